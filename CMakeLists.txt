@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(vp68k VERSION 0.1.0 DESCRIPTION "A cycle-exact SystemC/TLM-2.0 virtual platform for the MC68000" LANGUAGES CXX)
+
+option(VP68K_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(VP68K_FIRMWARE "Build the 68000 programs in sw/ (needs the cross compiler)" ${PROJECT_IS_TOP_LEVEL})
+option(VP68K_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(BuildSettings)
+include(Dependencies)
+
+add_subdirectory(interconnect)
+add_subdirectory(cpu)
+#add_subdirectory(peripherals)
+#add_subdirectory(platform)
+if(VP68K_FIRMWARE OR VP68K_TESTS)
+    #add_subdirectory(sw)
+endif()
+if(VP68K_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

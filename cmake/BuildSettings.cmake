@@ -1,0 +1,31 @@
+if(PROJECT_IS_TOP_LEVEL)
+    if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+        set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+    endif()
+    set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+    set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+    find_program(VP68K_CCACHE ccache)
+    if(VP68K_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+        set(CMAKE_CXX_COMPILER_LAUNCHER ${VP68K_CCACHE})
+    endif()
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+# -O3 takes longer to build, and the simulator gains nothing from it.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+add_library(vp68k_warnings INTERFACE)
+target_compile_options(vp68k_warnings INTERFACE
+    -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Woverloaded-virtual
+    $<$<BOOL:${VP68K_WERROR}>:-Werror>)
+
+# Defines vp68k::<name> from the sources given, with the folder's include/ as its public headers.
+function(vp68k_library name)
+    add_library(vp68k_${name} STATIC ${ARGN})
+    add_library(vp68k::${name} ALIAS vp68k_${name})
+    target_include_directories(vp68k_${name} PUBLIC include)
+    target_compile_features(vp68k_${name} PUBLIC cxx_std_20)
+    target_link_libraries(vp68k_${name} PRIVATE vp68k_warnings)
+endfunction()

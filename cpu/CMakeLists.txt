@@ -1,0 +1,23 @@
+vp68k_library(cpu
+    src/core/instructions/arithmetic.cpp
+    src/core/instructions/bit.cpp
+    src/core/instructions/flow.cpp
+    src/core/instructions/move.cpp
+    src/core/instructions/multiply_divide.cpp
+    src/core/instructions/shift.cpp
+    src/core/instructions/single_operand.cpp
+    src/core/instructions/system.cpp
+    src/core/instructions/transfer.cpp
+    src/core/bus_cycles.cpp
+    src/core/core.cpp
+    src/core/direct_memory.cpp
+    src/core/dispatch.cpp
+    src/core/engine.cpp
+    src/core/exceptions.cpp
+    src/core/interrupt_input.cpp
+    src/disassembler.cpp
+    src/instruction.cpp
+    src/m68000.cpp)
+target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE Boost::headers fmt::fmt)
+# Packing neighbouring counters into vector registers makes their next scalar load wait.
+target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)

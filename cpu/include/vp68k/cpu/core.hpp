@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vp68k/cpu/core_state.hpp>
+
+#include <memory>
+
+namespace vp68k {
+
+enum class cycle_ending : std::uint8_t { dtack, vpa, berr };
+
+/// One cycle of the processor's bus.
+struct bus_cycle {
+    clock_count start = 0; ///< state S0
+    bus_address address = 0;
+    std::uint16_t data = 0; ///< a byte is in the low half, whichever lane carries it
+    std::uint8_t bytes = 2;
+    direction way = direction::read;
+    function_code space = function_code::supervisor_data;
+    bool read_modify_write = false; ///< either half of TAS
+
+    // The bus fills in these, and the data of a read.
+    cycle_ending ending = cycle_ending::dtack;
+    clock_count clocks = shortest_bus_cycle;
+};
+
+/// The world outside a core. The core calls it for whatever it cannot do in direct memory.
+class core_bus {
+public:
+    virtual ~core_bus() = default;
+
+    virtual void run_cycle(bus_cycle& cycle) = 0;
+    /// Must report, by core::set_ipl(), each change of the IPL pins before `clock`.
+    virtual void catch_up(clock_count clock) = 0;
+    /// The RESET instruction holds its pin low between these clocks.
+    virtual void pulse_reset(clock_count from, clock_count to) = 0;
+    /// An address error: the cycle takes its clocks, but never asserts AS.
+    virtual void cycle_aborted(const bus_cycle& /*cycle*/) {}
+};
+
+/// Host memory that the core may use in place of bus cycles with one function code and direction.
+struct direct_region {
+    bus_address first = 0;
+    bus_address last = 0;
+    std::uint8_t* host = nullptr; ///< the byte at `first`
+    function_code space = function_code::supervisor_data;
+    direction way = direction::read;
+    clock_count cycle_clocks = shortest_bus_cycle;
+};
+
+namespace detail {
+class engine;
+} // namespace detail
+
+/// An MC68000, exact to the bus cycle. Plain C++: m68000 puts it into a SystemC simulation.
+class core {
+public:
+    explicit core(core_bus& bus);
+    ~core();
+    core(const core&) = delete;
+    core& operator=(const core&) = delete;
+
+    /// Returns at the first boundary between instructions at or after `until`, or earlier when the processor
+    /// halts, or is stopped and knows of no interrupt.
+    void run(clock_count until);
+    /// Called from the bus: run() returns after the instruction under way.
+    void end_run();
+
+    [[nodiscard]] const core_state& state() const;
+    [[nodiscard]] register_set registers() const;
+    /// The processor then runs from these registers at `clock`, with nothing pending.
+    void restart(const register_set& registers, clock_count clock);
+
+    /// The IPL pins change at the start of `clock`.
+    void set_ipl(clock_count clock, interrupt_level level);
+
+    /// Nothing outside changes before `clock`. A cycle that starts from then on goes to the bus, direct or not.
+    void set_horizon(clock_count clock);
+    void grant(const direct_region& region);
+    [[nodiscard]] bool has_grant(bus_address address, function_code space, direction way) const;
+    /// Withdraws each grant that touches the range.
+    void revoke(bus_address first, bus_address last);
+
+private:
+    std::unique_ptr<detail::engine> engine_;
+};
+
+} // namespace vp68k

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <vp68k/cpu/interrupt_input.hpp>
+
+#include <array>
+
+namespace vp68k {
+
+/// The programming model and the prefetch queue, between two instructions.
+struct register_set {
+    std::array<std::uint32_t, 8> d{};
+    std::array<std::uint32_t, 7> a{};
+    std::uint32_t usp = 0;
+    std::uint32_t ssp = 0;
+    std::uint32_t pc = 0; ///< the address of the next instruction
+    std::uint16_t sr = 0;
+    std::array<std::uint16_t, 2> prefetch{}; ///< the words that were read from `pc` and `pc + 2`
+
+    bool operator==(const register_set&) const = default;
+};
+
+/// The condition codes, in the form that is cheapest to write.
+struct condition_flags {
+    /// The last result, sign-extended. N is its top bit; Z says that its low half is zero.
+    std::int64_t result = 1;
+    bool v = false;
+    bool c = false;
+    bool x = false;
+
+    [[nodiscard]] constexpr bool n() const { return result < 0; }
+    [[nodiscard]] constexpr bool z() const { return static_cast<std::uint32_t>(result) == 0; }
+    constexpr void set_nz(bool negative, bool zero) {
+        result = (negative ? std::numeric_limits<std::int64_t>::min() : 0) | (zero ? 0 : 1);
+    }
+
+    [[nodiscard]] constexpr unsigned bits() const {
+        return (x ? 16U : 0U) | (n() ? 8U : 0U) | (z() ? 4U : 0U) | (v ? 2U : 0U) | (c ? 1U : 0U);
+    }
+    constexpr void set_bits(unsigned ccr) {
+        x = (ccr & 16U) != 0;
+        set_nz((ccr & 8U) != 0, (ccr & 4U) != 0);
+        v = (ccr & 2U) != 0;
+        c = (ccr & 1U) != 0;
+    }
+};
+
+enum class core_activity : std::uint8_t {
+    resetting, ///< about to read its reset vectors
+    running,
+    stopped, ///< by STOP, until an interrupt
+    halted,  ///< by a double bus fault, until a reset
+};
+
+/// A bus cycle that ended in a bus error, or that the processor refused to start for its odd address.
+struct access_fault {
+    enum class cause : std::uint8_t { bus_error, address_error };
+
+    cause why = cause::bus_error;
+    direction way = direction::read;
+    function_code space = function_code::supervisor_data;
+    std::uint32_t address = 0;
+    std::uint32_t stacked_pc = 0;
+    std::uint16_t stacked_opcode = 0;
+};
+
+/// All that a processor remembers.
+struct core_state {
+    /// D0 to D7, then A0 to A7. A7 is the stack pointer of the current privilege state.
+    std::array<std::uint32_t, 16> r{};
+    std::uint32_t other_stack_pointer = 0;
+    /// Where the next prefetch reads: four past the opcode when an instruction begins.
+    std::uint32_t fetch_address = 0;
+    std::uint16_t irc = 0; ///< the word prefetched last
+    std::uint16_t ir = 0;  ///< the next opcode
+    std::uint16_t ird = 0; ///< the opcode being executed
+    condition_flags flags;
+
+    clock_count clock = 0;
+    clock_count ipl_sample_clock = 0; ///< when the instruction looked at IPL
+    std::uint64_t instructions = 0;
+    std::uint64_t bus_cycles = 0;
+
+    bool supervisor = true;
+    bool trace = false;
+    interrupt_level interrupt_mask = highest_interrupt_level;
+    core_activity activity = core_activity::resetting;
+    bool trace_pending = false;
+    /// The I/N bit of a fault's frame: exception processing that no instruction asked for is under way.
+    bool outside_instruction = false;
+    interrupt_input ipl;
+
+    access_fault last_fault;   ///< the last that began exception processing
+    access_fault double_fault; ///< the one that halted the processor
+};
+
+} // namespace vp68k

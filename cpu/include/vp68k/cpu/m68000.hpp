@@ -1,0 +1,89 @@
+#pragma once
+
+#include <vp68k/cpu/core.hpp>
+#include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/interconnect/pin.hpp>
+
+namespace vp68k {
+
+/// Both modes give the same clocks, registers, memory and output.
+enum class timing_mode : std::uint8_t {
+    at, ///< every bus cycle is an nb_transport transaction
+    lt, ///< DMI where it is granted, b_transport elsewhere
+};
+
+enum class bus_kind : std::uint8_t {
+    /// A system_bus, which answers acknowledge cycles and calls each device at its own simulated time.
+    system,
+    /// Any other. The processor autovectors by itself, and lets the kernel catch up before each transaction.
+    foreign,
+};
+
+struct cpu_options {
+    timing_mode mode = timing_mode::at;
+    bus_kind bus = bus_kind::system;
+    /// The most clocks that the processor runs ahead of the kernel when no event is pending. It changes no result,
+    /// but bounds how far past the end of an sc_start(duration) the processor can be.
+    clock_count run_ahead = 1U << 16U;
+};
+
+/// The MC68000 as a TLM-2.0 initiator. It leaves reset at time zero.
+class m68000 : public sc_core::sc_module, private core_bus, private tlm::tlm_bw_transport_if<> {
+public:
+    tlm::tlm_initiator_socket<> socket{"socket"};
+    /// The level requested, 0 to 7. May be left unbound.
+    sc_core::sc_port<sc_core::sc_signal_in_if<interrupt_level>, 1, sc_core::SC_ZERO_OR_MORE_BOUND> ipl{"ipl"};
+    output_pin reset_n{"reset"}; ///< driven by the RESET instruction
+    output_pin halt_n{"halt"};   ///< driven by a double bus fault
+
+    m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options = {});
+
+    [[nodiscard]] const core_state& state() const { return core_.state(); }
+    [[nodiscard]] register_set registers() const { return core_.registers(); }
+
+    /// The processor pauses at the first boundary between instructions at or after `clock`: with 0, after the
+    /// instruction under way. A later limit lets it go on, from the clock at which it paused.
+    void run_until(clock_count clock);
+    /// While it is at rest: loads the registers, and goes on from them at `clock`, which must not have passed.
+    void restart(const register_set& registers, clock_count clock);
+
+    /// Paused, stopped or halted, with the kernel's time caught up.
+    [[nodiscard]] bool at_rest() const { return at_rest_; }
+    [[nodiscard]] bool paused() const { return at_rest_ && state().clock >= until_; }
+    [[nodiscard]] const sc_core::sc_event& came_to_rest() const { return came_to_rest_; }
+
+private:
+    SC_HAS_PROCESS(m68000);
+    void run();
+    void sense_ipl();
+    void wake();
+
+    void run_cycle(bus_cycle& cycle) override;
+    void catch_up(clock_count clock) override;
+    void pulse_reset(clock_count from, clock_count to) override;
+
+    tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
+
+    [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
+    void find_horizon();
+    clock_count transport_blocking(bus_payload& payload, tick request);
+    clock_count transport_in_phases(bus_payload& payload, tick request);
+    void ask_for_dmi(const bus_cycle& cycle);
+
+    clock_domain clock_;
+    cpu_options options_;
+    core core_{*this};
+    payload_pool pool_;
+    clock_count horizon_ = 0;
+    clock_count until_ = never;
+    bool at_rest_ = false;
+    sc_core::sc_event came_to_rest_;
+    sc_core::sc_event woken_;
+    tick response_time_ = never;
+    sc_core::sc_event responded_;
+};
+
+} // namespace vp68k

@@ -1,0 +1,95 @@
+// The slow path of a bus cycle: filling the caches of direct memory, calling the bus, and raising faults.
+
+#include "engine.hpp"
+
+namespace vp68k::detail {
+
+void engine::raise_fault(access_fault fault, fault_site site) const {
+    const bool final_write = site == fault_site::final_write;
+    fault.stacked_pc = fetch_address - static_cast<unsigned>(final_write ? fault_site::lag_2 : site);
+    fault.stacked_opcode = final_write ? ir : ird;
+    throw fault; // NOLINT(misc-throw-by-value-catch-by-reference)
+}
+
+void engine::abort_cycle(std::uint32_t address, direction way, function_code space, fault_site site) {
+    bus_.cycle_aborted({.start = clock, .address = address & address_mask, .way = way, .space = space});
+    idle(shortest_bus_cycle);
+    raise_fault({.why = access_fault::cause::address_error, .way = way, .space = space, .address = address}, site);
+}
+
+void engine::run_on_bus(bus_cycle& cycle) {
+    cycle.start = clock;
+    bus_.run_cycle(cycle);
+    count_cycle(cycle.clocks);
+}
+
+bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
+    const direct_region* region = memory_.find(cycle.address, cycle.bytes, cycle.space, cycle.way);
+    if (region == nullptr || clock >= horizon_ || cycle.read_modify_write)
+        return false;
+
+    memory_.cache_page(*region, cycle.address);
+    if (cycle.space == space_code(address_space::program)) {
+        // Whole words only, so that the window's one comparison covers both bytes of a prefetch.
+        const bus_address first = (region->first + 1) & ~1U;
+        const bus_address end = (region->last + 1) & ~1U;
+        code_ = {(address & ~address_mask) | first, end - first, region->host + (first - region->first),
+                 region->cycle_clocks};
+    }
+
+    std::uint8_t* host = region->host + (cycle.address - region->first);
+    if (cycle.way == direction::read)
+        cycle.data = cycle.bytes == 1 ? load<operand_size::byte>(host) : load<operand_size::word>(host);
+    else if (cycle.bytes == 1)
+        store<operand_size::byte>(host, cycle.data);
+    else
+        store<operand_size::word>(host, cycle.data);
+    count_cycle(region->cycle_clocks);
+    return true;
+}
+
+VP68K_INLINE std::uint16_t engine::transfer(bus_cycle cycle, std::uint32_t address, fault_site site) {
+    if (cycle.bytes == 2 && (address & 1U) != 0)
+        abort_cycle(address, cycle.way, cycle.space, site);
+    cycle.address = address & address_mask;
+    if (memory_.empty() || !transfer_directly(cycle, address))
+        run_on_bus(cycle);
+    if (cycle.ending == cycle_ending::berr)
+        raise_fault({.way = cycle.way, .space = cycle.space, .address = address}, site);
+    return cycle.data;
+}
+
+void engine::slow_fetch(std::uint32_t address, fault_site site) {
+    irc = transfer({.space = space_code(address_space::program)}, address, site);
+    fetch_address = address + 2;
+}
+
+std::uint16_t engine::slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
+    return transfer({.bytes = static_cast<std::uint8_t>(size), .space = space_code(space)}, address, site);
+}
+
+void engine::slow_write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site) {
+    transfer({.data = static_cast<std::uint16_t>(size == operand_size::byte ? value & 0xFFU : value),
+              .bytes = static_cast<std::uint8_t>(size),
+              .way = direction::write,
+              .space = space_code(address_space::data)},
+             address, site);
+}
+
+std::uint8_t engine::locked_cycle(direction way, std::uint32_t address, std::uint8_t value, fault_site site) {
+    const bus_cycle cycle{
+        .data = value, .bytes = 1, .way = way, .space = space_code(address_space::data), .read_modify_write = true};
+    return static_cast<std::uint8_t>(transfer(cycle, address, site));
+}
+
+void engine::pulse_reset(clock_count clocks) {
+    bus_.pulse_reset(clock, clock + clocks);
+    idle(clocks);
+}
+
+void engine::revoke(bus_address first, bus_address last) {
+    memory_.revoke(first, last);
+    code_ = {};
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,74 @@
+#include <vp68k/cpu/core.hpp>
+
+#include "engine.hpp"
+
+#include <algorithm>
+
+namespace vp68k {
+
+core::core(core_bus& bus) : engine_{std::make_unique<detail::engine>(bus)} {}
+
+core::~core() = default;
+
+void core::run(clock_count until) {
+    engine_->run(until);
+}
+
+void core::end_run() {
+    engine_->end_run();
+}
+
+const core_state& core::state() const {
+    return *engine_;
+}
+
+register_set core::registers() const {
+    const detail::engine& cpu = *engine_;
+    register_set result;
+    std::copy_n(cpu.r.begin(), result.d.size(), result.d.begin());
+    std::copy_n(cpu.r.begin() + 8, result.a.size(), result.a.begin());
+    result.usp = cpu.supervisor ? cpu.other_stack_pointer : cpu.r.back();
+    result.ssp = cpu.supervisor ? cpu.r.back() : cpu.other_stack_pointer;
+    result.pc = cpu.next_instruction();
+    result.sr = cpu.sr();
+    result.prefetch = {cpu.ir, cpu.irc};
+    return result;
+}
+
+void core::restart(const register_set& registers, clock_count clock) {
+    detail::engine& cpu = *engine_;
+    cpu.set_sr(registers.sr);
+    std::copy(registers.d.begin(), registers.d.end(), cpu.r.begin());
+    std::copy(registers.a.begin(), registers.a.end(), cpu.r.begin() + 8);
+    cpu.sp() = cpu.supervisor ? registers.ssp : registers.usp;
+    cpu.other_stack_pointer = cpu.supervisor ? registers.usp : registers.ssp;
+    cpu.fetch_address = registers.pc + 4;
+    cpu.ir = registers.prefetch[0];
+    cpu.irc = registers.prefetch[1];
+    cpu.clock = cpu.ipl_sample_clock = clock;
+    cpu.activity = core_activity::running;
+    cpu.trace_pending = cpu.outside_instruction = false;
+    cpu.ipl = {};
+}
+
+void core::set_ipl(clock_count clock, interrupt_level level) {
+    engine_->set_ipl(clock, level);
+}
+
+void core::set_horizon(clock_count clock) {
+    engine_->set_horizon(clock);
+}
+
+void core::grant(const direct_region& region) {
+    engine_->memory().grant(region);
+}
+
+bool core::has_grant(bus_address address, function_code space, direction way) const {
+    return engine_->memory().find(address, 1, space, way) != nullptr;
+}
+
+void core::revoke(bus_address first, bus_address last) {
+    engine_->revoke(first, last);
+}
+
+} // namespace vp68k

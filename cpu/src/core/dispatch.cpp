@@ -1,0 +1,29 @@
+#include "dispatch.hpp"
+
+#include <stdexcept>
+
+namespace vp68k::detail {
+namespace {
+
+void undefined_opcode(engine& cpu, unsigned opcode) {
+    switch (opcode >> 12U) {
+    case 0xA: cpu.refuse_instruction(exception_vector::line_a); break;
+    case 0xF: cpu.refuse_instruction(exception_vector::line_f); break;
+    default: cpu.refuse_instruction(exception_vector::illegal_instruction); break;
+    }
+}
+
+} // namespace
+
+handler handler_for(std::uint16_t opcode) {
+    const auto decoded = decode(opcode);
+    if (!decoded || decoded->form.op == operation::illegal)
+        return &undefined_opcode;
+    for (const auto find : {find_move, find_transfer, find_arithmetic, find_single_operand, find_multiply_divide,
+                            find_shift, find_bit, find_flow, find_system})
+        if (const handler found = find(decoded->form))
+            return found;
+    throw std::logic_error{"the opcode table has a row that no group of instructions executes"};
+}
+
+} // namespace vp68k::detail

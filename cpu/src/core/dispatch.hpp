@@ -1,0 +1,97 @@
+#pragma once
+
+// From the opcode table to handlers. A group of instructions is a struct of templates
+//
+//     template <instruction_form F> requires(...) static void execute(engine& cpu, unsigned opcode);
+//
+// and find_handler<Group>() instantiates them for every form in the table that they accept.
+
+#include "../opcode_table.hpp"
+#include "engine.hpp"
+
+#include <bit>
+#include <utility>
+
+namespace vp68k::detail {
+
+handler handler_for(std::uint16_t opcode);
+
+// One for each file in instructions/. Null if the form is in another group.
+handler find_move(const instruction_form& form);
+handler find_transfer(const instruction_form& form);
+handler find_arithmetic(const instruction_form& form);
+handler find_single_operand(const instruction_form& form);
+handler find_multiply_divide(const instruction_form& form);
+handler find_shift(const instruction_form& form);
+handler find_bit(const instruction_form& form);
+handler find_flow(const instruction_form& form);
+handler find_system(const instruction_form& form);
+
+template <class... Operations>
+constexpr bool is_one_of(const instruction_form& form, Operations... operations) {
+    return ((form.op == operations) || ...);
+}
+
+constexpr std::size_t count_forms(const opcodes::row& row) {
+    return (row.pattern.has_size ? opcodes::encoded_sizes.size() : 1) * (row.pattern.has_condition ? 16 : 1) *
+           static_cast<std::size_t>(std::popcount(row.source.modes) * std::popcount(row.destination.modes));
+}
+
+constexpr instruction_form nth_form(const opcodes::row& row, std::size_t index) {
+    const auto next_digit = [&index](std::size_t base) { return std::exchange(index, index / base) % base; };
+    const auto next_operand = [&](const opcodes::operand_rule& rule) {
+        opcodes::mode_set modes = rule.modes;
+        for (std::size_t skip = next_digit(static_cast<std::size_t>(std::popcount(modes))); skip != 0; --skip)
+            modes &= modes - 1;
+        return rule.form(static_cast<operand_mode>(std::countr_zero(modes)));
+    };
+    return {
+        .op = row.op,
+        .size = row.pattern.has_size ? opcodes::encoded_sizes[next_digit(opcodes::encoded_sizes.size())] : row.size,
+        .source = next_operand(row.source),
+        .destination = next_operand(row.destination),
+        .condition = static_cast<condition_code>(next_digit(row.pattern.has_condition ? 16 : 1)),
+    };
+}
+
+template <class Group, instruction_form F>
+concept executes = requires(engine& cpu) {
+    Group::template execute<F>(cpu, 0U);
+};
+
+template <class Group, instruction_form F>
+constexpr handler instantiate() {
+    if constexpr (opcodes::is_possible(F))
+        return &Group::template execute<F>;
+    return nullptr;
+}
+
+template <class Group, std::size_t Row, std::size_t... Index>
+handler find_in_row(const instruction_form& form, std::index_sequence<Index...> /*forms*/) {
+    static constexpr std::array<handler, sizeof...(Index)> handlers{
+        instantiate<Group, nth_form(opcodes::table[Row], Index)>()...};
+    if (form.op == opcodes::table[Row].op)
+        for (std::size_t index = 0; index < handlers.size(); ++index)
+            if (nth_form(opcodes::table[Row], index) == form)
+                return handlers[index];
+    return nullptr;
+}
+
+template <class Group, std::size_t Row>
+handler find_in_row(const instruction_form& form) {
+    if constexpr (executes<Group, nth_form(opcodes::table[Row], 0)>)
+        return find_in_row<Group, Row>(form, std::make_index_sequence<count_forms(opcodes::table[Row])>{});
+    return nullptr;
+}
+
+template <class Group>
+handler find_handler(const instruction_form& form) {
+    return [&]<std::size_t... Row>(std::index_sequence<Row...>) {
+        handler found = nullptr;
+        ((found = found != nullptr ? found : find_in_row<Group, Row>(form)), ...);
+        return found;
+    }
+    (std::make_index_sequence<opcodes::table.size()>{});
+}
+
+} // namespace vp68k::detail

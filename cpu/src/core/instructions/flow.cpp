@@ -1,0 +1,124 @@
+// Branches, jumps, calls and returns.
+
+#include "../dispatch.hpp"
+#include "../operands.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+template <operand_mode Mode>
+VP68K_INLINE std::uint32_t branch_target(const engine& cpu, unsigned opcode) {
+    return cpu.irc_address() + (Mode == branch_byte ? sign_extend<byte>(opcode) : sign_extend<word>(cpu.irc));
+}
+
+/// The queue is about to be refilled, so the last extension word gets idle clocks in place of a prefetch.
+template <operand_form Operand>
+VP68K_INLINE std::uint32_t jump_target(engine& cpu, unsigned opcode) {
+    if constexpr (Operand.mode == indirect) {
+        return register_of<Operand>(cpu, opcode);
+    } else {
+        if constexpr (Operand.mode != absolute_long)
+            cpu.idle(is_indexed(Operand.mode) ? 6 : 2);
+        return address_from_irc<Operand>(cpu, opcode);
+    }
+}
+
+struct flow_group {
+    template <instruction_form F> requires(F.op == operation::bcc)
+    static void execute(engine& cpu, unsigned opcode) {
+        if (holds(F.condition, cpu.flags)) {
+            cpu.idle(2);
+            cpu.fetch_target(branch_target<F.source.mode>(cpu, opcode), lag_2);
+        } else {
+            cpu.idle(4);
+            if constexpr (F.source.mode == branch_word)
+                cpu.refill_irc();
+        }
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::bsr)
+    static void execute(engine& cpu, unsigned opcode) {
+        const std::uint32_t target = branch_target<F.source.mode>(cpu, opcode);
+        cpu.idle(2);
+        push(cpu, F.source.mode == branch_byte ? cpu.irc_address() : cpu.fetch_address, lag_2, lag_2);
+        cpu.fetch_address = target; // which is the PC that a fault now stacks
+        cpu.fetch_target(target, lag_0);
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::dbcc)
+    static void execute(engine& cpu, unsigned opcode) {
+        if (holds(F.condition, cpu.flags)) {
+            cpu.idle(4);
+            cpu.refill_irc();
+        } else {
+            // The chip reads at the target before it knows whether the count has run out.
+            const std::uint32_t fall_through = cpu.fetch_address;
+            cpu.idle(2);
+            cpu.fetch_target(branch_target<branch_word>(cpu, opcode), lag_0);
+            std::uint32_t& counter = register_of<F.source>(cpu, opcode);
+            const std::uint32_t count = truncate<word>(counter);
+            merge<word>(counter, count - 1);
+            if (count == 0)
+                cpu.fetch_target(fall_through, lag_0);
+        }
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::jmp)
+    static void execute(engine& cpu, unsigned opcode) {
+        cpu.fetch_target(jump_target<F.source>(cpu, opcode), F.source.mode == absolute_long ? lag_4 : lag_2);
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::jsr)
+    static void execute(engine& cpu, unsigned opcode) {
+        const std::uint32_t target = jump_target<F.source>(cpu, opcode);
+        const std::uint32_t return_address = F.source.mode == indirect ? cpu.irc_address() : cpu.fetch_address;
+        cpu.fetch_address = return_address; // which is the PC that a fault stacks, until the last prefetch
+        cpu.fetch_target(target, lag_0);
+        cpu.fetch_address = return_address;
+        push(cpu, return_address, lag_0, lag_0);
+        cpu.fetch_address = target + 2;
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::rts)
+    static void execute(engine& cpu, unsigned /*opcode*/) {
+        const std::uint32_t target = cpu.read<longword>(cpu.sp(), lag_2);
+        cpu.sp() += 4;
+        cpu.fetch_target(target, lag_2);
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(is_one_of(F, operation::rte, operation::rtr))
+    static void execute(engine& cpu, unsigned /*opcode*/) {
+        if (F.op == operation::rte && !cpu.supervisor)
+            return cpu.refuse_instruction(exception_vector::privilege_violation);
+        const std::uint32_t frame = cpu.sp();
+        const std::uint32_t status = cpu.read<word>(frame, lag_2);
+        const std::uint32_t high = cpu.read<word>(frame + 2, lag_2);
+        cpu.sp() = frame + 6;
+        const std::uint32_t target = high << 16U | cpu.read<word>(frame + 4, lag_2);
+        if constexpr (F.op == operation::rte)
+            cpu.set_sr(status);
+        else
+            cpu.flags.set_bits(status);
+        cpu.fetch_target(target, lag_2);
+        cpu.prefetch();
+    }
+
+    template <instruction_form F> requires(F.op == operation::nop)
+    static void execute(engine& cpu, unsigned /*opcode*/) {
+        cpu.prefetch();
+    }
+};
+
+} // namespace
+
+handler find_flow(const instruction_form& form) {
+    return find_handler<flow_group>(form);
+}
+
+} // namespace vp68k::detail

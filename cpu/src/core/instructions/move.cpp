@@ -1,0 +1,98 @@
+// MOVE, MOVEA and MOVEQ. Each kind of destination has its own order of write and prefetch.
+
+#include "../dispatch.hpp"
+#include "../operands.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+/// A long MOVE tests its two words in separate microcycles, so a fault in the first write finds the flags part done.
+template <instruction_form F>
+VP68K_INLINE void set_flags_before_long_write(condition_flags& flags, std::uint32_t value) {
+    constexpr operand_mode to = F.destination.mode;
+    if constexpr (is_memory(F.source.mode)) {
+        if constexpr (to == indirect || to == postincrement || to == absolute_long)
+            test_value<word>(flags, value);
+        else
+            test_value<longword>(flags, value);
+    } else if constexpr (to == displacement || to == indexed) {
+        flags.result = as_signed<longword>(value);
+    } else if constexpr (to != indirect && to != postincrement) {
+        test_value<longword>(flags, value);
+    }
+}
+
+/// Whether the next opcode moves into IR, and IPL is sampled, as the last write begins rather than after it.
+constexpr bool samples_before_write(const instruction_form& form) {
+    const operand_mode to = form.destination.mode;
+    return to == postincrement || (form.size == longword && !is_memory(form.source.mode) && !is_absolute(to));
+}
+
+template <instruction_form F>
+VP68K_INLINE void write_upwards(engine& cpu, std::uint32_t address, std::uint32_t value, fault_site site) {
+    if constexpr (F.size == longword) {
+        set_flags_before_long_write<F>(cpu.flags, value);
+        cpu.write<word>(address, value >> 16U, site);
+        address += 2;
+    }
+    test_value<F.size>(cpu.flags, value);
+    if constexpr (samples_before_write(F))
+        cpu.load_ir();
+    cpu.write<(F.size == byte ? byte : word)>(address, value, site);
+}
+
+template <instruction_form F>
+VP68K_INLINE void move_to_predecrement(engine& cpu, unsigned opcode, std::uint32_t value) {
+    std::uint32_t& pointer = register_of<F.destination>(cpu, opcode);
+    const std::uint32_t address = pointer - step_of<F.destination, F.size>(opcode);
+    test_value<F.size>(cpu.flags, value);
+    cpu.prefetch();
+    if constexpr (F.size == longword)
+        cpu.write<word>(address + 2, value, lag_2);
+    pointer = address;
+    cpu.write<(F.size == byte ? byte : word)>(address, F.size == longword ? value >> 16U : value, final_write);
+}
+
+template <instruction_form F>
+VP68K_INLINE void move_to_memory(engine& cpu, unsigned opcode, std::uint32_t value) {
+    constexpr operand_mode to = F.destination.mode;
+    if constexpr (to == absolute_long && is_memory(F.source.mode)) {
+        // The address's low word is used straight from IRC, which is refilled only after the write.
+        write_upwards<F>(cpu, address_from_irc<F.destination>(cpu, opcode), value, lag_2);
+        cpu.refill_irc();
+    } else {
+        const std::uint32_t address = effective_address<F.destination>(cpu, opcode);
+        write_upwards<F>(cpu, address, value, to == indirect || to == postincrement ? lag_0 : lag_2);
+        if constexpr (to == postincrement)
+            register_of<F.destination>(cpu, opcode) = address + step_of<F.destination, F.size>(opcode);
+    }
+    if constexpr (!samples_before_write(F))
+        cpu.load_ir();
+    cpu.refill_irc();
+}
+
+struct move_group {
+    template <instruction_form F> requires(F.op == operation::move)
+    static void execute(engine& cpu, unsigned opcode) {
+        const std::uint32_t value = read_operand<F.source, F.size>(cpu, opcode);
+        if constexpr (F.destination.mode == data_register) {
+            merge<F.size>(register_of<F.destination>(cpu, opcode), test_value<F.size>(cpu.flags, value));
+            cpu.prefetch();
+        } else if constexpr (F.destination.mode == address_register) {
+            register_of<F.destination>(cpu, opcode) = sign_extend<F.size>(value);
+            cpu.prefetch();
+        } else if constexpr (F.destination.mode == predecrement) {
+            move_to_predecrement<F>(cpu, opcode, value);
+        } else {
+            move_to_memory<F>(cpu, opcode, value);
+        }
+    }
+};
+
+} // namespace
+
+handler find_move(const instruction_form& form) {
+    return find_handler<move_group>(form);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,107 @@
+// MULU, MULS, DIVU and DIVS. The chip works through them a bit at a time, so their clocks depend on the data.
+
+#include "../dispatch.hpp"
+#include "../operands.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+clock_count count_ones(std::uint32_t bits) {
+    return static_cast<clock_count>(std::popcount(bits));
+}
+
+void report_overflow(condition_flags& flags) {
+    flags.set_nz(true, false);
+    flags.v = true;
+    flags.c = false;
+}
+
+/// The clocks of the first 15 steps of a restoring division. A step is shortest when the shift carries out, since
+/// the divisor then surely fits, and longest when the subtraction has to be undone.
+clock_count unsigned_division_clocks(std::uint32_t dividend, std::uint32_t divisor) {
+    clock_count clocks = 0;
+    std::uint32_t remainder = dividend >> 16U;
+    for (unsigned bit = 15; bit != 0; --bit) {
+        remainder = remainder << 1U | (dividend >> bit & 1U);
+        const bool fits = remainder >= divisor;
+        clocks += 4 + (remainder > 0xFFFF ? 0U : 2U) + (fits ? 0U : 2U);
+        remainder -= fits ? divisor : 0;
+    }
+    return clocks;
+}
+
+void divide_unsigned(engine& cpu, std::uint32_t& target, std::uint32_t divisor) {
+    const std::uint32_t dividend = target;
+    if (dividend >> 16U >= divisor) {
+        report_overflow(cpu.flags);
+        cpu.idle(6);
+    } else {
+        target = dividend % divisor << 16U | test_value<word>(cpu.flags, dividend / divisor);
+        cpu.idle(12 + unsigned_division_clocks(dividend, divisor));
+    }
+    cpu.prefetch();
+}
+
+/// The chip divides the magnitudes, and then mends the signs.
+void divide_signed(engine& cpu, std::uint32_t& target, std::uint32_t source) {
+    const std::int64_t dividend = as_signed<longword>(target);
+    const std::int64_t divisor = as_signed<word>(source);
+    const std::int64_t quotient = dividend / divisor;
+    const auto magnitude = static_cast<std::uint32_t>(std::abs(quotient));
+
+    cpu.idle(dividend < 0 ? 14 : 12);
+    if (magnitude > 0xFFFF) {
+        report_overflow(cpu.flags);
+        cpu.prefetch();
+        return;
+    }
+
+    cpu.idle(104 + 2 * count_ones(~magnitude & 0xFFFEU));
+    if (divisor < 0)
+        cpu.idle(2);
+    else if (dividend < 0)
+        cpu.idle(4);
+    if (quotient == static_cast<std::int16_t>(quotient))
+        target = static_cast<std::uint32_t>(dividend % divisor) << 16U |
+                 test_value<word>(cpu.flags, static_cast<std::uint32_t>(quotient));
+    else
+        report_overflow(cpu.flags);
+    cpu.prefetch();
+}
+
+struct multiply_divide_group {
+    template <instruction_form F> requires(is_one_of(F, operation::mulu, operation::muls))
+    static void execute(engine& cpu, unsigned opcode) {
+        constexpr bool is_signed = F.op == operation::muls;
+        const std::uint32_t source = read_operand<F.source, word>(cpu, opcode);
+        cpu.prefetch();
+        std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+        target = test_value<longword>(cpu.flags, is_signed ? sign_extend<word>(source) * sign_extend<word>(target)
+                                                           : source * truncate<word>(target));
+        // An addition for each one bit; with Booth's algorithm, for each change of bit.
+        cpu.idle(34 + 2 * count_ones(is_signed ? truncate<word>(source ^ source << 1U) : source));
+    }
+
+    template <instruction_form F> requires(is_one_of(F, operation::divu, operation::divs))
+    static void execute(engine& cpu, unsigned opcode) {
+        const std::uint32_t divisor = read_operand<F.source, word>(cpu, opcode);
+        std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+        if (divisor == 0) {
+            test_value<word>(cpu.flags, F.op == operation::divu ? target >> 16U : 0);
+            cpu.idle(4);
+            cpu.trap(exception_vector::zero_divide);
+        } else if constexpr (F.op == operation::divu) {
+            divide_unsigned(cpu, target, divisor);
+        } else {
+            divide_signed(cpu, target, divisor);
+        }
+    }
+};
+
+} // namespace
+
+handler find_multiply_divide(const instruction_form& form) {
+    return find_handler<multiply_divide_group>(form);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,113 @@
+// Instructions on SR, CCR and USP; STOP and RESET; TRAP, TRAPV and CHK.
+
+#include "../dispatch.hpp"
+#include "../operands.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+constexpr bool is_privileged(const instruction_form& form) {
+    return form.destination.mode == sr || form.destination.mode == usp || form.source.mode == usp ||
+           is_one_of(form, operation::stop, operation::reset);
+}
+
+/// The address space may have changed, so the chip fetches the word in IRC again.
+template <operand_mode Target>
+VP68K_INLINE void load_status(engine& cpu, std::uint32_t value) {
+    if constexpr (Target == sr)
+        cpu.set_sr(value);
+    else
+        cpu.flags.set_bits(value);
+    cpu.fetch_target(cpu.irc_address(), lag_2);
+    cpu.prefetch();
+}
+
+template <instruction_form F> requires(F.op == operation::move_system)
+VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+    if constexpr (F.source.mode == sr) {
+        modify<F.destination, word>(cpu, opcode, 2, [&](std::uint32_t) { return cpu.sr(); });
+    } else if constexpr (F.source.mode == usp) {
+        register_of<F.destination>(cpu, opcode) = cpu.other_stack_pointer;
+        cpu.prefetch();
+    } else if constexpr (F.destination.mode == usp) {
+        cpu.other_stack_pointer = register_of<F.source>(cpu, opcode);
+        cpu.prefetch();
+    } else {
+        const std::uint32_t value = read_operand<F.source, word>(cpu, opcode);
+        cpu.idle(4);
+        load_status<F.destination.mode>(cpu, value);
+    }
+}
+
+template <instruction_form F> requires(is_one_of(F, operation::and_system, operation::or_system, operation::eor_system))
+VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+    const std::uint32_t bits = cpu.extension_word();
+    const std::uint32_t old = cpu.sr();
+    cpu.idle(8);
+    if constexpr (F.op == operation::and_system)
+        load_status<F.destination.mode>(cpu, old & bits);
+    else
+        load_status<F.destination.mode>(cpu, F.op == operation::or_system ? old | bits : old ^ bits);
+}
+
+template <instruction_form F> requires(F.op == operation::stop)
+VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+    cpu.set_sr(cpu.irc);
+    cpu.ipl_sample_clock = cpu.clock;
+    cpu.idle(4);
+    cpu.stop();
+}
+
+template <instruction_form F> requires(F.op == operation::reset)
+VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+    cpu.idle(4);
+    cpu.pulse_reset(124);
+    cpu.prefetch();
+}
+
+template <instruction_form F> requires(F.op == operation::trap)
+VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+    cpu.trap(exception_vector::trap_0 + (opcode & 15U));
+}
+
+template <instruction_form F> requires(F.op == operation::trapv)
+VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+    if (!cpu.flags.v)
+        return cpu.prefetch();
+    const std::uint32_t return_address = cpu.irc_address();
+    const std::uint16_t saved_sr = cpu.begin_exception();
+    cpu.prefetch();
+    cpu.finish_exception(exception_vector::trapv, return_address, saved_sr);
+}
+
+template <instruction_form F> requires(F.op == operation::chk)
+VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+    const std::uint32_t bound = read_operand<F.source, word>(cpu, opcode);
+    const std::uint32_t value = test_value<word>(cpu.flags, register_of<F.destination>(cpu, opcode));
+    // The first test traps on N or V of bound - value; only then is the value's own sign looked at.
+    const std::int32_t headroom = as_signed<word>(bound) - as_signed<word>(value);
+    const bool first_test_traps = headroom < 0 || headroom > 0x7FFF;
+    cpu.idle(first_test_traps ? 4 : 6);
+    if (first_test_traps || cpu.flags.n())
+        cpu.trap(exception_vector::chk);
+    else
+        cpu.prefetch();
+}
+
+struct system_group {
+    template <instruction_form F> requires requires(engine& cpu) { perform<F>(cpu, 0U); }
+    static void execute(engine& cpu, unsigned opcode) {
+        if (is_privileged(F) && !cpu.supervisor)
+            cpu.refuse_instruction(exception_vector::privilege_violation);
+        else
+            perform<F>(cpu, opcode);
+    }
+};
+
+} // namespace
+
+handler find_system(const instruction_form& form) {
+    return find_handler<system_group>(form);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,166 @@
+#pragma once
+
+// The addressing modes: their clocks, their extension words, and when they change their register.
+
+#include "alu.hpp"
+
+namespace vp68k::detail {
+
+using enum operand_mode;
+using enum fault_site;
+inline constexpr operand_size byte = operand_size::byte;
+inline constexpr operand_size word = operand_size::word;
+inline constexpr operand_size longword = operand_size::longword;
+
+constexpr bool is_register(operand_mode mode) {
+    return mode == data_register || mode == address_register;
+}
+constexpr bool is_memory(operand_mode mode) {
+    return mode >= indirect && mode <= pc_indexed;
+}
+constexpr bool is_indexed(operand_mode mode) {
+    return mode == indexed || mode == pc_indexed;
+}
+constexpr bool is_absolute(operand_mode mode) {
+    return mode == absolute_short || mode == absolute_long;
+}
+constexpr address_space space_of(operand_mode mode) {
+    return mode == pc_displacement || mode == pc_indexed ? address_space::program : address_space::data;
+}
+
+/// The register that an operand names, or takes its address from.
+template <operand_form Operand>
+VP68K_INLINE std::uint32_t& register_of(engine& cpu, unsigned opcode) {
+    return cpu.r[(Operand.mode == data_register ? 0 : 8) + std::size_t{Operand.register_number(opcode)}];
+}
+
+/// How far (An)+ and -(An) move. The stack pointer stays even.
+template <operand_form Operand, operand_size Size>
+constexpr std::uint32_t step_of(unsigned opcode) {
+    return Size == byte && Operand.register_number(opcode) == 7 ? 2 : static_cast<std::uint32_t>(Size);
+}
+
+/// The address that the word in IRC completes. Leaves that word in IRC, as the jumps and MOVE need.
+template <operand_form Operand>
+VP68K_INLINE std::uint32_t address_from_irc(engine& cpu, unsigned opcode) {
+    if constexpr (Operand.mode == absolute_short) {
+        return sign_extend<word>(cpu.irc);
+    } else if constexpr (Operand.mode == absolute_long) {
+        const std::uint32_t high = cpu.extension_word();
+        return high << 16U | cpu.irc;
+    } else {
+        const bool pc_relative = space_of(Operand.mode) == address_space::program;
+        const std::uint32_t base = pc_relative ? cpu.irc_address() : register_of<Operand>(cpu, opcode);
+        if constexpr (is_indexed(Operand.mode)) {
+            constexpr unsigned long_index = 0x800;
+            const std::uint32_t index = cpu.r[cpu.irc >> 12U];
+            return base + sign_extend<byte>(cpu.irc) + ((cpu.irc & long_index) != 0 ? index : sign_extend<word>(index));
+        }
+        return base + sign_extend<word>(cpu.irc);
+    }
+}
+
+/// The address of a memory operand, with its extension words consumed. (An)+ and -(An) give An as it stands.
+template <operand_form Operand>
+VP68K_INLINE std::uint32_t effective_address(engine& cpu, unsigned opcode) {
+    if constexpr (Operand.mode <= predecrement) {
+        return register_of<Operand>(cpu, opcode);
+    } else {
+        if constexpr (is_indexed(Operand.mode))
+            cpu.idle(2);
+        const std::uint32_t address = address_from_irc<Operand>(cpu, opcode);
+        cpu.refill_irc();
+        return address;
+    }
+}
+
+constexpr fault_site operand_read_site(operand_mode mode, operand_size size) {
+    if (mode == predecrement)
+        return size == longword ? lag_2 : lag_0;
+    return mode == indirect || mode == postincrement || is_absolute(mode) ? lag_2 : lag_4;
+}
+
+struct memory_operand {
+    std::uint32_t address;
+    std::uint32_t value;
+};
+
+/// The address that an operand is read from, with the register stepped as far as it is when the first cycle starts.
+template <operand_form Operand, operand_size Size>
+VP68K_INLINE std::uint32_t begin_operand_read(engine& cpu, unsigned opcode) {
+    const std::uint32_t address = effective_address<Operand>(cpu, opcode);
+    if constexpr (Operand.mode == predecrement) {
+        cpu.idle(2);
+        return register_of<Operand>(cpu, opcode) = address - step_of<Operand, Size>(opcode);
+    }
+    if constexpr (Operand.mode == postincrement && Size != longword)
+        register_of<Operand>(cpu, opcode) = address + step_of<Operand, Size>(opcode);
+    return address;
+}
+
+template <operand_form Operand, operand_size Size>
+VP68K_INLINE memory_operand read_memory(engine& cpu, unsigned opcode) {
+    constexpr fault_site site = operand_read_site(Operand.mode, Size);
+    const std::uint32_t address = begin_operand_read<Operand, Size>(cpu, opcode);
+    if constexpr (Operand.mode == postincrement && Size == longword) {
+        const std::uint32_t high = cpu.read<word>(address, site);
+        register_of<Operand>(cpu, opcode) = address + 4;
+        return {address, high << 16U | cpu.read<word>(address + 2, site)};
+    }
+    return {address, cpu.read<Size, space_of(Operand.mode)>(address, site)};
+}
+
+/// The value of any operand, zero-extended.
+template <operand_form Operand, operand_size Size>
+VP68K_INLINE std::uint32_t read_operand(engine& cpu, unsigned opcode) {
+    if constexpr (is_register(Operand.mode)) {
+        return truncate<Size>(register_of<Operand>(cpu, opcode));
+    } else if constexpr (Operand.mode == quick) {
+        return ((Operand.register_number(opcode) - 1) & 7U) + 1;
+    } else if constexpr (Operand.mode == quick_byte) {
+        return sign_extend<byte>(opcode);
+    } else if constexpr (Operand.mode == immediate && Size == longword) {
+        const std::uint32_t high = cpu.extension_word();
+        return high << 16U | cpu.extension_word();
+    } else if constexpr (Operand.mode == immediate) {
+        return truncate<Size>(cpu.extension_word());
+    } else {
+        return read_memory<Operand, Size>(cpu, opcode).value;
+    }
+}
+
+/// The write of an instruction that has already made its last prefetch. A long word goes out low word first.
+template <operand_size Size>
+VP68K_INLINE void write_back(engine& cpu, std::uint32_t address, std::uint32_t value) {
+    if constexpr (Size == longword) {
+        cpu.write<word>(address + 2, value, lag_2);
+        cpu.write<word>(address, value >> 16U, final_write);
+    } else {
+        cpu.write<Size>(address, value, final_write);
+    }
+}
+
+/// Ends an instruction that replaces its destination by `change(old value)`. On a data register it takes
+/// `register_clocks` more after the prefetch; in memory it is read, prefetch, write.
+template <operand_form Operand, operand_size Size, class Change>
+VP68K_INLINE void modify(engine& cpu, unsigned opcode, clock_count register_clocks, Change change) {
+    if constexpr (Operand.mode == data_register) {
+        std::uint32_t& target = register_of<Operand>(cpu, opcode);
+        merge<Size>(target, change(truncate<Size>(target)));
+        cpu.prefetch();
+        cpu.idle(register_clocks);
+    } else {
+        const auto [address, value] = read_memory<Operand, Size>(cpu, opcode);
+        const std::uint32_t result = change(value);
+        cpu.prefetch();
+        write_back<Size>(cpu, address, result);
+    }
+}
+
+VP68K_INLINE void push(engine& cpu, std::uint32_t value, fault_site high_word, fault_site low_word) {
+    const std::uint32_t address = cpu.sp() -= 4;
+    cpu.write<word>(address, value >> 16U, high_word);
+    cpu.write<word>(address + 2, value, low_word);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,180 @@
+#include <vp68k/cpu/m68000.hpp>
+
+#include <algorithm>
+
+namespace vp68k {
+namespace {
+
+tlm::tlm_command command_of(direction way) {
+    return way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND;
+}
+
+} // namespace
+
+m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options)
+    : sc_module{name}, clock_{clock}, options_{options} {
+    socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
+    SC_THREAD(run);
+    SC_METHOD(sense_ipl);
+    sensitive << ipl;
+}
+
+void m68000::run_until(clock_count clock) {
+    until_ = clock;
+    core_.end_run();
+    wake();
+}
+
+void m68000::restart(const register_set& registers, clock_count clock) {
+    core_.restart(registers, clock);
+    sense_ipl();
+}
+
+void m68000::wake() {
+    if (at_rest_) {
+        at_rest_ = false;
+        woken_.notify(sc_core::SC_ZERO_TIME);
+    }
+}
+
+void m68000::sense_ipl() {
+    // The chip samples on the falling edge, so a change up to then counts for the clock under way.
+    if (ipl.size() != 0)
+        core_.set_ipl(clock_.clock_at(now() + clock_.period() / 2), std::min(ipl->read(), highest_interrupt_level));
+    if (!paused())
+        wake();
+}
+
+void m68000::run() {
+    reset_n.drive(true);
+    halt_n.drive(true);
+    for (;;) {
+        find_horizon();
+        core_.run(until_);
+        if (clock_.start_of(state().clock) > now()) {
+            wait_until(clock_.start_of(state().clock)); // and look again: an interrupt may come meanwhile
+        } else if (state().clock >= until_ || state().activity != core_activity::running) {
+            halt_n.drive(state().activity != core_activity::halted);
+            at_rest_ = true;
+            came_to_rest_.notify(sc_core::SC_ZERO_TIME);
+            sc_core::wait(woken_);
+        }
+    }
+}
+
+/// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event.
+void m68000::find_horizon() {
+    const tick quiet = std::min<tick>(sc_core::sc_time_to_pending_activity().value(), options_.run_ahead * clock_.period());
+    horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
+    core_.set_horizon(horizon_);
+}
+
+void m68000::catch_up(clock_count clock) {
+    wait_until(clock_.start_of(clock));
+    find_horizon();
+}
+
+void m68000::pulse_reset(clock_count from, clock_count to) {
+    catch_up(from);
+    reset_n.drive(false);
+    wait_until(clock_.start_of(to));
+    reset_n.drive(true);
+    find_horizon();
+}
+
+inline clock_count m68000::transport_blocking(bus_payload& payload, tick request) {
+    sc_core::sc_time delay = to_time(request - now());
+    socket->b_transport(payload, delay);
+    return cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request, payload.is_response_ok());
+}
+
+inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
+    tlm::tlm_phase phase = tlm::BEGIN_REQ;
+    sc_core::sc_time delay = to_time(request - now());
+    response_time_ = never;
+    const tlm::tlm_sync_enum status = socket->nb_transport_fw(payload, phase, delay);
+    if (status == tlm::TLM_COMPLETED || (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP))
+        response_time_ = now() + delay.value();
+    while (response_time_ == never)
+        sc_core::wait(responded_);
+
+    const clock_count clocks = cycle_length(clock_, std::max(response_time_, request) - request, payload.is_response_ok());
+    if (status != tlm::TLM_COMPLETED) {
+        phase = tlm::END_RESP;
+        delay = to_time(request + strobe_length(clock_, clocks) - now());
+        socket->nb_transport_fw(payload, phase, delay);
+    }
+    return clocks;
+}
+
+tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_phase& phase,
+                                           sc_core::sc_time& delay) {
+    if (phase == tlm::BEGIN_RESP) {
+        response_time_ = now() + delay.value();
+        responded_.notify();
+    }
+    return tlm::TLM_ACCEPTED;
+}
+
+void m68000::run_cycle(bus_cycle& cycle) {
+    const bool foreign = options_.bus == bus_kind::foreign;
+    if (foreign && cycle.space == function_code::cpu_space) {
+        cycle.ending = cycle_ending::vpa;
+        cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
+        return;
+    }
+
+    const tick before = now();
+    // After a pause, the processor's clock can be behind the kernel's.
+    const tick request = std::max(clock_.start_of(cycle.start + clocks_before_request), before);
+    if (foreign || cycle.start >= horizon_)
+        wait_until(request);
+
+    bus_payload& payload = pool_.next();
+    payload.prepare(command_of(cycle.way), cycle.address, cycle.bytes);
+    payload.signals.space = cycle.space;
+    payload.signals.read_modify_write = cycle.read_modify_write;
+    payload.data = {static_cast<std::uint8_t>(cycle.bytes == 2 ? cycle.data >> 8U : cycle.data), static_cast<std::uint8_t>(cycle.data)};
+
+    const bool loosely_timed = options_.mode == timing_mode::lt;
+    cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
+    cycle.data = static_cast<std::uint16_t>(cycle.bytes == 2 ? payload.data[0] << 8U | payload.data[1] : payload.data[0]);
+    if (!payload.is_response_ok())
+        cycle.ending = cycle_ending::berr;
+    else if (payload.signals.vpa)
+        cycle.ending = cycle_ending::vpa;
+
+    if (loosely_timed && payload.is_dmi_allowed() && !core_.has_grant(cycle.address, cycle.space, cycle.way))
+        ask_for_dmi(cycle);
+    // Only an access to plain memory is sure to have scheduled nothing.
+    if (!payload.is_dmi_allowed() || now() != before)
+        find_horizon();
+}
+
+void m68000::ask_for_dmi(const bus_cycle& cycle) {
+    bus_payload& payload = pool_.next();
+    payload.prepare(command_of(cycle.way), cycle.address, cycle.bytes);
+    payload.signals.space = cycle.space;
+    payload.signals.read_modify_write = false;
+    tlm::tlm_dmi dmi;
+    const bool reading = cycle.way == direction::read;
+    if (!socket->get_direct_mem_ptr(payload, dmi) || !(reading ? dmi.is_read_allowed() : dmi.is_write_allowed()) ||
+        dmi.get_start_address() > cycle.address || dmi.get_end_address() < cycle.address)
+        return;
+    const tick latency = (reading ? dmi.get_read_latency() : dmi.get_write_latency()).value();
+    core_.grant({
+        .first = static_cast<bus_address>(dmi.get_start_address()),
+        .last = static_cast<bus_address>(std::min<sc_dt::uint64>(dmi.get_end_address(), address_mask)),
+        .host = dmi.get_dmi_ptr(),
+        .space = cycle.space,
+        .way = cycle.way,
+        .cycle_clocks = cycle_length(clock_, latency, true),
+    });
+}
+
+void m68000::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
+    if (first <= address_mask)
+        core_.revoke(static_cast<bus_address>(first), static_cast<bus_address>(std::min<sc_dt::uint64>(last, address_mask)));
+}
+
+} // namespace vp68k

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vp68k/interconnect/types.hpp>
+
+#include <tlm>
+
+namespace vp68k {
+
+/// The 68000's signals that the generic payload lacks. Ignorable: a transaction without it is a supervisor data access.
+struct bus_extension : tlm::tlm_extension<bus_extension> {
+    // Set by the initiator.
+    function_code space = function_code::supervisor_data;
+    bool read_modify_write = false; ///< either half of TAS
+
+    /// Set by the target or the bus: the cycle ends with VPA. In an acknowledge cycle, that asks for the autovector.
+    bool vpa = false;
+
+    [[nodiscard]] tlm::tlm_extension_base* clone() const override { return new bus_extension{*this}; }
+    void copy_from(const tlm::tlm_extension_base& other) override { *this = dynamic_cast<const bus_extension&>(other); }
+};
+
+inline function_code function_code_of(const tlm::tlm_generic_payload& payload) {
+    const auto* extension = payload.get_extension<bus_extension>();
+    return extension != nullptr ? extension->space : function_code::supervisor_data;
+}
+
+} // namespace vp68k

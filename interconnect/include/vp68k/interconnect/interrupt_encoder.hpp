@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vp68k/interconnect/types.hpp>
+
+#include <systemc>
+
+#include <optional>
+#include <vector>
+
+namespace vp68k {
+
+/// The priority encoder in front of the IPL pins, and the daisy chain that says who answers an acknowledge.
+class interrupt_encoder : public sc_core::sc_module {
+public:
+    /// The highest level requested.
+    sc_core::sc_signal<interrupt_level> ipl{"ipl"};
+
+    struct source {
+        interrupt_level level;
+        /// The region whose target supplies the vector. Without one, the acknowledge ends with VPA: the autovector.
+        std::optional<std::size_t> vector_region;
+    };
+
+    explicit interrupt_encoder(const sc_core::sc_module_name& name);
+
+    /// Adds an active-low request line to the end of its level's daisy chain. Throws unless the level is 1 to 7.
+    void add(sc_core::sc_signal_in_if<bool>& request_n, const source& added);
+
+    /// The first source that requests this level now, or null.
+    [[nodiscard]] const source* requester(interrupt_level level) const;
+
+private:
+    SC_HAS_PROCESS(interrupt_encoder);
+    void encode();
+
+    sc_core::sc_port<sc_core::sc_signal_in_if<bool>, 0, sc_core::SC_ZERO_OR_MORE_BOUND> sensitivity_{"requests"};
+    std::vector<std::pair<const sc_core::sc_signal_in_if<bool>*, source>> sources_;
+};
+
+} // namespace vp68k

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <vp68k/interconnect/bus_extension.hpp>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace vp68k {
+
+/// A payload for one bus cycle, with its own data and extension.
+class bus_payload : public tlm::tlm_generic_payload {
+public:
+    explicit bus_payload(tlm::tlm_mm_interface* pool = nullptr) : tlm_generic_payload{pool} {
+        set_data_ptr(data.data());
+        set_extension(&signals);
+    }
+    ~bus_payload() override { clear_extension(&signals); }
+    bus_payload(const bus_payload&) = delete;
+    bus_payload& operator=(const bus_payload&) = delete;
+
+    void prepare(tlm::tlm_command command, bus_address address, unsigned bytes) {
+        set_command(command);
+        set_address(address);
+        set_data_length(bytes);
+        set_streaming_width(bytes);
+        set_dmi_allowed(false);
+        set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
+        signals.vpa = false;
+    }
+
+    std::array<std::uint8_t, 2> data{};
+    bus_extension signals;
+};
+
+/// Lends one payload after another. While nobody else keeps a reference, it is the same one each time.
+class payload_pool : private tlm::tlm_mm_interface {
+public:
+    /// Gives up the payload lent before.
+    bus_payload& next() {
+        if (lent_ == nullptr || lent_->get_ref_count() > 1)
+            replace();
+        else
+            lent_->reset();
+        return *lent_;
+    }
+
+    [[nodiscard]] std::size_t allocated() const { return all_.size(); }
+
+private:
+    void replace();
+    void free(tlm::tlm_generic_payload* payload) override;
+
+    std::vector<std::unique_ptr<bus_payload>> all_;
+    std::vector<bus_payload*> unused_;
+    bus_payload* lent_ = nullptr;
+};
+
+/// Why a target that takes only plain runs of bytes must refuse the payload, or TLM_OK_RESPONSE.
+inline tlm::tlm_response_status check_plain_access(const tlm::tlm_generic_payload& payload, std::uint64_t size) {
+    if (payload.get_address() >= size || payload.get_data_length() > size - payload.get_address())
+        return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+    if (payload.get_byte_enable_ptr() != nullptr)
+        return tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE;
+    // Many initiators leave the streaming width at zero, and mean no streaming.
+    if (payload.get_streaming_width() != 0 && payload.get_streaming_width() < payload.get_data_length())
+        return tlm::TLM_BURST_ERROR_RESPONSE;
+    return tlm::TLM_OK_RESPONSE;
+}
+
+} // namespace vp68k

@@ -1,0 +1,56 @@
+#pragma once
+
+// A chip's pins: SystemC ports that may be left unconnected. Levels are electrical, so IRQ is false when asserted.
+
+#include <vp68k/interconnect/wire.hpp>
+
+namespace vp68k {
+
+/// What lets a board file connect a pin of either kind by its name.
+class pin {
+public:
+    virtual ~pin() = default;
+    virtual void connect(wire& line) = 0;
+};
+
+enum class unconnected_level : bool { low = false, high = true };
+
+template <class Interface>
+class basic_pin : public sc_core::sc_port<Interface, 1, sc_core::SC_ZERO_OR_MORE_BOUND>, public pin {
+public:
+    explicit basic_pin(const char* name, unconnected_level level = unconnected_level::high)
+        : sc_core::sc_port<Interface, 1, sc_core::SC_ZERO_OR_MORE_BOUND>{name},
+          unconnected_{level == unconnected_level::high} {}
+
+    void connect(wire& line) override { this->bind(line); }
+    /// Valid once elaboration has ended.
+    [[nodiscard]] bool connected() const { return this->size() != 0; }
+    [[nodiscard]] bool level() const { return connected() ? (*this)->read() : unconnected_; }
+
+private:
+    bool unconnected_;
+};
+
+using input_pin = basic_pin<sc_core::sc_signal_in_if<bool>>;
+
+/// An output, or a pin that is sometimes one. On a wire, high means that it lets go.
+class output_pin : public basic_pin<sc_core::sc_signal_inout_if<bool>> {
+public:
+    using basic_pin::basic_pin;
+
+    /// Always call it from the same process, as a plain sc_signal demands.
+    void drive(bool level);
+
+    /// Whether drive() would do anything.
+    [[nodiscard]] bool would_change(bool level) const { return connected() && driven_ != state_of(level); }
+
+private:
+    enum class state : std::uint8_t { never_driven, low, high };
+    static constexpr state state_of(bool level) { return level ? state::high : state::low; }
+    void end_of_elaboration() override;
+
+    wire* wire_ = nullptr;
+    state driven_ = state::never_driven;
+};
+
+} // namespace vp68k

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <vp68k/interconnect/address_map.hpp>
+#include <vp68k/interconnect/e_clock.hpp>
+#include <vp68k/interconnect/interrupt_encoder.hpp>
+
+#include <tlm>
+
+#include <memory>
+
+namespace vp68k {
+
+/// What happens to a cycle that nothing answers.
+enum class unmapped_policy : std::uint8_t {
+    berr, ///< the watchdog asserts BERR
+    hang, ///< the board has no watchdog
+    open, ///< the cycle ends at once, and a read gives all ones
+};
+
+struct bus_options {
+    unmapped_policy unmapped = unmapped_policy::berr;
+    clock_count timeout = 64; ///< from AS until the watchdog asserts BERR
+};
+
+namespace detail {
+class cycle_runner;
+class target_link;
+} // namespace detail
+
+/// A board's address decoder, DTACK and VPA logic, watchdog and interrupt logic. It runs one bus cycle at a time:
+/// a byte, or a word at an even address.
+class system_bus : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+public:
+    using target_socket = tlm::tlm_base_target_socket_b<>;
+
+    tlm::tlm_target_socket<> socket{"socket"};
+    interrupt_encoder interrupts{"interrupts"};
+
+    system_bus(const sc_core::sc_module_name& name, const clock_domain& clock, const bus_options& options = {});
+    ~system_bus() override;
+
+    /// Returns the region's index. Throws map_error if it is malformed or overlaps another.
+    /// One target may be mapped more than once. It sees addresses from 0.
+    std::size_t map(target_socket& target, const region& where);
+
+    /// That region's target gets the acknowledge cycles that no source claims, as an interrupt controller would.
+    void route_unclaimed_acknowledges(std::size_t region_index);
+
+    [[nodiscard]] const address_map& regions() const { return map_; }
+    /// The address of the cycle that will never end, if there is one.
+    [[nodiscard]] std::optional<bus_address> hung_address() const;
+
+private:
+    SC_HAS_PROCESS(system_bus);
+
+    void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
+    tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override;
+    unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
+
+    void answer_deferred_requests();
+    void end_cycle(tick moment);
+    void withdraw_grants(const detail::target_link& from);
+
+    clock_domain clock_;
+    address_map map_;
+    std::vector<std::unique_ptr<detail::target_link>> links_;
+    std::unique_ptr<detail::cycle_runner> cycle_;
+
+    bool busy_ = false;
+    tick free_since_ = 0;
+    unsigned blocked_callers_ = 0;
+    sc_core::sc_event freed_;
+    tlm::tlm_generic_payload* deferred_ = nullptr; ///< has begun, and must wait for its answer
+    tlm::tlm_generic_payload* queued_ = nullptr;   ///< came while the bus was busy
+    tick queued_at_ = 0;
+    sc_core::sc_event work_;
+};
+
+} // namespace vp68k

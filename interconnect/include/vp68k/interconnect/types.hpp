@@ -1,0 +1,50 @@
+#pragma once
+
+// The vocabulary of the 68000 bus. Free of SystemC, so that the core can share it.
+
+#include <cstdint>
+#include <limits>
+
+namespace vp68k {
+
+/// A number of processor clocks, or the moment that many clocks after power-on.
+using clock_count = std::uint64_t;
+using bus_address = std::uint32_t;
+/// 0 is no request; 7 is the highest level and cannot be masked.
+using interrupt_level = unsigned;
+
+inline constexpr clock_count never = std::numeric_limits<clock_count>::max();
+inline constexpr bus_address address_space_size = 0x100'0000;
+inline constexpr bus_address address_mask = address_space_size - 1;
+inline constexpr interrupt_level highest_interrupt_level = 7;
+
+/// States S0 to S7.
+inline constexpr clock_count shortest_bus_cycle = 4;
+/// E runs at a tenth of the processor clock.
+inline constexpr clock_count clocks_per_e_cycle = 10;
+
+enum class function_code : std::uint8_t {
+    user_data = 1,
+    user_program = 2,
+    supervisor_data = 5,
+    supervisor_program = 6,
+    cpu_space = 7,
+};
+
+enum class direction : std::uint8_t { read, write };
+
+/// An acknowledge cycle reads the low byte lane, with the level on A1-A3 and ones on all other lines.
+constexpr bus_address acknowledge_address(interrupt_level level) {
+    return 0xFF'FFF1U | level << 1U;
+}
+
+constexpr interrupt_level acknowledged_level(bus_address address) {
+    return address >> 1U & highest_interrupt_level;
+}
+
+/// The clock at which a 6800 cycle ends, if its S0 is at `start` and E falls just before each multiple of ten.
+constexpr clock_count end_of_vpa_cycle(clock_count start) {
+    return (start + 2 * clocks_per_e_cycle - 1) / clocks_per_e_cycle * clocks_per_e_cycle;
+}
+
+} // namespace vp68k

@@ -1,0 +1,36 @@
+#include <vp68k/interconnect/interrupt_encoder.hpp>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace vp68k {
+
+interrupt_encoder::interrupt_encoder(const sc_core::sc_module_name& name) : sc_module{name} {
+    SC_METHOD(encode);
+    sensitive << sensitivity_;
+}
+
+void interrupt_encoder::add(sc_core::sc_signal_in_if<bool>& request_n, const source& added) {
+    if (added.level == 0 || added.level > highest_interrupt_level)
+        throw std::invalid_argument{"an interrupt level is 1 to 7"};
+    if (std::none_of(sources_.begin(), sources_.end(), [&](const auto& known) { return known.first == &request_n; }))
+        sensitivity_.bind(request_n);
+    sources_.emplace_back(&request_n, added);
+}
+
+const interrupt_encoder::source* interrupt_encoder::requester(interrupt_level level) const {
+    for (const auto& [line, candidate] : sources_)
+        if (candidate.level == level && !line->read())
+            return &candidate;
+    return nullptr;
+}
+
+void interrupt_encoder::encode() {
+    interrupt_level highest = 0;
+    for (const auto& [line, candidate] : sources_)
+        if (!line->read())
+            highest = std::max(highest, candidate.level);
+    ipl.write(highest);
+}
+
+} // namespace vp68k

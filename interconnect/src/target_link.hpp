@@ -1,0 +1,80 @@
+#pragma once
+
+#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/payload_pool.hpp>
+
+#include <functional>
+
+namespace vp68k::detail {
+
+/// The bus's end of the base protocol with one target. It sends payloads of its own, so that the watchdog can end a
+/// cycle while the target still holds one.
+class target_link : public sc_core::sc_module, private tlm::tlm_bw_transport_if<> {
+public:
+    tlm::tlm_initiator_socket<> socket{"socket"};
+
+    /// `progress` is notified whenever the target calls back.
+    target_link(const sc_core::sc_module_name& name, tlm::tlm_base_target_socket_b<>& target,
+                sc_core::sc_event& progress, std::function<void(const target_link&)> on_invalidate);
+
+    [[nodiscard]] bool leads_to(const tlm::tlm_base_target_socket_b<>& target) const { return &target == target_; }
+
+    /// The payload to fill in for the next request.
+    bus_payload& new_request() {
+        state_ = state::unsent;
+        return *(current_ = &pool_.next());
+    }
+
+    /// Sends BEGIN_REQ, unless that has been done or the target has yet to accept an abandoned one.
+    void send(tick moment, tick now) {
+        if (state_ != state::unsent || unaccepted_ != nullptr)
+            return;
+        tlm::tlm_phase phase = tlm::BEGIN_REQ;
+        sc_core::sc_time delay = to_time(moment - now);
+        state_ = state::sent;
+        const tlm::tlm_sync_enum status = socket->nb_transport_fw(*current_, phase, delay);
+        if (status == tlm::TLM_COMPLETED)
+            note_answer(state::completed, now + delay.value());
+        else if (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP)
+            note_answer(state::responding, now + delay.value());
+        else if (status == tlm::TLM_ACCEPTED)
+            unaccepted_ = current_;
+    }
+
+    void send_blocking(tick moment);
+
+    [[nodiscard]] bool answered() const { return state_ == state::responding || state_ == state::completed; }
+    [[nodiscard]] tick answer_time() const { return answer_time_; }
+    [[nodiscard]] const bus_payload& answer() const { return *current_; }
+
+    /// AS is negated. A request that is still unanswered is abandoned.
+    void finish(tick moment) {
+        if (state_ == state::responding || state_ == state::sent)
+            finish_open_request(moment);
+        state_ = state::idle;
+    }
+
+private:
+    enum class state : std::uint8_t { idle, unsent, sent, responding, completed };
+
+    void note_answer(state next, tick moment) {
+        state_ = next;
+        answer_time_ = moment;
+    }
+    void finish_open_request(tick moment);
+
+    tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
+
+    const tlm::tlm_base_target_socket_b<>* target_;
+    sc_core::sc_event& progress_;
+    std::function<void(const target_link&)> on_invalidate_;
+    payload_pool pool_;
+    bus_payload* current_ = nullptr;
+    const tlm::tlm_generic_payload* unaccepted_ = nullptr; ///< awaits END_REQ, so nothing else may be sent
+    state state_ = state::idle;
+    tick answer_time_ = 0;
+};
+
+} // namespace vp68k::detail

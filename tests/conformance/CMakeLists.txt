@@ -1,0 +1,9 @@
+add_executable(vp68k-conformance
+    bus_trace_file.cpp
+    core_bench.cpp
+    main.cpp
+    observation.cpp
+    single_step_file.cpp
+    tlm_bench.cpp)
+target_link_libraries(vp68k-conformance PRIVATE
+    vp68k::cpu vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)

@@ -1,0 +1,133 @@
+// vp68k-conformance: holds the processor to recordings of the real one.
+
+#include "core_bench.hpp"
+#include "tlm_bench.hpp"
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::conformance {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_single_step_file(const fs::path& path) {
+    return path.filename().string().ends_with(".json.bin");
+}
+
+std::vector<fs::path> list_files(const std::vector<std::string>& arguments) {
+    std::vector<fs::path> files;
+    for (const fs::path argument : arguments) {
+        const std::size_t before = files.size();
+        if (!fs::is_directory(argument))
+            files.push_back(argument);
+        else
+            for (const fs::directory_entry& entry : fs::recursive_directory_iterator{argument})
+                if (is_single_step_file(entry) || entry.path().extension() == ".jsonl")
+                    files.push_back(entry);
+        if (files.size() == before)
+            throw std::runtime_error{argument.string() + ": no *.json.bin or *.jsonl file is in this folder"};
+    }
+    std::sort(files.begin(), files.end());
+    return files;
+}
+
+class runner : public sc_core::sc_module {
+public:
+    runner(const sc_core::sc_module_name& name, unsigned shown) : sc_module{name}, shown_{shown} { SC_THREAD(run_cases); }
+
+    void run_file(const fs::path& path) {
+        file_name_ = path.filename().string();
+        cases_ = is_single_step_file(path) ? read_single_step_file(path) : read_bus_trace_file(path);
+        loaded_.notify(sc_core::sc_time{1, sc_core::SC_US});
+        sc_core::sc_start();
+    }
+
+    [[nodiscard]] std::size_t passed() const { return passed_; }
+    [[nodiscard]] std::size_t failed() const { return total_ - passed_; }
+
+private:
+    SC_HAS_PROCESS(runner);
+
+    std::optional<std::string> check(const test_case& test) {
+        if (test.needs_bus_control)
+            return "the processor has no HALT input and no bus arbitration";
+        if (auto found = find_difference(test, core_.run_by_cycles(test)))
+            return *found;
+        if (core_bench::has_plain_memory(test))
+            if (auto found = find_difference(test, core_.run_directly(test)))
+                return "in direct memory, " + *found;
+        if (auto found = find_difference(test, at_.run(test)))
+            return "in AT mode, " + *found;
+        if (auto found = find_difference(test, lt_.run(test)))
+            return "in LT mode, " + *found;
+        return std::nullopt;
+    }
+
+    void run_cases() {
+        for (;;) {
+            sc_core::wait(loaded_);
+            total_ += cases_.size();
+            std::size_t failures = 0;
+            for (const test_case& test : cases_) {
+                const auto difference = check(test);
+                if (!difference)
+                    ++passed_;
+                else if (++failures <= shown_)
+                    fmt::print("{}: {}: {}\n", file_name_, test.name, *difference);
+            }
+            if (failures != 0)
+                fmt::print("{}: {} of {} differ\n", file_name_, failures, cases_.size());
+        }
+    }
+
+    core_bench core_;
+    tlm_bench at_{"at", timing_mode::at};
+    tlm_bench lt_{"lt", timing_mode::lt};
+    unsigned shown_;
+    std::string file_name_;
+    std::vector<test_case> cases_;
+    sc_core::sc_event loaded_;
+    std::size_t total_ = 0;
+    std::size_t passed_ = 0;
+};
+
+int run(int argc, char** argv) {
+    CLI::App app{"Runs recordings of the MC68000 on the core, and through the TLM initiator and bus in both modes."};
+    std::vector<std::string> paths;
+    unsigned shown = 3;
+    app.add_option("PATH", paths, "Files or folders of single-step vectors (*.json.bin) or bus traces (*.jsonl)")
+        ->required()
+        ->check(CLI::ExistingPath);
+    app.add_option("--show", shown, "Failures to describe for each file")->capture_default_str();
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : 125;
+    }
+
+    runner benches{"conformance", shown};
+    for (const fs::path& file : list_files(paths))
+        benches.run_file(file);
+    fmt::print("{} passed, {} failed\n", benches.passed(), benches.failed());
+    return benches.failed() == 0 && benches.passed() != 0 ? 0 : 1;
+}
+
+} // namespace
+} // namespace vp68k::conformance
+
+int sc_main(int argc, char** argv) {
+    try {
+        return vp68k::conformance::run(argc, argv);
+    } catch (const std::exception& error) {
+        fmt::print(stderr, "vp68k-conformance: {}\n", error.what());
+        return 125;
+    }
+}
+
+int main(int argc, char** argv) {
+    setenv("SC_COPYRIGHT_MESSAGE", "DISABLE", 1);
+    return sc_core::sc_elab_and_sim(argc, argv);
+}
