@@ -11,7 +11,7 @@ include(Dependencies)
 
 add_subdirectory(interconnect)
 add_subdirectory(cpu)
-#add_subdirectory(peripherals)
+add_subdirectory(peripherals)
 #add_subdirectory(platform)
 if(VP68K_FIRMWARE OR VP68K_TESTS)
     #add_subdirectory(sw)

@@ -5,9 +5,9 @@
 namespace vp68k::detail {
 
 void engine::raise_fault(access_fault fault, fault_site site) const {
-    const bool final_write = site == fault_site::final_write;
-    fault.stacked_pc = fetch_address - static_cast<unsigned>(final_write ? fault_site::lag_2 : site);
-    fault.stacked_opcode = final_write ? ir : ird;
+    const bool last_cycle = site == fault_site::last_cycle;
+    fault.stacked_pc = fetch_address - static_cast<unsigned>(last_cycle ? fault_site::lag_2 : site);
+    fault.stacked_opcode = last_cycle ? ir : ird;
     throw fault; // NOLINT(misc-throw-by-value-catch-by-reference)
 }
 

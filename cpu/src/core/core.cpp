@@ -48,6 +48,7 @@ void core::restart(const register_set& registers, clock_count clock) {
     cpu.clock = cpu.ipl_sample_clock = clock;
     cpu.activity = core_activity::running;
     cpu.trace_pending = cpu.outside_instruction = false;
+    cpu.mask_before_stop.reset();
     cpu.ipl = {};
 }
 

@@ -46,6 +46,33 @@ void engine::execute_instructions() {
     } while (clock < attention_clock_);
 }
 
+void engine::stop(unsigned new_sr) {
+    mask_before_stop = interrupt_mask;
+    set_sr(new_sr);
+    ipl_sample_clock = clock;
+    idle(stopped_cycle);
+    activity = core_activity::stopped;
+}
+
+/// The chip stops by executing STOP over and over, so the SR that it loaded acts on its second round.
+/// False if no round to come could end differently.
+bool engine::repeat_stop() {
+    if (mask_before_stop) {
+        mask_before_stop.reset();
+    } else if (!supervisor) {
+        take_between_instructions(exception_vector::privilege_violation);
+        return true;
+    } else if (ipl.next_change() == never) {
+        return false;
+    } else {
+        const clock_count quiet = std::max(ipl.next_change(), clock) - clock;
+        idle((quiet + stopped_cycle - 1) / stopped_cycle * stopped_cycle);
+    }
+    ipl_sample_clock = clock;
+    idle(stopped_cycle);
+    return true;
+}
+
 /// Does whatever is next. False if nothing is.
 bool engine::advance() {
     if (activity == core_activity::halted)
@@ -55,21 +82,17 @@ bool engine::advance() {
         return true;
     }
     if (trace_pending) {
-        take_trace();
+        take_between_instructions(exception_vector::trace);
         return true;
     }
 
     look_at_ipl(ipl_sample_clock);
-    if (const interrupt_level level = ipl.request(interrupt_mask); level != 0) {
+    if (const interrupt_level level = ipl.request(mask_before_stop.value_or(interrupt_mask)); level != 0) {
         take_interrupt(level);
     } else if (activity == core_activity::running) {
         execute_instructions();
-    } else if (ipl.next_change() == never) {
-        return false;
     } else {
-        const clock_count quiet = std::max(ipl.next_change(), clock) - clock;
-        ipl_sample_clock = clock + (quiet + stopped_cycle - 1) / stopped_cycle * stopped_cycle;
-        clock = ipl_sample_clock + stopped_cycle;
+        return repeat_stop();
     }
     return true;
 }

@@ -19,8 +19,8 @@ enum class fault_site : std::uint8_t {
     lag_0 = 0,
     lag_2 = 2,
     lag_4 = 4,
-    /// A write that ends its instruction: PC lags by two, and the next opcode is already being decoded.
-    final_write = 3,
+    /// The cycle that ends an instruction: PC lags by two, and the next opcode is already being decoded.
+    last_cycle = 3,
 };
 
 enum class address_space : std::uint8_t { data, program };
@@ -146,10 +146,11 @@ public:
     void trap(exception_vector vector);
     /// An exception instead of an instruction.
     void refuse_instruction(exception_vector vector);
-    void stop();
+    
 
-    // What class core offers (engine.cpp)
+    // Running and stopping (engine.cpp)
 
+    void stop(unsigned new_sr);
     void run(clock_count until);
     void end_run() { until_ = attention_clock_ = 0; }
     void set_ipl(clock_count at, interrupt_level level);
@@ -226,7 +227,7 @@ private:
     // exceptions.cpp
     void take_reset();
     void leave_instruction();
-    void take_trace();
+    void take_between_instructions(exception_vector vector);
     void take_interrupt(interrupt_level level);
     void take_fault(const access_fault& fault);
     exception_vector acknowledge(interrupt_level level);
@@ -237,6 +238,7 @@ private:
     static void decode_and_execute(engine& cpu, unsigned opcode);
     bool advance();
     void execute_instructions();
+    bool repeat_stop();
     void look_at_ipl(clock_count at);
 
     code_window code_;

@@ -17,6 +17,8 @@ constexpr unsigned status_read = 0x10;
 constexpr unsigned status_not_instruction = 0x08;
 constexpr unsigned status_opcode_bits = 0xFFE0;
 
+constexpr clock_count bus_error_recovery = 2;
+
 } // namespace
 
 std::uint16_t engine::sr() const {
@@ -48,8 +50,9 @@ void engine::enter_handler(exception_vector vector) {
     fetch_address = static_cast<unsigned>(vector) * 4;
     fetch_target(read<operand_size::longword>(fetch_address, fault_site::lag_0), fault_site::lag_0);
     idle(2);
-    prefetch();
     outside_instruction = false;
+    load_ir();
+    fetch_from(fetch_address, fault_site::last_cycle);
 }
 
 void engine::finish_exception(exception_vector vector, std::uint32_t return_address, std::uint16_t saved_sr) {
@@ -78,13 +81,14 @@ void engine::refuse_instruction(exception_vector vector) {
 void engine::leave_instruction() {
     fetch_address = next_instruction() + 4;
     activity = core_activity::running;
+    mask_before_stop.reset();
     outside_instruction = true;
     ird = ir;
 }
 
-void engine::take_trace() {
+void engine::take_between_instructions(exception_vector vector) {
     leave_instruction();
-    refuse_instruction(exception_vector::trace);
+    refuse_instruction(vector);
 }
 
 exception_vector engine::acknowledge(interrupt_level level) {
@@ -93,7 +97,7 @@ exception_vector engine::acknowledge(interrupt_level level) {
     run_on_bus(cycle);
     switch (cycle.ending) {
     case cycle_ending::vpa: return exception_vector::spurious_interrupt + level;
-    case cycle_ending::berr: return exception_vector::spurious_interrupt;
+    case cycle_ending::berr: idle(bus_error_recovery); return exception_vector::spurious_interrupt;
     case cycle_ending::dtack: break;
     }
     return static_cast<exception_vector>(cycle.data);
@@ -122,7 +126,7 @@ void engine::take_fault(const access_fault& fault) {
     last_fault = fault;
     trace_pending = false;
     const std::uint16_t saved_sr = begin_exception();
-    idle(bus_error ? 10 : 8);
+    idle(8 + (bus_error ? bus_error_recovery : 0));
     try {
         const std::uint32_t frame = sp() - 14;
         write<word>(frame + 12, fault.stacked_pc, fault_site::lag_0);
@@ -159,9 +163,6 @@ void engine::halt(const access_fault& fault) {
     activity = core_activity::halted;
 }
 
-void engine::stop() {
-    activity = core_activity::stopped;
-    attention_clock_ = 0;
-}
+
 
 } // namespace vp68k::detail

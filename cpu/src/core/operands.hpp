@@ -134,9 +134,9 @@ template <operand_size Size>
 VP68K_INLINE void write_back(engine& cpu, std::uint32_t address, std::uint32_t value) {
     if constexpr (Size == longword) {
         cpu.write<word>(address + 2, value, lag_2);
-        cpu.write<word>(address, value >> 16U, final_write);
+        cpu.write<word>(address, value >> 16U, last_cycle);
     } else {
-        cpu.write<Size>(address, value, final_write);
+        cpu.write<Size>(address, value, last_cycle);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <vp68k/cpu/interrupt_input.hpp>
 
 #include <array>
+#include <optional>
 
 namespace vp68k {
 
@@ -84,6 +85,8 @@ struct core_state {
     bool trace = false;
     interrupt_level interrupt_mask = highest_interrupt_level;
     core_activity activity = core_activity::resetting;
+    /// Just after STOP, whose own look at IPL still went by this mask.
+    std::optional<interrupt_level> mask_before_stop;
     bool trace_pending = false;
     /// The I/N bit of a fault's frame: exception processing that no instruction asked for is under way.
     bool outside_instruction = false;

@@ -100,11 +100,16 @@ struct flow_group {
         const std::uint32_t status = cpu.read<word>(frame, lag_2);
         const std::uint32_t high = cpu.read<word>(frame + 2, lag_2);
         cpu.sp() = frame + 6;
-        const std::uint32_t target = high << 16U | cpu.read<word>(frame + 4, lag_2);
-        if constexpr (F.op == operation::rte)
-            cpu.set_sr(status);
-        else
-            cpu.flags.set_bits(status);
+        // The status is loaded during the last read: too late for its function code, but even if it faults.
+        const auto restore_status = [&] { F.op == operation::rte ? cpu.set_sr(status) : cpu.flags.set_bits(status); };
+        std::uint32_t target = high << 16U;
+        try {
+            target |= cpu.read<word>(frame + 4, lag_2);
+        } catch (const access_fault&) {
+            restore_status();
+            throw;
+        }
+        restore_status();
         cpu.fetch_target(target, lag_2);
         cpu.prefetch();
     }

@@ -50,7 +50,7 @@ VP68K_INLINE void move_to_predecrement(engine& cpu, unsigned opcode, std::uint32
     if constexpr (F.size == longword)
         cpu.write<word>(address + 2, value, lag_2);
     pointer = address;
-    cpu.write<(F.size == byte ? byte : word)>(address, F.size == longword ? value >> 16U : value, final_write);
+    cpu.write<(F.size == byte ? byte : word)>(address, F.size == longword ? value >> 16U : value, last_cycle);
 }
 
 template <instruction_form F>

@@ -57,16 +57,17 @@ void divide_signed(engine& cpu, std::uint32_t& target, std::uint32_t source) {
     }
 
     cpu.idle(104 + 2 * count_ones(~magnitude & 0xFFFEU));
-    if (divisor < 0)
+    if (dividend < 0)
+        cpu.idle(divisor < 0 ? 2 : 4);
+    cpu.load_ir();
+    if (dividend >= 0 && divisor < 0)
         cpu.idle(2);
-    else if (dividend < 0)
-        cpu.idle(4);
     if (quotient == static_cast<std::int16_t>(quotient))
         target = static_cast<std::uint32_t>(dividend % divisor) << 16U |
                  test_value<word>(cpu.flags, static_cast<std::uint32_t>(quotient));
     else
         report_overflow(cpu.flags);
-    cpu.prefetch();
+    cpu.refill_irc();
 }
 
 struct multiply_divide_group {

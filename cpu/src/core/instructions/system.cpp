@@ -52,17 +52,15 @@ VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
 
 template <instruction_form F> requires(F.op == operation::stop)
 VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
-    cpu.set_sr(cpu.irc);
-    cpu.ipl_sample_clock = cpu.clock;
-    cpu.idle(4);
-    cpu.stop();
+    cpu.stop(cpu.irc);
 }
 
 template <instruction_form F> requires(F.op == operation::reset)
 VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+    cpu.load_ir();
     cpu.idle(4);
     cpu.pulse_reset(124);
-    cpu.prefetch();
+    cpu.refill_irc();
 }
 
 template <instruction_form F> requires(F.op == operation::trap)

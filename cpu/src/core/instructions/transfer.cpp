@@ -39,6 +39,8 @@ template <instruction_form F>
 VP68K_INLINE void load_registers(engine& cpu, unsigned opcode) {
     const unsigned mask = cpu.extension_word();
     std::uint32_t address = effective_address<F.source>(cpu, opcode);
+    if constexpr (F.source.mode == postincrement)
+        cpu.load_ir();
     const auto next_word = [&] {
         return cpu.read<word, space_of(F.source.mode)>(std::exchange(address, address + 2), lag_0);
     };
@@ -55,7 +57,9 @@ VP68K_INLINE void load_registers(engine& cpu, unsigned opcode) {
     next_word(); // the chip reads ahead, and learns only then that the list has ended
     if constexpr (F.source.mode == postincrement)
         register_of<F.source>(cpu, opcode) = address - 2;
-    cpu.prefetch();
+    else
+        cpu.load_ir();
+    cpu.refill_irc();
 }
 
 struct transfer_group {
@@ -117,7 +121,7 @@ struct transfer_group {
             if constexpr (is_indexed(F.source.mode))
                 cpu.idle(2);
             cpu.refill_irc();
-            push(cpu, address, lag_2, final_write);
+            push(cpu, address, lag_2, last_cycle);
         }
     }
 

@@ -1,0 +1,11 @@
+vp68k_library(peripherals
+    src/chip.cpp
+    src/control_device.cpp
+    src/device.cpp
+    src/mc6821.cpp
+    src/mc6840.cpp
+    src/mc6840_timer.cpp
+    src/mc6850.cpp
+    src/memory.cpp
+    src/serial_line.cpp)
+target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect)

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vp68k/interconnect/pin.hpp>
+#include <vp68k/peripherals/device.hpp>
+
+#include <vector>
+
+namespace vp68k {
+
+/// The plumbing of a chip with byte-wide registers and pins.
+///
+/// A chip never ticks. Whatever reaches it (an access, a pin, its own alarm) goes through the same steps: catch_up(),
+/// sense_pins(), the access if there is one, and update(). So things that coincide have one order, whichever process
+/// the kernel runs first.
+class chip : public device {
+protected:
+    chip(const sc_core::sc_module_name& name, unsigned registers);
+
+    /// Brings the state up to `moment`, with the pins as they were last sensed.
+    virtual void catch_up(tick /*moment*/) {}
+    virtual void sense_pins() = 0;
+    [[nodiscard]] virtual std::uint8_t peek(unsigned index) const = 0;
+    /// The side effects of a read, which gave what peek() did.
+    virtual void after_read(unsigned index) = 0;
+    virtual void write(unsigned index, std::uint8_t value) = 0;
+    /// Derives the outputs from the state, with drive(). Returns when they next change by themselves, or `never`.
+    virtual tick update() = 0;
+
+    /// From the constructor: a change on this pin wakes the chip.
+    void watch(sc_core::sc_port_base& pin);
+
+    void drive(output_pin& pin, bool level) {
+        if (!in_own_process_)
+            outputs_stale_ = outputs_stale_ || pin.would_change(level);
+        else
+            pin.drive(level);
+    }
+
+    /// Has the chip go through its steps, because something that it depends on has changed.
+    void wake() { woken_.notify(sc_core::SC_ZERO_TIME); }
+
+private:
+    SC_HAS_PROCESS(chip);
+
+    void access(tlm::tlm_generic_payload& payload) final;
+    std::uint8_t inspect(unsigned offset) final;
+    void before_end_of_elaboration() override;
+    void react();
+    void set_alarm(tick moment);
+
+    std::vector<sc_core::sc_port_base*> watched_;
+    bool in_own_process_ = false;
+    bool outputs_stale_ = false;
+    tick alarm_time_ = never;
+    sc_core::sc_event alarm_;
+    sc_core::sc_event woken_;
+};
+
+} // namespace vp68k

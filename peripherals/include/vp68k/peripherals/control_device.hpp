@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vp68k/peripherals/device.hpp>
+
+#include <functional>
+#include <optional>
+
+namespace vp68k {
+
+/// What firmware can ask of the simulator. No real chip is like it.
+///
+///     +0  EXIT    write a word to end the run with that status
+///     +4  CLOCKS  a long word: the clock at which its high word was read, modulo 2^32
+class control_device : public device {
+public:
+    using exit_handler = std::function<void(std::uint16_t status)>;
+
+    control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit);
+
+private:
+    void access(tlm::tlm_generic_payload& payload) override;
+    std::uint8_t inspect(unsigned offset) override;
+    [[nodiscard]] std::uint32_t clocks() const;
+
+    clock_domain clock_;
+    exit_handler on_exit_;
+    /// Held from the read of the first byte to that of the last, so that the halves belong together.
+    std::optional<std::uint32_t> latched_clocks_;
+};
+
+} // namespace vp68k

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <tlm>
+
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <span>
+
+namespace vp68k {
+
+enum class memory_kind : std::uint8_t {
+    ram, ///< powers up as zeros
+    rom, ///< powers up erased, as ones; a write is a bus error, but transport_dbg can program it
+};
+
+/// RAM or ROM. It answers at once, and grants DMI: wait states are the bus's business.
+class memory : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+public:
+    tlm::tlm_target_socket<> socket{"socket"};
+
+    memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size);
+
+    [[nodiscard]] bool writable() const { return kind_ == memory_kind::ram; }
+    [[nodiscard]] std::span<std::uint8_t> bytes() { return {bytes_.get(), size_}; }
+
+private:
+    void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
+    tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override;
+    unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
+
+    void access(tlm::tlm_generic_payload& payload);
+    void copy(const tlm::tlm_generic_payload& payload, std::size_t count);
+
+    memory_kind kind_;
+    std::size_t size_;
+    std::unique_ptr<std::uint8_t, decltype(&std::free)> bytes_;
+};
+
+} // namespace vp68k

@@ -1,0 +1,59 @@
+#include <vp68k/peripherals/chip.hpp>
+
+#include <utility>
+
+namespace vp68k {
+
+chip::chip(const sc_core::sc_module_name& name, unsigned registers) : device{name, registers} {}
+
+void chip::watch(sc_core::sc_port_base& pin) {
+    watched_.push_back(&pin);
+}
+
+void chip::before_end_of_elaboration() {
+    SC_METHOD(react);
+    sensitive << alarm_ << woken_;
+    for (const sc_core::sc_port_base* pin : watched_)
+        sensitive << *pin;
+}
+
+void chip::set_alarm(tick moment) {
+    if (std::exchange(alarm_time_, moment) == moment)
+        return;
+    alarm_.cancel();
+    if (moment != never)
+        alarm_.notify(to_time(moment - now()));
+}
+
+void chip::react() {
+    catch_up(now());
+    sense_pins();
+    in_own_process_ = true;
+    set_alarm(update());
+    in_own_process_ = false;
+}
+
+void chip::access(tlm::tlm_generic_payload& payload) {
+    catch_up(now());
+    sense_pins();
+    for (unsigned byte = 0; byte < payload.get_data_length(); ++byte) {
+        const auto index = static_cast<unsigned>(payload.get_address()) + byte;
+        if (payload.is_write()) {
+            write(index, payload.get_data_ptr()[byte]);
+        } else {
+            payload.get_data_ptr()[byte] = peek(index);
+            after_read(index);
+        }
+    }
+    set_alarm(update());
+    // A signal takes one writer, so the chip's own process drives the pins, still in this delta cycle.
+    if (std::exchange(outputs_stale_, false))
+        woken_.notify();
+}
+
+std::uint8_t chip::inspect(unsigned offset) {
+    catch_up(now());
+    return peek(offset);
+}
+
+} // namespace vp68k

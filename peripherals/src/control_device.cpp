@@ -1,0 +1,45 @@
+#include <vp68k/peripherals/control_device.hpp>
+
+#include <vp68k/interconnect/bus_timing.hpp>
+
+namespace vp68k {
+namespace {
+
+constexpr unsigned exit_end = 2;
+constexpr unsigned clocks_begin = 4;
+constexpr unsigned clocks_end = 8;
+
+} // namespace
+
+control_device::control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit)
+    : device{name, clocks_end}, clock_{clock}, on_exit_{std::move(on_exit)} {}
+
+std::uint32_t control_device::clocks() const {
+    return static_cast<std::uint32_t>(std::max(clock_.clock_at(now()), clocks_before_request) - clocks_before_request);
+}
+
+std::uint8_t control_device::inspect(unsigned offset) {
+    if (offset < clocks_begin)
+        return 0;
+    return static_cast<std::uint8_t>(latched_clocks_.value_or(clocks()) >> 8 * (clocks_end - 1 - offset));
+}
+
+void control_device::access(tlm::tlm_generic_payload& payload) {
+    const auto first = static_cast<unsigned>(payload.get_address());
+    const unsigned end = first + payload.get_data_length();
+    std::uint8_t* data = payload.get_data_ptr();
+    if (payload.is_write()) {
+        if (first < exit_end)
+            on_exit_(static_cast<std::uint16_t>(first == 0 && end >= exit_end ? data[0] << 8U | data[1] : data[0]));
+        return;
+    }
+    for (unsigned offset = first; offset < end; ++offset) {
+        if (offset == clocks_begin)
+            latched_clocks_ = clocks();
+        data[offset - first] = inspect(offset);
+    }
+    if (end == clocks_end)
+        latched_clocks_.reset();
+}
+
+} // namespace vp68k

@@ -1,0 +1,66 @@
+#include <vp68k/peripherals/device.hpp>
+
+#include <vp68k/interconnect/payload_pool.hpp>
+
+#include <algorithm>
+#include <utility>
+
+namespace vp68k {
+
+device::device(const sc_core::sc_module_name& name, unsigned size) : sc_module{name}, size_{size} {
+    socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
+    SC_METHOD(serve_waiting_request);
+    sensitive << request_due_;
+    dont_initialize();
+}
+
+void device::serve(tlm::tlm_generic_payload& payload) {
+    payload.set_response_status(check_plain_access(payload, size_));
+    if (payload.is_response_ok() && payload.get_command() != tlm::TLM_IGNORE_COMMAND)
+        access(payload);
+}
+
+void device::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    wait_until(now() + std::exchange(delay, sc_core::SC_ZERO_TIME).value());
+    serve(payload);
+}
+
+tlm::tlm_sync_enum device::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                           sc_core::sc_time& delay) {
+    if (phase == tlm::BEGIN_REQ && delay == sc_core::SC_ZERO_TIME && !response_open_) {
+        serve(payload);
+        return tlm::TLM_COMPLETED;
+    }
+    if (phase != tlm::BEGIN_REQ && phase != tlm::END_RESP)
+        return tlm::TLM_ACCEPTED;
+
+    if (phase == tlm::BEGIN_REQ)
+        waiting_ = &payload;
+    else
+        response_open_ = false;
+    waiting_until_ = std::max<tick>(waiting_until_, now() + delay.value());
+    if (waiting_ != nullptr && !response_open_)
+        request_due_.notify(to_time(waiting_until_ - now()));
+    return phase == tlm::BEGIN_REQ ? tlm::TLM_ACCEPTED : tlm::TLM_COMPLETED;
+}
+
+void device::serve_waiting_request() {
+    tlm::tlm_generic_payload& payload = *std::exchange(waiting_, nullptr);
+    serve(payload);
+    tlm::tlm_phase phase = tlm::BEGIN_RESP;
+    sc_core::sc_time delay;
+    response_open_ = socket->nb_transport_bw(payload, phase, delay) == tlm::TLM_ACCEPTED;
+}
+
+bool device::get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& /*dmi*/) {
+    return false;
+}
+
+unsigned device::transport_dbg(tlm::tlm_generic_payload& payload) {
+    unsigned count = 0; // which is all that a write gets: one without side effects cannot be done
+    for (; payload.is_read() && count < payload.get_data_length() && payload.get_address() + count < size_; ++count)
+        payload.get_data_ptr()[count] = inspect(static_cast<unsigned>(payload.get_address()) + count);
+    return count;
+}
+
+} // namespace vp68k

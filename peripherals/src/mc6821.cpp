@@ -1,0 +1,151 @@
+#include <vp68k/peripherals/mc6821.hpp>
+
+#include <algorithm>
+#include <utility>
+
+namespace vp68k {
+namespace {
+
+// RS1 chooses the side, and RS0 its control register.
+constexpr unsigned side_a = 0;
+constexpr unsigned side_b = 1;
+constexpr unsigned side_of(unsigned index) {
+    return index / 2;
+}
+constexpr bool is_control(unsigned index) {
+    return index % 2 != 0;
+}
+
+// CRA and CRB.
+constexpr unsigned c1_interrupt_enable = 0x01;
+constexpr unsigned c1_rising_edge = 0x02;
+constexpr unsigned data_register_selected = 0x04;
+constexpr unsigned c2_interrupt_enable = 0x08; // while C2 is an input
+constexpr unsigned c2_rising_edge = 0x10;      // the same
+constexpr unsigned c2_is_output = 0x20;
+constexpr unsigned irq2_flag = 0x40;
+constexpr unsigned irq1_flag = 0x80;
+constexpr unsigned flags = irq1_flag | irq2_flag;
+
+enum class c2_mode : std::uint8_t { handshake = 4, pulse = 5, low = 6, high = 7 };
+
+constexpr c2_mode c2_mode_of(unsigned control) {
+    return static_cast<c2_mode>(control >> 3U & 7U);
+}
+constexpr bool strobes(unsigned control) {
+    return c2_mode_of(control) == c2_mode::handshake || c2_mode_of(control) == c2_mode::pulse;
+}
+constexpr bool has(unsigned control, unsigned bits) {
+    return (control & bits) == bits;
+}
+
+template <std::size_t... Bit>
+std::array<output_pin, sizeof...(Bit)> make_port(const std::string& name, std::index_sequence<Bit...> /*bits*/) {
+    return {output_pin{(name + std::to_string(Bit)).c_str()}...};
+}
+
+} // namespace
+
+mc6821::side_pins::side_pins(const std::string& letter)
+    : port{make_port("p" + letter, std::make_index_sequence<8>{})}, c1{("c" + letter + "1").c_str()},
+      c2{("c" + letter + "2").c_str()}, irq_n{("irq" + letter).c_str()} {}
+
+mc6821::mc6821(const sc_core::sc_module_name& name, const e_clock& e) : chip{name, 4}, e_{e} {
+    watch(reset_n);
+    for (side_pins* pins : {&a, &b}) {
+        watch(pins->c1);
+        watch(pins->c2);
+    }
+}
+
+void mc6821::sense_side(side_state& side, const side_pins& pins) {
+    const auto is_active_edge = [&](bool& last, bool level, unsigned rising_edge) {
+        // Lines that settle at power-on make no edge.
+        return std::exchange(last, level) != level && level == has(side.control, rising_edge) && now() != 0;
+    };
+    if (is_active_edge(side.c1_level, pins.c1.level(), c1_rising_edge)) {
+        side.control |= irq1_flag;
+        if (c2_mode_of(side.control) == c2_mode::handshake && now() >= side.strobe_from)
+            side.strobe_until = 0;
+    }
+    if (is_active_edge(side.c2_level, pins.c2.level(), c2_rising_edge) && !has(side.control, c2_is_output))
+        side.control |= irq2_flag;
+}
+
+void mc6821::sense_pins() {
+    sense_side(state_[side_a], a);
+    sense_side(state_[side_b], b);
+    if (!reset_n.level())
+        for (side_state& side : state_)
+            side = {.c1_level = side.c1_level, .c2_level = side.c2_level};
+}
+
+std::uint8_t mc6821::peek(unsigned index) const {
+    const side_state& side = state_.at(side_of(index));
+    if (is_control(index))
+        return side.control;
+    if (!has(side.control, data_register_selected))
+        return side.direction;
+
+    unsigned levels = 0;
+    for (unsigned bit = 0; bit < 8; ++bit)
+        levels |= (side_of(index) == side_a ? a : b).port.at(bit).level() ? 1U << bit : 0U;
+    // Side A reads its pins, which a load can pull low. Side B reads its outputs from the register.
+    const unsigned outputs = side_of(index) == side_a ? side.output & levels : side.output;
+    return static_cast<std::uint8_t>((outputs & side.direction) | (levels & ~unsigned{side.direction}));
+}
+
+void mc6821::begin_strobe(side_state& side, tick from) {
+    if (!strobes(side.control))
+        return;
+    if (side.strobe_until < from) // otherwise C2 is still low, and stays so
+        side.strobe_from = from;
+    side.strobe_until = c2_mode_of(side.control) == c2_mode::pulse ? from + e_.period() : never;
+}
+
+void mc6821::after_read(unsigned index) {
+    side_state& side = state_.at(side_of(index));
+    if (is_control(index) || !has(side.control, data_register_selected))
+        return;
+    side.control &= static_cast<std::uint8_t>(~flags);
+    if (side_of(index) == side_a)
+        begin_strobe(side, e_.fall(e_.cycle_at(now())));
+}
+
+void mc6821::write(unsigned index, std::uint8_t value) {
+    side_state& side = state_.at(side_of(index));
+    if (!reset_n.level())
+        return;
+    if (is_control(index)) {
+        if (c2_mode_of(value) != c2_mode_of(side.control))
+            side.strobe_until = 0;
+        const unsigned kept = has(value, c2_is_output) ? irq1_flag : flags;
+        side.control = static_cast<std::uint8_t>((side.control & kept) | (value & ~flags));
+    } else if (!has(side.control, data_register_selected)) {
+        side.direction = value;
+    } else {
+        side.output = value;
+        if (side_of(index) == side_b)
+            begin_strobe(side, e_.rise(e_.cycle_at(now()) + 1));
+    }
+}
+
+tick mc6821::update_side(const side_state& side, side_pins& pins) {
+    const unsigned levels = side.output | ~unsigned{side.direction};
+    for (unsigned bit = 0; bit < 8; ++bit)
+        drive(pins.port.at(bit), (levels >> bit & 1U) != 0);
+    drive(pins.irq_n, !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
+
+    const bool strobe_over = now() >= side.strobe_until;
+    const bool strobing = !strobe_over && now() >= side.strobe_from;
+    drive(pins.c2, c2_mode_of(side.control) != c2_mode::low && !strobing);
+    if (strobe_over || !pins.c2.connected())
+        return never;
+    return strobing ? side.strobe_until : side.strobe_from;
+}
+
+tick mc6821::update() {
+    return std::min(update_side(state_[side_a], a), update_side(state_[side_b], b));
+}
+
+} // namespace vp68k

@@ -1,0 +1,71 @@
+#include <vp68k/peripherals/memory.hpp>
+
+#include <vp68k/interconnect/payload_pool.hpp>
+
+#include <algorithm>
+#include <new>
+
+namespace vp68k {
+
+// calloc costs nothing for RAM that the firmware never touches.
+memory::memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size)
+    : sc_module{name}, kind_{kind}, size_{size},
+      bytes_{static_cast<std::uint8_t*>(std::calloc(std::max<std::size_t>(size, 1), 1)), &std::free} {
+    if (!bytes_)
+        throw std::bad_alloc{};
+    if (!writable())
+        std::fill_n(bytes_.get(), size, 0xFF);
+    socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
+}
+
+inline void memory::copy(const tlm::tlm_generic_payload& payload, std::size_t count) {
+    std::uint8_t* stored = bytes_.get() + payload.get_address();
+    const std::uint8_t* from = payload.is_read() ? stored : payload.get_data_ptr();
+    std::uint8_t* to = payload.is_read() ? payload.get_data_ptr() : stored;
+    if (payload.get_command() == tlm::TLM_IGNORE_COMMAND)
+        return;
+    if (count == 2) // nearly every bus cycle, and too short to call the C library for
+        std::copy_n(from, 2, to);
+    else
+        std::copy_n(from, count, to);
+}
+
+inline void memory::access(tlm::tlm_generic_payload& payload) {
+    tlm::tlm_response_status status = check_plain_access(payload, size_);
+    if (status == tlm::TLM_OK_RESPONSE && payload.is_write() && !writable())
+        status = tlm::TLM_COMMAND_ERROR_RESPONSE;
+    if (status == tlm::TLM_OK_RESPONSE)
+        copy(payload, payload.get_data_length());
+    payload.set_response_status(status);
+    payload.set_dmi_allowed(status == tlm::TLM_OK_RESPONSE);
+}
+
+void memory::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& /*delay*/) {
+    access(payload);
+}
+
+tlm::tlm_sync_enum memory::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                           sc_core::sc_time& /*delay*/) {
+    if (phase != tlm::BEGIN_REQ)
+        return tlm::TLM_ACCEPTED;
+    access(payload);
+    return tlm::TLM_COMPLETED;
+}
+
+bool memory::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
+    dmi.set_dmi_ptr(bytes_.get());
+    dmi.set_start_address(0);
+    dmi.set_end_address(size_ - 1);
+    dmi.set_granted_access(writable() ? tlm::tlm_dmi::DMI_ACCESS_READ_WRITE : tlm::tlm_dmi::DMI_ACCESS_READ);
+    return payload.get_address() < size_ && (writable() || !payload.is_write());
+}
+
+unsigned memory::transport_dbg(tlm::tlm_generic_payload& payload) {
+    if (payload.get_address() >= size_)
+        return 0;
+    const auto count = static_cast<unsigned>(std::min<std::size_t>(payload.get_data_length(), size_ - payload.get_address()));
+    copy(payload, count);
+    return count;
+}
+
+} // namespace vp68k
