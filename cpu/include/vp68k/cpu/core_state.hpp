@@ -92,7 +92,7 @@ struct core_state {
     bool outside_instruction = false;
     interrupt_input ipl;
 
-    access_fault last_fault;   ///< the last that began exception processing
+    std::optional<access_fault> last_fault; ///< the last that began exception processing
     access_fault double_fault; ///< the one that halted the processor
 };
 

@@ -21,6 +21,7 @@ public:
 
     memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size);
 
+    [[nodiscard]] std::size_t size() const { return size_; }
     [[nodiscard]] bool writable() const { return kind_ == memory_kind::ram; }
     [[nodiscard]] std::span<std::uint8_t> bytes() { return {bytes_.get(), size_}; }
 

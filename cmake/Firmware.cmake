@@ -1,0 +1,34 @@
+# Builds 68000 programs with Debian's cross compiler, inside the host's build.
+
+find_program(VP68K_M68K_GCC m68k-linux-gnu-gcc REQUIRED)
+find_program(VP68K_M68K_OBJCOPY m68k-linux-gnu-objcopy REQUIRED)
+
+set(VP68K_RUNTIME ${PROJECT_SOURCE_DIR}/sw/runtime)
+
+# That compiler assumes that unaligned access works, even with -mstrict-align. The -f options stop it from merging
+# byte accesses into words and from inlining memcpy. docs/firmware.md says what they cannot stop.
+set(VP68K_M68K_FLAGS
+    -m68000 -mstrict-align -O2 -g -std=c11 -Wall -Wextra -Werror -I${VP68K_RUNTIME}
+    -ffreestanding -fno-store-merging -fno-expensive-optimizations -fno-tree-loop-distribute-patterns
+    -fno-delete-null-pointer-checks --param=min-pagesize=0 -ffunction-sections -fdata-sections -Wa,--noexecstack)
+# Its libgcc is 68020 code, so nothing is linked but our own runtime.
+set(VP68K_M68K_LINK_FLAGS -nostdlib -static -Wl,--gc-sections,--build-id=none)
+
+# vp68k_firmware(<file> SOURCES ... [OPTIONS ...] [LINUX])
+# A program for the reference board, or with LINUX a static Linux program. A target must depend on <file>.
+function(vp68k_firmware file)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "LINUX" "" "SOURCES;OPTIONS")
+    set(sources ${arg_SOURCES} ${VP68K_RUNTIME}/arithmetic.S ${VP68K_RUNTIME}/memory.c)
+    if(NOT arg_LINUX)
+        list(APPEND sources ${VP68K_RUNTIME}/start.S ${VP68K_RUNTIME}/probe.S ${VP68K_RUNTIME}/console.c)
+        list(APPEND arg_OPTIONS -T ${VP68K_RUNTIME}/reference.ld)
+    endif()
+    file(GLOB headers ${VP68K_RUNTIME}/*.h ${CMAKE_CURRENT_SOURCE_DIR}/*/*.h)
+    add_custom_command(OUTPUT ${file}
+        COMMAND ${VP68K_M68K_GCC} ${VP68K_M68K_FLAGS} ${VP68K_M68K_LINK_FLAGS} ${arg_OPTIONS} ${sources}
+                -o ${CMAKE_CURRENT_BINARY_DIR}/${file}
+        DEPENDS ${sources} ${headers} ${VP68K_RUNTIME}/reference.ld
+        WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+        COMMENT "Building 68000 program ${file}"
+        VERBATIM)
+endfunction()

@@ -1,0 +1,65 @@
+#pragma once
+
+// Firmware files, read but not yet placed in any memory. The functions throw input_error.
+
+#include <vp68k/interconnect/types.hpp>
+
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace vp68k {
+
+inline constexpr std::size_t firmware_file_size_limit = std::size_t{128} * 1024 * 1024;
+
+enum class image_format : std::uint8_t { elf, s_records, intel_hex, raw };
+
+/// Which bytes of the bus a raw file holds.
+enum class byte_lane : std::uint8_t { both, even, odd };
+
+/// `FILE`, `FILE@ADDRESS`, and either with `:even` or `:odd` after it.
+struct image_source {
+    std::string path;
+    std::optional<bus_address> address = {};
+    byte_lane lane = byte_lane::both;
+};
+
+struct image {
+    /// A record, a section, or the whole of a raw file, which counts from address 0.
+    struct chunk {
+        std::uint64_t address = 0; ///< where it is loaded
+        std::size_t offset = 0;    ///< into `content`
+        std::size_t size = 0;
+        unsigned line = 0; ///< 0 in a file that is not text
+    };
+    struct code_section {
+        bus_address address = 0; ///< where it runs
+        std::size_t chunk = 0;
+    };
+
+    image_source source;
+    image_format format = image_format::raw;
+    std::vector<std::uint8_t> content = {};
+    std::vector<chunk> chunks = {};
+    std::optional<std::uint32_t> entry = {};
+    std::vector<std::string> warnings = {};
+    // Only ELF has these.
+    std::vector<code_section> code = {};
+    std::multimap<bus_address, std::string> symbols = {};
+
+    void add(std::uint64_t address, std::span<const std::uint8_t> bytes, unsigned line = 0);
+    [[nodiscard]] std::span<const std::uint8_t> bytes_of(const chunk& part) const {
+        return std::span{content}.subspan(part.offset, part.size);
+    }
+    /// `file:line`, or the file alone for line 0.
+    [[nodiscard]] std::string place(unsigned line) const;
+};
+
+image_source parse_image_source(const std::string& argument);
+image read_image(const image_source& source);
+/// The format is recognised from the content alone.
+image parse_image(const image_source& source, std::string_view content);
+
+} // namespace vp68k

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vp68k/platform/board.hpp>
+#include <vp68k/platform/image.hpp>
+
+namespace vp68k {
+
+/// Puts the images into the board's ROM and RAM. If RAM lies at address 0 and they leave the reset vectors out, it
+/// points these at the first entry point and the top of that RAM.
+/// Throws input_error for a byte outside any memory, or for two different bytes at one address.
+void load_images(board& target, std::span<const image> images);
+
+} // namespace vp68k

@@ -1,0 +1,120 @@
+#include "netlist.hpp"
+
+#include "../text.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr unsigned port_width = 8;
+
+template <class Map>
+std::vector<std::string_view> names_in(const Map& map) {
+    std::vector<std::string_view> names;
+    names.reserve(map.size());
+    for (const auto& entry : map)
+        names.push_back(entry.first);
+    return names;
+}
+
+} // namespace
+
+void netlist::add_module(const std::string& name, sc_core::sc_module& module) {
+    pin_table& pins = modules_[name];
+    for (sc_core::sc_object* child : module.get_child_objects())
+        if (auto* terminal = dynamic_cast<pin*>(child))
+            pins.emplace(child->basename(), node{terminal});
+}
+
+netlist::node& netlist::root_of(node& start) {
+    node* root = &start;
+    while (root->joined_to != nullptr)
+        root = root->joined_to;
+    return *root;
+}
+
+void netlist::join(node& one, node& other) {
+    one.wired = other.wired = true;
+    if (&root_of(one) != &root_of(other))
+        root_of(one).joined_to = &root_of(other);
+}
+
+std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::string_view name, const setting& asked_by) {
+    const auto module = modules_.find(device);
+    if (module == modules_.end())
+        asked_by.refuse(fmt::format("no device is named {}; {}", in_quotes(device), suggest(device, names_in(modules_))));
+    pin_table& pins = module->second;
+    if (const auto single = pins.find(name); single != pins.end())
+        return {&single->second};
+
+    std::vector<node*> port;
+    for (unsigned bit = 0; bit < port_width; ++bit) {
+        const auto found = pins.find(fmt::format("{}{}", name, bit));
+        if (found == pins.end())
+            asked_by.refuse(fmt::format("{} has no pin {}; {}", in_quotes(device), in_quotes(name), suggest(name, names_in(pins))));
+        port.push_back(&found->second);
+    }
+    return port;
+}
+
+void netlist::add_wires(const std::string& device, const setting& pins) {
+    for (const setting& entry : pins.entries()) {
+        const std::vector<node*> near = pins_named(device, entry.key, entry);
+        const std::string target = lower_case(trimmed(entry.value()));
+        const std::size_t dot = target.find('.');
+        if (dot == std::string::npos) {
+            if (target != "low" && target != "high")
+                entry.refuse_value(R"(give "low", "high" or another pin, such as "timer.o1")");
+            for (node* each : near) {
+                each->wired = true;
+                each->tied_low = each->tied_low || target == "low";
+            }
+            continue;
+        }
+        const std::vector<node*> far = pins_named(target.substr(0, dot), target.substr(dot + 1), entry);
+        if (far.size() != near.size())
+            entry.refuse_value("wire a pin to a pin, or a port to a port");
+        for (std::size_t bit = 0; bit < near.size(); ++bit)
+            join(*near[bit], *far[bit]);
+    }
+}
+
+void netlist::add_interrupt(const std::string& device, interrupt_level level) {
+    node* request = nullptr;
+    for (auto& [name, each] : modules_.at(device)) {
+        if (name.starts_with("irq")) {
+            request = request != nullptr ? request : &each;
+            join(each, *request);
+        }
+    }
+    requests_.emplace_back(request, level);
+}
+
+void netlist::add_reset_line() {
+    node& source = modules_.at("cpu").at("reset");
+    for (auto& [name, pins] : modules_)
+        if (const auto reset = pins.find("reset"); reset != pins.end() && !reset->second.wired)
+            join(reset->second, source);
+}
+
+void netlist::connect(interrupt_encoder& interrupts) {
+    for (auto& [module, pins] : modules_) {
+        for (auto& [name, each] : pins) {
+            if (!each.wired)
+                continue;
+            std::unique_ptr<wire>& line = root_of(each).line;
+            if (!line)
+                line = std::make_unique<wire>();
+            each.terminal->connect(*line);
+            if (each.tied_low)
+                line->pull_low();
+        }
+    }
+    for (const auto& [request, level] : requests_)
+        interrupts.add(*root_of(*request).line, {.level = level, .vector_region = std::nullopt});
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,107 @@
+#include "commands.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+#include <systemc>
+
+namespace vp68k::cli {
+namespace {
+
+constexpr const char* run_footer = R"(
+Standard input and output are the board's console. On a terminal, Ctrl-] quits.
+
+Exit status:
+  the firmware's  it wrote to the control device (255 for anything larger)
+  124             --until was reached
+  125             vp68k refused its input or failed
+  126             the machine can never continue)";
+
+void add_board_options(CLI::App& command, board_options& options) {
+    command.add_option("--board", options.name, "A built-in board or a TOML file (default: reference)")->type_name("NAME|FILE");
+    command.add_option("--set", options.overrides, "Override a key of the board, such as device.ram.wait=2")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+}
+
+int dispatch(int argc, char** argv) {
+    CLI::App app{"A virtual platform for the Motorola 68000, exact to the bus cycle.", "vp68k"};
+    app.set_version_flag("--version", "vp68k " VP68K_VERSION);
+    app.require_subcommand(0, 1);
+
+    run_options running;
+    CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
+    run_command.add_option("FILE", running.files, "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd]")->type_name("");
+    add_board_options(run_command, running.board);
+    run_command.add_option("--mode", running.mode, "Approximately timed (default), or loosely timed: faster, with the same results")
+        ->transform(CLI::IsMember({"at", "lt"}, CLI::ignore_case).description(""))
+        ->type_name("at|lt");
+    run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")->type_name("TIME");
+    run_command.add_option("--stats", running.statistics_file, "Write the counts and a digest of the final state")->type_name("FILE.json");
+
+    std::optional<std::string> board_to_print;
+    CLI::App& boards_command = *app.add_subcommand("boards", "List the built-in boards, or print the file of one");
+    boards_command.add_option("NAME", board_to_print, "The board to print")->type_name("");
+
+    board_options mapped;
+    CLI::App& map_command = *app.add_subcommand("map", "Show a board's memory map");
+    add_board_options(map_command, mapped);
+
+    std::vector<std::string> listed;
+    CLI::App& disasm_command = *app.add_subcommand("disasm", "Disassemble firmware, in Motorola's syntax");
+    disasm_command.add_option("FILE", listed, "As for run")->required()->type_name("");
+
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+        return app.exit(request);
+    } catch (const CLI::ParseError& error) {
+        throw input_error{"command line", fmt::format("{}; see vp68k --help", error.what())};
+    }
+
+    if (run_command.parsed())
+        return run(running);
+    if (boards_command.parsed())
+        return list_boards(board_to_print);
+    if (map_command.parsed())
+        return show_map(mapped);
+    if (disasm_command.parsed())
+        return disassemble_files(listed);
+    std::fputs(app.help().c_str(), stderr);
+    return exit_status::refused;
+}
+
+/// The kernel's own handler would print on the board's console.
+void report_on_standard_error(const sc_core::sc_report& report, const sc_core::sc_actions& actions) {
+    if (report.get_severity() == sc_core::SC_WARNING || report.get_severity() == sc_core::SC_FATAL)
+        say(report.what());
+    sc_core::sc_report_handler::default_handler(report, actions & ~sc_core::sc_actions{sc_core::SC_DISPLAY});
+}
+
+} // namespace
+
+void say(std::string_view message) {
+    std::fputs(fmt::format("vp68k: {}\n", printable(message)).c_str(), stderr);
+}
+
+} // namespace vp68k::cli
+
+int sc_main(int argc, char** argv) {
+    using namespace vp68k::cli;
+    sc_core::sc_report_handler::set_handler(report_on_standard_error);
+    try {
+        const int status = dispatch(argc, argv);
+        if (std::fflush(stdout) != 0)
+            throw std::system_error{errno, std::generic_category(), "standard output"};
+        return status;
+    } catch (const std::exception& error) {
+        say(error.what());
+        return exit_status::refused;
+    }
+}
+
+int main(int argc, char** argv) {
+    setenv("SC_COPYRIGHT_MESSAGE", "DISABLE", 1);
+    return sc_core::sc_elab_and_sim(argc, argv);
+}

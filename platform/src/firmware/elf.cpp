@@ -1,0 +1,133 @@
+#include "formats.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+#include <gelf.h>
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr GElf_Word coldfire_isa_bits = 0x0F;
+
+std::string machine_name(unsigned machine) {
+    switch (machine) {
+    case EM_386: return "x86";
+    case EM_X86_64: return "x86-64";
+    case EM_ARM: return "ARM";
+    case EM_AARCH64: return "AArch64";
+    case EM_RISCV: return "RISC-V";
+    default: return fmt::format("machine {}", machine);
+    }
+}
+
+class elf_reader {
+public:
+    elf_reader(image& into, std::string_view content) : into_{into}, content_{content} {
+        elf_version(EV_CURRENT);
+        elf_.reset(elf_memory(content_.data(), content_.size()));
+        if (!elf_ || gelf_getehdr(elf_.get(), &header_) == nullptr)
+            refuse_as_damaged();
+    }
+
+    void read() {
+        check_header();
+        read_segments();
+        if (header_.e_shnum == 0)
+            for (const GElf_Phdr& segment : segments_)
+                add(segment.p_paddr, segment.p_offset, segment.p_filesz);
+        else
+            read_sections();
+        if (header_.e_entry != 0)
+            into_.entry = static_cast<std::uint32_t>(header_.e_entry);
+    }
+
+private:
+    [[noreturn]] void refuse(std::string_view problem) const { throw input_error{into_.place(0), problem}; }
+    [[noreturn]] void refuse_as_damaged() const { refuse("this ELF file is cut off or damaged; build or copy it again"); }
+
+    void check_range(std::uint64_t offset, std::uint64_t size) const {
+        if (offset > content_.size() || size > content_.size() - offset)
+            refuse_as_damaged();
+    }
+
+    void check_header() const {
+        const bool coldfire = header_.e_machine == EM_68K && (header_.e_flags & coldfire_isa_bits) != 0;
+        if (header_.e_machine != EM_68K || coldfire)
+            refuse(fmt::format("this ELF file is for the wrong architecture, {}; build it with an m68k compiler and -m68000",
+                               coldfire ? "ColdFire" : machine_name(header_.e_machine)));
+        if (header_.e_ident[EI_CLASS] != ELFCLASS32 || header_.e_ident[EI_DATA] != ELFDATA2MSB)
+            refuse_as_damaged();
+        if (header_.e_type != ET_EXEC)
+            refuse("this ELF file is an object or a library, not a program; link it, with -static");
+        check_range(header_.e_phoff, std::uint64_t{header_.e_phnum} * sizeof(Elf32_Phdr));
+        check_range(header_.e_shoff, std::uint64_t{header_.e_shnum} * sizeof(Elf32_Shdr));
+    }
+
+    void read_segments() {
+        for (int index = 0; index < header_.e_phnum; ++index) {
+            GElf_Phdr segment;
+            if (gelf_getphdr(elf_.get(), index, &segment) == nullptr)
+                refuse_as_damaged();
+            if (segment.p_type == PT_LOAD)
+                segments_.push_back(segment);
+        }
+    }
+
+    void add(std::uint64_t address, std::uint64_t offset, std::uint64_t size) {
+        check_range(offset, size);
+        if (into_.content.size() + size > address_space_size)
+            refuse("this ELF file loads more than the 16 MiB that a 68000 can address; check the linker script");
+        into_.add(address, {reinterpret_cast<const std::uint8_t*>(content_.data()) + offset, size});
+    }
+
+    /// Sections rather than whole segments, because the linker puts the file's own headers into the first segment.
+    void read_sections() {
+        for (Elf_Scn* each = elf_nextscn(elf_.get(), nullptr); each != nullptr; each = elf_nextscn(elf_.get(), each)) {
+            GElf_Shdr section;
+            if (gelf_getshdr(each, &section) == nullptr)
+                refuse_as_damaged();
+            if (section.sh_type == SHT_SYMTAB)
+                read_symbols(each, section);
+            if ((section.sh_flags & SHF_ALLOC) == 0 || section.sh_type == SHT_NOBITS || section.sh_type == SHT_NOTE || section.sh_size == 0)
+                continue;
+            const auto segment = std::find_if(segments_.begin(), segments_.end(), [&](const GElf_Phdr& holder) {
+                return section.sh_offset >= holder.p_offset && section.sh_offset - holder.p_offset < holder.p_filesz;
+            });
+            if ((section.sh_flags & SHF_EXECINSTR) != 0)
+                into_.code.push_back({static_cast<bus_address>(section.sh_addr), into_.chunks.size()});
+            add(segment != segments_.end() ? segment->p_paddr + section.sh_offset - segment->p_offset : section.sh_addr,
+                section.sh_offset, section.sh_size);
+        }
+    }
+
+    void read_symbols(Elf_Scn* table, const GElf_Shdr& section) {
+        constexpr std::size_t longest_name = 256;
+        Elf_Data* data = into_.symbols.empty() ? elf_getdata(table, nullptr) : nullptr;
+        GElf_Sym symbol;
+        for (int index = 0; data != nullptr && gelf_getsym(data, index, &symbol) != nullptr; ++index) {
+            const char* name = elf_strptr(elf_.get(), section.sh_link, symbol.st_name);
+            const bool is_label = GELF_ST_TYPE(symbol.st_info) <= STT_FUNC && symbol.st_shndx != SHN_UNDEF && symbol.st_shndx < SHN_LORESERVE;
+            if (is_label && name != nullptr && *name != '\0')
+                into_.symbols.emplace(static_cast<bus_address>(symbol.st_value), std::string{name, strnlen(name, longest_name)});
+        }
+    }
+
+    image& into_;
+    std::string content_; ///< a copy, because libelf wants to write to it
+    std::unique_ptr<Elf, decltype(&elf_end)> elf_{nullptr, &elf_end};
+    GElf_Ehdr header_{};
+    std::vector<GElf_Phdr> segments_;
+};
+
+} // namespace
+
+void read_elf(image& into, std::string_view content) {
+    elf_reader{into, content}.read();
+}
+
+} // namespace vp68k::detail

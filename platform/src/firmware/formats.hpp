@@ -1,0 +1,40 @@
+#pragma once
+
+// One reader for each format. They fill in an image that has only its source, and throw input_error.
+
+#include <vp68k/platform/image.hpp>
+
+namespace vp68k::detail {
+
+void read_elf(image& into, std::string_view content);
+void read_s_records(image& into, std::string_view text);
+void read_intel_hex(image& into, std::string_view text);
+
+/// What S-records and Intel HEX share: a line of hexadecimal bytes, the first a count and the last a checksum.
+class hex_record {
+public:
+    struct layout {
+        std::size_t uncounted; ///< the bytes that the count leaves out, its own included
+        std::uint8_t sum;      ///< of all the bytes, if the checksum is right
+    };
+
+    /// `digits` is the line without its `S1` or `:`.
+    hex_record(const image& file, unsigned line, std::string_view digits, layout kind);
+
+    [[noreturn]] void refuse(std::string_view problem) const;
+
+    /// The next bytes as a big-endian number.
+    std::uint32_t take(std::size_t count);
+    /// What take() has left, without the checksum.
+    [[nodiscard]] std::span<const std::uint8_t> rest() const {
+        return std::span{bytes_}.subspan(taken_, bytes_.size() - 1 - taken_);
+    }
+
+private:
+    const image& file_;
+    unsigned line_;
+    std::vector<std::uint8_t> bytes_;
+    std::size_t taken_ = 1;
+};
+
+} // namespace vp68k::detail

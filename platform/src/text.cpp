@@ -1,0 +1,54 @@
+#include "text.hpp"
+
+#include <boost/locale/encoding_utf.hpp>
+
+#include <algorithm>
+#include <cctype>
+
+namespace vp68k::detail {
+namespace {
+
+std::string as_utf8(std::string_view saved) {
+    if (saved.starts_with("\xEF\xBB\xBF"))
+        return std::string{saved.substr(3)};
+    const bool big_endian = saved.starts_with("\xFE\xFF");
+    if (!big_endian && !saved.starts_with("\xFF\xFE"))
+        return std::string{saved};
+    std::u16string units;
+    for (std::size_t at = 2; at + 1 < saved.size(); at += 2) {
+        const auto first = static_cast<unsigned char>(saved[at]);
+        const auto second = static_cast<unsigned char>(saved[at + 1]);
+        units += static_cast<char16_t>(big_endian ? first << 8U | second : second << 8U | first);
+    }
+    return boost::locale::conv::utf_to_utf<char>(units);
+}
+
+} // namespace
+
+std::string plain_text(std::string_view saved) {
+    constexpr char control_z = 0x1A;
+    std::string text = as_utf8(saved);
+    text.resize(std::min(text.find(control_z), text.size()));
+    text.resize(text.find_last_not_of('\0') + 1);
+
+    // In a file with LF, a CR belongs to the line end, even if a faulty conversion has doubled it.
+    if (text.find('\n') != std::string::npos)
+        std::erase(text, '\r');
+    std::replace(text.begin(), text.end(), '\r', '\n');
+    return text;
+}
+
+std::string_view trimmed(std::string_view text) {
+    constexpr std::string_view blanks{" \t\n\f\0", 5};
+    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+    return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::string lower_case(std::string_view text) {
+    std::string lower{text};
+    for (char& each : lower)
+        each = static_cast<char>(std::tolower(static_cast<unsigned char>(each)));
+    return lower;
+}
+
+} // namespace vp68k::detail

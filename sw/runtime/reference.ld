@@ -1,0 +1,21 @@
+/* The reference board: code in ROM, and data that is loaded into ROM and copied to RAM by start.S. */
+MEMORY
+{
+    rom (rx) : ORIGIN = 0x000000, LENGTH = 512K
+    ram (rw) : ORIGIN = 0x100000, LENGTH = 1M
+}
+
+ENTRY(_start)
+
+SECTIONS
+{
+    .vectors : { KEEP(*(.vectors)) } > rom
+    .text : { *(.text .text.*) } > rom
+    .rodata : { *(.rodata .rodata.*) . = ALIGN(4); } > rom
+    .data : ALIGN(4) { __data_start = .; *(.data .data.*) . = ALIGN(4); __data_end = .; } > ram AT > rom
+    .bss (NOLOAD) : ALIGN(4) { __bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(4); __bss_end = .; } > ram
+    /DISCARD/ : { *(.note .note.* .eh_frame) }
+}
+
+__data_load = LOADADDR(.data);
+__stack_top = ORIGIN(ram) + LENGTH(ram);

@@ -1,0 +1,64 @@
+/* The vector table, and the way from reset to main(). A program takes over a vector by defining its handler. */
+
+        .macro  vector name
+        .weak   \name
+        .set    \name, unexpected_exception
+        .long   \name
+        .endm
+
+        .section .vectors, "a"
+        .long   __stack_top, _start
+        vector  on_bus_error
+        vector  on_address_error
+        vector  on_illegal_instruction
+        vector  on_zero_divide
+        vector  on_chk
+        vector  on_trapv
+        vector  on_privilege_violation
+        vector  on_trace
+        vector  on_line_a
+        vector  on_line_f
+        .rept   12
+        .long   unexpected_exception
+        .endr
+        vector  on_spurious_interrupt
+        .irp    level, 1, 2, 3, 4, 5, 6, 7
+        vector  on_level_\level
+        .endr
+        .irp    number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+        vector  on_trap_\number
+        .endr
+        .rept   256 - 48
+        .long   unexpected_exception
+        .endr
+
+        .equ    CONTROL_EXIT, 0xFEFFF0
+        .equ    UNEXPECTED_EXCEPTION_STATUS, 99
+
+        .text
+        .globl  _start, exit
+_start: lea     __data_load, %a0
+        lea     __data_start, %a1
+        bra.s   2f
+1:      move.l  (%a0)+, (%a1)+
+2:      cmpa.l  #__data_end, %a1
+        blo.s   1b
+
+        lea     __bss_start, %a1
+        bra.s   2f
+1:      clr.l   (%a1)+
+2:      cmpa.l  #__bss_end, %a1
+        blo.s   1b
+
+        jsr     main
+        bra.s   end_run
+
+exit:   move.l  4(%sp), %d0
+        bra.s   end_run
+
+unexpected_exception:
+        moveq   #UNEXPECTED_EXCEPTION_STATUS, %d0
+end_run:
+        move.w  %d0, CONTROL_EXIT
+1:      stop    #0x2700
+        bra.s   1b
