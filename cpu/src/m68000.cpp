@@ -1,9 +1,14 @@
 #include <vp68k/cpu/m68000.hpp>
 
+#include <boost/endian/conversion.hpp>
+
 #include <algorithm>
 
 namespace vp68k {
 namespace {
+
+/// Room for the core's chain of handlers in a build without tail calls. Only what is used costs memory.
+constexpr std::size_t stack_size = std::size_t{4} << 20U;
 
 tlm::tlm_command command_of(direction way) {
     return way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND;
@@ -15,6 +20,7 @@ m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, c
     : sc_module{name}, clock_{clock}, options_{options} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
     SC_THREAD(run);
+    set_stack_size(stack_size);
     SC_METHOD(sense_ipl);
     sensitive << ipl;
 }
@@ -82,13 +88,13 @@ void m68000::pulse_reset(clock_count from, clock_count to) {
     find_horizon();
 }
 
-inline clock_count m68000::transport_blocking(bus_payload& payload, tick request) {
+[[gnu::always_inline]] inline clock_count m68000::transport_blocking(bus_payload& payload, tick request) {
     sc_core::sc_time delay = to_time(request - now());
     socket->b_transport(payload, delay);
     return cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request, payload.is_response_ok());
 }
 
-inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
+[[gnu::always_inline]] inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
     tlm::tlm_phase phase = tlm::BEGIN_REQ;
     sc_core::sc_time delay = to_time(request - now());
     response_time_ = never;
@@ -134,11 +140,11 @@ void m68000::run_cycle(bus_cycle& cycle) {
     payload.prepare(command_of(cycle.way), cycle.address, cycle.bytes);
     payload.signals.space = cycle.space;
     payload.signals.read_modify_write = cycle.read_modify_write;
-    payload.data = {static_cast<std::uint8_t>(cycle.bytes == 2 ? cycle.data >> 8U : cycle.data), static_cast<std::uint8_t>(cycle.data)};
+    boost::endian::store_big_u16(payload.data.data(), static_cast<std::uint16_t>(cycle.bytes == 2 ? cycle.data : cycle.data << 8U));
 
     const bool loosely_timed = options_.mode == timing_mode::lt;
     cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
-    cycle.data = static_cast<std::uint16_t>(cycle.bytes == 2 ? payload.data[0] << 8U | payload.data[1] : payload.data[0]);
+    cycle.data = cycle.bytes == 2 ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
     if (!payload.is_response_ok())
         cycle.ending = cycle_ending::berr;
     else if (payload.signals.vpa)

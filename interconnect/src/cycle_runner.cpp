@@ -5,19 +5,6 @@ namespace {
 
 constexpr std::uint8_t floating_byte = 0xFF;
 
-tlm::tlm_response_status check_bus_cycle(const tlm::tlm_generic_payload& payload) {
-    const unsigned bytes = payload.get_data_length();
-    if (bytes != 1 && (bytes != 2 || payload.get_address() % 2 != 0))
-        return tlm::TLM_BURST_ERROR_RESPONSE;
-    return check_plain_access(payload, address_space_size);
-}
-
-/// std::copy_n would call the C library for these one or two bytes.
-void copy_lanes(const std::uint8_t* from, unsigned bytes, std::uint8_t* to) {
-    to[0] = from[0];
-    to[bytes - 1] = from[bytes - 1];
-}
-
 } // namespace
 
 cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options, const address_map& map,
@@ -26,14 +13,14 @@ cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options
       watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()}, map_{map},
       interrupts_{interrupts} {}
 
-inline void cycle_runner::select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes) {
+void cycle_runner::select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes) {
     target_link& link = link_of(where);
     bus_payload& request = link.new_request();
     request.prepare(payload_->get_command(), offset, bytes);
     request.signals.space = signals_ != nullptr ? signals_->space : function_code::supervisor_data;
     request.signals.read_modify_write = signals_ != nullptr && signals_->read_modify_write;
     if (payload_->is_write())
-        copy_lanes(payload_->get_data_ptr() + first_byte, bytes, request.data.data());
+        std::copy_n(payload_->get_data_ptr() + first_byte, bytes, request.data.data());
 
     parts_[part_count_++] = {&link, &where, first_byte, bytes};
     wait_ = std::max(wait_, where.wait);
@@ -41,72 +28,61 @@ inline void cycle_runner::select(const address_map::entry& where, std::uint32_t 
     synchronised_ = synchronised_ || vpa_ || where.timing == target_timing::synchronised;
 }
 
-inline void cycle_runner::decode_address() {
-    const auto address = static_cast<bus_address>(payload_->get_address());
+void cycle_runner::decode_address() {
     const unsigned bytes = payload_->get_data_length();
-    const address_map::entry* first = map_.find(address);
+    const address_map::entry* first = map_.find(address_);
     if (first != nullptr) {
-        const std::uint32_t offset = first->offset_of(address);
-        if (bytes == 1 || (first->stride == 1 && address < first->last_address && offset + 1 < first->size))
+        const std::uint32_t offset = first->offset_of(address_);
+        if (bytes == 1 || (first->stride == 1 && address_ < first->last_address && offset + 1 < first->size))
             return select(*first, offset, 0, bytes);
         select(*first, offset, 0, 1);
     }
     // A target takes one request at a time, so it cannot be on both lanes separately.
-    const address_map::entry* second = bytes == 2 ? map_.find(address + 1) : nullptr;
+    const address_map::entry* second = bytes == 2 ? map_.find(address_ + 1) : nullptr;
     if (second != nullptr && (first == nullptr || &link_of(*first) != &link_of(*second)))
-        select(*second, second->offset_of(address + 1), 1, 1);
+        select(*second, second->offset_of(address_ + 1), 1, 1);
 }
 
 void cycle_runner::decode_acknowledge() {
-    const auto address = static_cast<bus_address>(payload_->get_address());
-    const interrupt_encoder::source* requester = interrupts_.requester(acknowledged_level(address));
+    const interrupt_encoder::source* requester = interrupts_.requester(acknowledged_level(address_));
     const auto responder = requester != nullptr ? requester->vector_region : unclaimed_acknowledges_;
     if (responder) {
-        select(map_.entries().at(*responder), address, payload_->get_data_length() - 1, 1);
+        select(map_.entries().at(*responder), address_, payload_->get_data_length() - 1, 1);
         vpa_ = false; // which would ask for the autovector
     } else if (requester != nullptr) {
         outcome_ = outcome::autovector;
     }
 }
 
-inline bool cycle_runner::answered() const {
+bool cycle_runner::answered() const {
     return part_count_ == 0 || (parts_[0].link->answered() && parts_[part_count_ - 1].link->answered());
 }
 
-bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
-    payload_ = &payload;
-    signals_ = payload.get_extension<bus_extension>();
-    request_ = access_ = request;
-    outcome_ = outcome::by_targets;
+bool cycle_runner::begin_in_parts() {
+    signals_ = payload_->get_extension<bus_extension>();
+    access_ = request_;
     part_count_ = wait_ = 0;
     vpa_ = synchronised_ = false;
-
-    if (const tlm::tlm_response_status status = check_bus_cycle(payload); status != tlm::TLM_OK_RESPONSE) {
-        payload.set_response_status(status);
-        outcome_ = outcome::refused;
-        return true;
-    }
-    if (signals_ != nullptr && signals_->space == function_code::cpu_space)
-        return false;
-    decode_address();
-    if (synchronised_ || part_count_ == 0)
-        return false;
-    for (const part& selected : parts()) {
-        if (kind == call::blocking)
-            selected.link->send_blocking(request);
-        else
-            selected.link->send(request, now);
-    }
-    return answered();
+    payload_->set_response_status(check_bus_cycle(*payload_));
+    outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
+    return outcome_ == outcome::refused;
 }
 
 void cycle_runner::await_answers() {
+    if (outcome_ == outcome::passed_through) {
+        for (target_link& link = *parts_[0].link; !link.answered(); link.send(std::max(request_, current_tick()), current_tick()))
+            sc_core::wait(progress_);
+        return;
+    }
+
     if (function_code_of(*payload_) == function_code::cpu_space) {
         wait_until(request_);
         decode_acknowledge();
+    } else {
+        decode_address();
     }
     if (part_count_ == 0 && outcome_ == outcome::by_targets && unmapped_ == unmapped_policy::hang) {
-        hung_address_ = static_cast<bus_address>(payload_->get_address());
+        hung_address_ = address_;
         sc_core::wait(sc_core::sc_event{});
     }
     if (vpa_)
@@ -136,6 +112,12 @@ tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
     return response;
 }
 
+tick cycle_runner::time_out(tick since) {
+    payload_->set_response_status(part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
+    payload_->set_dmi_allowed(false);
+    return since + watchdog_;
+}
+
 tick cycle_runner::conclude_unanswered() {
     if (outcome_ == outcome::refused)
         return request_;
@@ -145,11 +127,10 @@ tick cycle_runner::conclude_unanswered() {
         payload_->set_response_status(tlm::TLM_OK_RESPONSE);
         return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
     }
-    payload_->set_response_status(part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
-    return access_ + watchdog_;
+    return time_out(access_);
 }
 
-tick cycle_runner::conclude() {
+tick cycle_runner::conclude_in_parts() {
     if (part_count_ == 0 || !answered())
         return conclude_unanswered();
     const tick answer = std::max(parts_[0].link->answer_time(), parts_[part_count_ - 1].link->answer_time());
@@ -164,7 +145,7 @@ tick cycle_runner::conclude() {
     for (const part& selected : parts()) {
         const bus_payload& reply = selected.link->answer();
         if (payload_->is_read())
-            copy_lanes(reply.data.data(), selected.bytes, payload_->get_data_ptr() + selected.first_byte);
+            std::copy_n(reply.data.data(), selected.bytes, payload_->get_data_ptr() + selected.first_byte);
         if (!reply.is_response_ok())
             status = reply.get_response_status();
         vpa_ = vpa_ || reply.signals.vpa;

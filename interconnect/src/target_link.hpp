@@ -7,8 +7,7 @@
 
 namespace vp68k::detail {
 
-/// The bus's end of the base protocol with one target. It sends payloads of its own, so that the watchdog can end a
-/// cycle while the target still holds one.
+/// The bus's end of the base protocol with one target.
 class target_link : public sc_core::sc_module, private tlm::tlm_bw_transport_if<> {
 public:
     tlm::tlm_initiator_socket<> socket{"socket"};
@@ -19,10 +18,17 @@ public:
 
     [[nodiscard]] bool leads_to(const tlm::tlm_base_target_socket_b<>& target) const { return &target == target_; }
 
-    /// The payload to fill in for the next request.
+    /// The next request, to fill in. It is the link's own, so the watchdog can end the cycle while the target holds it.
     bus_payload& new_request() {
+        own_ = &pool_.next();
+        pass_on(*own_);
+        return *own_;
+    }
+
+    /// Makes somebody else's payload the next request. It cannot be abandoned.
+    void pass_on(tlm::tlm_generic_payload& payload) {
+        current_ = &payload;
         state_ = state::unsent;
-        return *(current_ = &pool_.next());
     }
 
     /// Sends BEGIN_REQ, unless that has been done or the target has yet to accept an abandoned one.
@@ -45,7 +51,8 @@ public:
 
     [[nodiscard]] bool answered() const { return state_ == state::responding || state_ == state::completed; }
     [[nodiscard]] tick answer_time() const { return answer_time_; }
-    [[nodiscard]] const bus_payload& answer() const { return *current_; }
+    /// To the last new_request().
+    [[nodiscard]] const bus_payload& answer() const { return *own_; }
 
     /// AS is negated. A request that is still unanswered is abandoned.
     void finish(tick moment) {
@@ -71,7 +78,8 @@ private:
     sc_core::sc_event& progress_;
     std::function<void(const target_link&)> on_invalidate_;
     payload_pool pool_;
-    bus_payload* current_ = nullptr;
+    bus_payload* own_ = nullptr;
+    tlm::tlm_generic_payload* current_ = nullptr;
     const tlm::tlm_generic_payload* unaccepted_ = nullptr; ///< awaits END_REQ, so nothing else may be sent
     state state_ = state::idle;
     tick answer_time_ = 0;

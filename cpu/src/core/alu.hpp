@@ -8,9 +8,7 @@
 
 namespace vp68k::detail {
 
-template <operand_size Size>
-using unsigned_of = std::conditional_t<Size == operand_size::byte, std::uint8_t,
-                                       std::conditional_t<Size == operand_size::word, std::uint16_t, std::uint32_t>>;
+
 template <operand_size Size>
 using signed_of = std::make_signed_t<unsigned_of<Size>>;
 

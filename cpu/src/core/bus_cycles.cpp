@@ -3,6 +3,13 @@
 #include "engine.hpp"
 
 namespace vp68k::detail {
+namespace {
+
+constexpr std::uint8_t cycle_width(operand_size size) {
+    return size == operand_size::byte ? 1 : 2;
+}
+
+} // namespace
 
 void engine::raise_fault(access_fault fault, fault_site site) const {
     const bool last_cycle = site == fault_site::last_cycle;
@@ -39,7 +46,7 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
 
     std::uint8_t* host = region->host + (cycle.address - region->first);
     if (cycle.way == direction::read)
-        cycle.data = cycle.bytes == 1 ? load<operand_size::byte>(host) : load<operand_size::word>(host);
+        cycle.data = static_cast<std::uint16_t>(cycle.bytes == 1 ? load<operand_size::byte>(host) : load<operand_size::word>(host));
     else if (cycle.bytes == 1)
         store<operand_size::byte>(host, cycle.data);
     else
@@ -48,7 +55,7 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
     return true;
 }
 
-VP68K_INLINE std::uint16_t engine::transfer(bus_cycle cycle, std::uint32_t address, fault_site site) {
+VP68K_INLINE std::uint16_t engine::transfer(bus_cycle& cycle, std::uint32_t address, fault_site site) {
     if (cycle.bytes == 2 && (address & 1U) != 0)
         abort_cycle(address, cycle.way, cycle.space, site);
     cycle.address = address & address_mask;
@@ -60,25 +67,33 @@ VP68K_INLINE std::uint16_t engine::transfer(bus_cycle cycle, std::uint32_t addre
 }
 
 void engine::slow_fetch(std::uint32_t address, fault_site site) {
-    irc = transfer({.space = space_code(address_space::program)}, address, site);
+    bus_cycle cycle{.space = space_code(address_space::program)};
+    irc = transfer(cycle, address, site);
     fetch_address = address + 2;
 }
 
-std::uint16_t engine::slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
-    return transfer({.bytes = static_cast<std::uint8_t>(size), .space = space_code(space)}, address, site);
+std::uint32_t engine::slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
+    std::uint32_t value = 0;
+    for (unsigned offset = 0; offset < static_cast<unsigned>(size); offset += 2) {
+        bus_cycle cycle{.bytes = cycle_width(size), .space = space_code(space)};
+        value = value << 16U | transfer(cycle, address + offset, site);
+    }
+    return value;
 }
 
 void engine::slow_write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site) {
-    transfer({.data = static_cast<std::uint16_t>(size == operand_size::byte ? value & 0xFFU : value),
-              .bytes = static_cast<std::uint8_t>(size),
-              .way = direction::write,
-              .space = space_code(address_space::data)},
-             address, site);
+    for (unsigned offset = 0; offset < static_cast<unsigned>(size); offset += 2) {
+        const std::uint32_t part = size == operand_size::longword && offset == 0 ? value >> 16U : value;
+        bus_cycle cycle{.data = static_cast<std::uint16_t>(size == operand_size::byte ? part & 0xFFU : part),
+                        .bytes = cycle_width(size),
+                        .way = direction::write,
+                        .space = space_code(address_space::data)};
+        transfer(cycle, address + offset, site);
+    }
 }
 
 std::uint8_t engine::locked_cycle(direction way, std::uint32_t address, std::uint8_t value, fault_site site) {
-    const bus_cycle cycle{
-        .data = value, .bytes = 1, .way = way, .space = space_code(address_space::data), .read_modify_write = true};
+    bus_cycle cycle{.data = value, .bytes = 1, .way = way, .space = space_code(address_space::data), .read_modify_write = true};
     return static_cast<std::uint8_t>(transfer(cycle, address, site));
 }
 

@@ -60,9 +60,15 @@ concept executes = requires(engine& cpu) {
 };
 
 template <class Group, instruction_form F>
+[[gnu::flatten]] void execute_and_continue(engine& cpu, unsigned opcode) {
+    Group::template execute<F>(cpu, opcode);
+    cpu.execute_next();
+}
+
+template <class Group, instruction_form F>
 constexpr handler instantiate() {
     if constexpr (opcodes::is_possible(F))
-        return &Group::template execute<F>;
+        return &execute_and_continue<Group, F>;
     return nullptr;
 }
 

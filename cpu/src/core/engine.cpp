@@ -11,6 +11,9 @@ namespace {
 /// A stopped processor repeats a microcycle of this length, and looks at IPL at the start of each.
 constexpr clock_count stopped_cycle = 4;
 
+/// Handlers call one another for at most this many clocks, which bounds the stack in a build without tail calls.
+constexpr clock_count longest_chain = 2048;
+
 } // namespace
 
 engine::engine(core_bus& bus) : bus_{bus} {
@@ -37,13 +40,8 @@ void engine::look_at_ipl(clock_count at) {
 
 void engine::execute_instructions() {
     trace_pending = trace;
-    attention_clock_ = trace ? 0 : std::min(until_, ipl.next_change());
-    do {
-        const unsigned opcode = ir;
-        ird = static_cast<std::uint16_t>(opcode);
-        ++instructions;
-        handlers_[opcode](*this, opcode);
-    } while (clock < attention_clock_);
+    attention_clock_ = trace ? 0 : std::min({until_, ipl.next_change(), clock + longest_chain});
+    execute_ir();
 }
 
 void engine::stop(unsigned new_sr) {

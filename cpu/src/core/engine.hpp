@@ -10,6 +10,8 @@
 #include <boost/endian/conversion.hpp>
 
 #define VP68K_INLINE [[gnu::always_inline]] inline
+// Unlike [[likely]], this also reaches each part of a compound condition.
+#define VP68K_LIKELY(condition) (__builtin_expect(static_cast<long>(condition), 1) != 0)
 
 namespace vp68k::detail {
 
@@ -43,6 +45,10 @@ enum class exception_vector : std::uint8_t {
 constexpr exception_vector operator+(exception_vector first, unsigned offset) {
     return static_cast<exception_vector>(static_cast<unsigned>(first) + offset);
 }
+
+template <operand_size Size>
+using unsigned_of = std::conditional_t<Size == operand_size::byte, std::uint8_t,
+                                       std::conditional_t<Size == operand_size::word, std::uint16_t, std::uint32_t>>;
 
 class engine;
 using handler = void (*)(engine& cpu, unsigned opcode);
@@ -96,40 +102,29 @@ public:
         fetch_from(target, site);
     }
 
+    /// A long word takes two cycles, high word first.
     template <operand_size Size, address_space Space = address_space::data>
     VP68K_INLINE std::uint32_t read(std::uint32_t address, fault_site site) {
-        if constexpr (Size == operand_size::longword) {
+        if constexpr (Space == address_space::data) {
+            const direct_memory::page& page = pages_->read[page_index(address)];
+            if (take_direct_cycles<Size>(page, address))
+                return load<Size>(page.host + page_offset(address));
+        } else if constexpr (Size == operand_size::longword) {
             const std::uint32_t high = read<operand_size::word, Space>(address, site);
             return high << 16U | read<operand_size::word, Space>(address + 2, site);
-        } else if constexpr (Space == address_space::program) {
-            if (is_aligned<Size>(address) && in_code_window(address)) [[likely]]
-                return read_code_window<Size>(address);
-            return slow_read(address, Size, Space, site);
-        } else {
-            const direct_memory::page& page = pages_->read[page_index(address)];
-            if (is_aligned<Size>(address) && page.host != nullptr && clock < horizon_) [[likely]] {
-                count_cycle(page.cycle_clocks);
-                return load<Size>(page.host + page_offset(address));
-            }
-            return slow_read(address, Size, Space, site);
+        } else if (VP68K_LIKELY(is_aligned<Size>(address)) && in_code_window(address)) {
+            return read_code_window<Size>(address);
         }
+        return slow_read(address, Size, Space, site);
     }
 
-    /// A long word goes out high word first.
     template <operand_size Size>
     VP68K_INLINE void write(std::uint32_t address, std::uint32_t value, fault_site site) {
-        if constexpr (Size == operand_size::longword) {
-            write<operand_size::word>(address, value >> 16U, site);
-            write<operand_size::word>(address + 2, value, site);
-        } else {
-            const direct_memory::page& page = pages_->write[page_index(address)];
-            if (is_aligned<Size>(address) && page.host != nullptr && clock < horizon_) [[likely]] {
-                count_cycle(page.cycle_clocks);
-                store<Size>(page.host + page_offset(address), value);
-            } else {
-                slow_write(address, value, Size, site);
-            }
-        }
+        const direct_memory::page& page = pages_->write[page_index(address)];
+        if (take_direct_cycles<Size>(page, address))
+            store<Size>(page.host + page_offset(address), value);
+        else
+            slow_write(address, value, Size, site);
     }
 
     /// Either half of TAS. These always go to the bus, which has to know that they belong together.
@@ -150,6 +145,11 @@ public:
 
     // Running and stopping (engine.cpp)
 
+    /// Every handler ends with this. Compiled as a tail call, it gives each its own jump for the host to predict.
+    VP68K_INLINE void execute_next() {
+        if (VP68K_LIKELY(clock < attention_clock_))
+            execute_ir();
+    }
     void stop(unsigned new_sr);
     void run(clock_count until);
     void end_run() { until_ = attention_clock_ = 0; }
@@ -177,32 +177,42 @@ private:
     static constexpr std::size_t page_offset(std::uint32_t address) { return address % direct_memory::page_size; }
 
     template <operand_size Size>
-    VP68K_INLINE static std::uint16_t load(const std::uint8_t* host) {
-        return Size == operand_size::byte ? *host : boost::endian::load_big_u16(host);
+    VP68K_INLINE static std::uint32_t load(const std::uint8_t* host) {
+        return boost::endian::endian_load<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(host);
     }
     template <operand_size Size>
     VP68K_INLINE static void store(std::uint8_t* host, std::uint32_t value) {
-        if constexpr (Size == operand_size::byte)
-            *host = static_cast<std::uint8_t>(value);
-        else
-            boost::endian::store_big_u16(host, static_cast<std::uint16_t>(value));
+        boost::endian::endian_store<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(host, static_cast<unsigned_of<Size>>(value));
     }
 
     VP68K_INLINE void count_cycle(clock_count clocks) {
         clock += clocks;
         ++bus_cycles;
     }
+    /// Counts the cycles of an access, if all of them can go to this page.
+    template <operand_size Size>
+    VP68K_INLINE bool take_direct_cycles(const direct_memory::page& page, std::uint32_t address) {
+        constexpr bool two_cycles = Size == operand_size::longword;
+        const clock_count last_start = two_cycles ? clock + page.cycle_clocks : clock;
+        if (VP68K_LIKELY(is_aligned<Size>(address)) && VP68K_LIKELY(page.host != nullptr) && VP68K_LIKELY(last_start < horizon_) &&
+            VP68K_LIKELY(!two_cycles || page_offset(address + 2) != 0)) {
+            clock = last_start + page.cycle_clocks;
+            bus_cycles += two_cycles ? 2 : 1;
+            return true;
+        }
+        return false;
+    }
     [[nodiscard]] VP68K_INLINE bool in_code_window(std::uint32_t address) const {
-        return address - code_.base < code_.size && clock < horizon_;
+        return VP68K_LIKELY(address - code_.base < code_.size) && VP68K_LIKELY(clock < horizon_);
     }
     template <operand_size Size>
-    VP68K_INLINE std::uint16_t read_code_window(std::uint32_t address) {
+    VP68K_INLINE std::uint32_t read_code_window(std::uint32_t address) {
         count_cycle(code_.cycle_clocks);
         return load<Size>(code_.host + (address - code_.base));
     }
     VP68K_INLINE void fetch_from(std::uint32_t address, fault_site site) {
-        if (in_code_window(address)) [[likely]] {
-            irc = read_code_window<operand_size::word>(address);
+        if (in_code_window(address)) {
+            irc = static_cast<std::uint16_t>(read_code_window<operand_size::word>(address));
             fetch_address = address + 2;
         } else {
             slow_fetch(address, site);
@@ -216,9 +226,9 @@ private:
         return supervisor ? function_code::supervisor_data : function_code::user_data;
     }
     void slow_fetch(std::uint32_t address, fault_site site);
-    std::uint16_t slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site);
+    std::uint32_t slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site);
     void slow_write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site);
-    std::uint16_t transfer(bus_cycle cycle, std::uint32_t address, fault_site site);
+    std::uint16_t transfer(bus_cycle& cycle, std::uint32_t address, fault_site site);
     bool transfer_directly(bus_cycle& cycle, std::uint32_t address);
     void run_on_bus(bus_cycle& cycle);
     [[noreturn]] void abort_cycle(std::uint32_t address, direction way, function_code space, fault_site site);
@@ -236,6 +246,11 @@ private:
 
     // engine.cpp
     static void decode_and_execute(engine& cpu, unsigned opcode);
+    VP68K_INLINE void execute_ir() {
+        const unsigned opcode = ird = ir;
+        ++instructions;
+        handlers_[opcode](*this, opcode);
+    }
     bool advance();
     void execute_instructions();
     bool repeat_stop();

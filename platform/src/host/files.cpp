@@ -28,6 +28,13 @@ bool is_stream(const std::string& path) {
     return fs::is_other(path, ignored) || path.starts_with("/dev/std") || path.starts_with("/dev/fd/");
 }
 
+/// Opened anew, a redirected standard stream would get a position of its own, and overwrite what else goes there.
+int open_stream(const std::string& path) {
+    if (path == "/dev/stdout" || path == "/dev/stderr")
+        return ::dup(path == "/dev/stdout" ? STDOUT_FILENO : STDERR_FILENO);
+    return ::open(path.c_str(), O_WRONLY | O_CLOEXEC | O_APPEND);
+}
+
 fs::path without_links(const std::string& path) {
     std::error_code error;
     const fs::path resolved = fs::weakly_canonical(fs::absolute(path), error);
@@ -86,7 +93,7 @@ void replace_file(const std::string& path, std::string_view content) {
     const bool stream = is_stream(path);
     const fs::path target = without_links(path);
     const fs::path written = stream ? fs::path{path} : target.parent_path() / fmt::format(".vp68k-{}.tmp", ::getpid());
-    const int descriptor = ::open(written.c_str(), O_WRONLY | O_CLOEXEC | (stream ? O_APPEND : O_CREAT | O_EXCL), 0666);
+    const int descriptor = stream ? open_stream(path) : ::open(written.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
     if (descriptor < 0)
         refuse(path, "write", errno);
 

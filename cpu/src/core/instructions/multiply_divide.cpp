@@ -6,8 +6,15 @@
 namespace vp68k::detail {
 namespace {
 
+/// Of 16 bits. Without the host's own instruction, std::popcount would be a library call.
 clock_count count_ones(std::uint32_t bits) {
-    return static_cast<clock_count>(std::popcount(bits));
+    static constexpr auto ones_in_byte = [] {
+        std::array<std::uint8_t, 256> table{};
+        for (unsigned value = 0; value < table.size(); ++value)
+            table[value] = static_cast<std::uint8_t>(std::popcount(value));
+        return table;
+    }();
+    return clock_count{ones_in_byte[bits & 0xFFU]} + ones_in_byte[bits >> 8U & 0xFFU];
 }
 
 void report_overflow(condition_flags& flags) {

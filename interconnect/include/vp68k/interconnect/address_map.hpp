@@ -19,7 +19,8 @@ enum class termination : std::uint8_t {
 enum class target_timing : std::uint8_t {
     /// At the simulated time of the access, and by nb_transport in both modes. Right for any model.
     synchronised,
-    /// At once, with the time as an annotation. Only for a target that behaves as plain memory.
+    /// At once, with the time as an annotation and the initiator's own payload. Only for a target that behaves as
+    /// plain memory, and never fails to answer.
     annotated,
 };
 
@@ -78,7 +79,7 @@ private:
 };
 
 inline std::uint32_t region::offset_of(bus_address address) const {
-    const std::uint32_t index = (address - base) >> std::countr_zero(stride);
+    const std::uint32_t index = stride == 1 ? address - base : (address - base) >> std::countr_zero(stride);
     return index < size ? index : index % size;
 }
 

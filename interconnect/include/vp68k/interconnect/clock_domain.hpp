@@ -4,6 +4,8 @@
 
 #include <systemc>
 
+#include <type_traits>
+
 namespace vp68k {
 
 /// Simulated time as a plain integer, in units of SystemC's time resolution.
@@ -13,8 +15,13 @@ inline tick current_tick() {
     return sc_core::sc_get_curr_simcontext()->time_stamp().value();
 }
 
+/// sc_time::from_value() without its call into the shared library, which would be an eighth of an AT run.
+/// That call only fixes the time resolution, and making a clock_domain does so too.
 inline sc_core::sc_time to_time(tick ticks) {
-    return sc_core::sc_time::from_value(ticks);
+    static_assert(std::is_standard_layout_v<sc_core::sc_time> && sizeof(sc_core::sc_time) == sizeof(tick));
+    sc_core::sc_time time;
+    *reinterpret_cast<sc_core::sc_time::value_type*>(&time) = ticks; // its only member
+    return time;
 }
 
 /// Suspends the calling thread, unless the moment has already come.

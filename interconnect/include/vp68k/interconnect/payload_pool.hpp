@@ -40,8 +40,6 @@ public:
     bus_payload& next() {
         if (lent_ == nullptr || lent_->get_ref_count() > 1)
             replace();
-        else
-            lent_->reset();
         return *lent_;
     }
 
