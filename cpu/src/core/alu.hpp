@@ -2,7 +2,7 @@
 
 // Results and condition codes, with no bus activity.
 
-#include "engine.hpp"
+#include "sequencer.hpp"
 
 #include <type_traits>
 

@@ -1,6 +1,8 @@
-// The slow path of a bus cycle: filling the caches of direct memory, calling the bus, and raising faults.
+// Bus cycles that the sequencer cannot do inline: filling the caches of direct memory, calling the bus, and raising faults.
 
 #include "engine.hpp"
+
+#include <boost/endian/conversion.hpp>
 
 namespace vp68k::detail {
 namespace {
@@ -18,16 +20,11 @@ void engine::raise_fault(access_fault fault, fault_site site) const {
     throw fault; // NOLINT(misc-throw-by-value-catch-by-reference)
 }
 
-void engine::abort_cycle(std::uint32_t address, direction way, function_code space, fault_site site) {
-    bus_.cycle_aborted({.start = clock, .address = address & address_mask, .way = way, .space = space});
-    idle(shortest_bus_cycle);
-    raise_fault({.why = access_fault::cause::address_error, .way = way, .space = space, .address = address}, site);
-}
-
 void engine::run_on_bus(bus_cycle& cycle) {
     cycle.start = clock;
     bus_.run_cycle(cycle);
-    count_cycle(cycle.clocks);
+    clock += cycle.clocks;
+    ++bus_cycles;
 }
 
 bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
@@ -40,25 +37,31 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
         // Whole words only, so that the window's one comparison covers both bytes of a prefetch.
         const bus_address first = (region->first + 1) & ~1U;
         const bus_address end = (region->last + 1) & ~1U;
-        code_ = {(address & ~address_mask) | first, end - first, region->host + (first - region->first),
-                 region->cycle_clocks};
+        const std::uint32_t base = (address & ~address_mask) | first;
+        code_ = {base, end - first, reinterpret_cast<std::uintptr_t>(region->host + (first - region->first)) - base, region->cycle_clocks};
+        prefetch_limit_ = 0;
     }
 
     std::uint8_t* host = region->host + (cycle.address - region->first);
     if (cycle.way == direction::read)
-        cycle.data = static_cast<std::uint16_t>(cycle.bytes == 1 ? load<operand_size::byte>(host) : load<operand_size::word>(host));
+        cycle.data = cycle.bytes == 1 ? *host : boost::endian::load_big_u16(host);
     else if (cycle.bytes == 1)
-        store<operand_size::byte>(host, cycle.data);
+        *host = static_cast<std::uint8_t>(cycle.data);
     else
-        store<operand_size::word>(host, cycle.data);
-    count_cycle(region->cycle_clocks);
+        boost::endian::store_big_u16(host, cycle.data);
+    clock += region->cycle_clocks;
+    ++bus_cycles;
     return true;
 }
 
-VP68K_INLINE std::uint16_t engine::transfer(bus_cycle& cycle, std::uint32_t address, fault_site site) {
-    if (cycle.bytes == 2 && (address & 1U) != 0)
-        abort_cycle(address, cycle.way, cycle.space, site);
+[[gnu::always_inline]] inline std::uint16_t engine::transfer(bus_cycle& cycle, std::uint32_t address, fault_site site) {
     cycle.address = address & address_mask;
+    if (cycle.bytes == 2 && (address & 1U) != 0) {
+        cycle.start = clock;
+        bus_.cycle_aborted(cycle);
+        idle(shortest_bus_cycle);
+        raise_fault({.why = access_fault::cause::address_error, .way = cycle.way, .space = cycle.space, .address = address}, site);
+    }
     if (memory_.empty() || !transfer_directly(cycle, address))
         run_on_bus(cycle);
     if (cycle.ending == cycle_ending::berr)
@@ -66,13 +69,16 @@ VP68K_INLINE std::uint16_t engine::transfer(bus_cycle& cycle, std::uint32_t addr
     return cycle.data;
 }
 
-void engine::slow_fetch(std::uint32_t address, fault_site site) {
+void engine::fetch(std::uint32_t address, fault_site site) {
     bus_cycle cycle{.space = space_code(address_space::program)};
     irc = transfer(cycle, address, site);
     fetch_address = address + 2;
+    prefetch_limit_ = 0;
+    if (fetch_address - code_.base < code_.size)
+        limit_prefetches(fetch_address - code_.base, clock);
 }
 
-std::uint32_t engine::slow_read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
+std::uint32_t engine::read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
     std::uint32_t value = 0;
     for (unsigned offset = 0; offset < static_cast<unsigned>(size); offset += 2) {
         bus_cycle cycle{.bytes = cycle_width(size), .space = space_code(space)};
@@ -81,7 +87,7 @@ std::uint32_t engine::slow_read(std::uint32_t address, operand_size size, addres
     return value;
 }
 
-void engine::slow_write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site) {
+void engine::write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site) {
     for (unsigned offset = 0; offset < static_cast<unsigned>(size); offset += 2) {
         const std::uint32_t part = size == operand_size::longword && offset == 0 ? value >> 16U : value;
         bus_cycle cycle{.data = static_cast<std::uint16_t>(size == operand_size::byte ? part & 0xFFU : part),
@@ -104,7 +110,12 @@ void engine::pulse_reset(clock_count clocks) {
 
 void engine::revoke(bus_address first, bus_address last) {
     memory_.revoke(first, last);
+    close_code_window();
+}
+
+void engine::close_code_window() {
     code_ = {};
+    prefetch_limit_ = 0;
 }
 
 } // namespace vp68k::detail

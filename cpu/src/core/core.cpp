@@ -38,9 +38,10 @@ register_set core::registers() const {
 void core::restart(const register_set& registers, clock_count clock) {
     detail::engine& cpu = *engine_;
     cpu.set_sr(registers.sr);
+    cpu.close_code_window();
     std::copy(registers.d.begin(), registers.d.end(), cpu.r.begin());
     std::copy(registers.a.begin(), registers.a.end(), cpu.r.begin() + 8);
-    cpu.sp() = cpu.supervisor ? registers.ssp : registers.usp;
+    cpu.r.back() = cpu.supervisor ? registers.ssp : registers.usp;
     cpu.other_stack_pointer = cpu.supervisor ? registers.usp : registers.ssp;
     cpu.fetch_address = registers.pc + 4;
     cpu.ir = registers.prefetch[0];

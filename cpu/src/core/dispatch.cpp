@@ -5,20 +5,23 @@
 namespace vp68k::detail {
 namespace {
 
-void undefined_opcode(engine& cpu, unsigned opcode) {
-    switch (opcode >> 12U) {
-    case 0xA: cpu.refuse_instruction(exception_vector::line_a); break;
-    case 0xF: cpu.refuse_instruction(exception_vector::line_f); break;
-    default: cpu.refuse_instruction(exception_vector::illegal_instruction); break;
+struct undefined_opcodes {
+    template <instruction_form F>
+    static void execute(sequencer& cpu, unsigned opcode) {
+        switch (opcode >> 12U) {
+        case 0xA: cpu.refuse_instruction(exception_vector::line_a); break;
+        case 0xF: cpu.refuse_instruction(exception_vector::line_f); break;
+        default: cpu.refuse_instruction(exception_vector::illegal_instruction); break;
+        }
     }
-}
+};
 
 } // namespace
 
 handler handler_for(std::uint16_t opcode) {
     const auto decoded = decode(opcode);
     if (!decoded || decoded->form.op == operation::illegal)
-        return &undefined_opcode;
+        return instantiate<undefined_opcodes, instruction_form{}>();
     for (const auto find : {find_move, find_transfer, find_arithmetic, find_single_operand, find_multiply_divide,
                             find_shift, find_bit, find_flow, find_system})
         if (const handler found = find(decoded->form))

@@ -2,12 +2,12 @@
 
 // From the opcode table to handlers. A group of instructions is a struct of templates
 //
-//     template <instruction_form F> requires(...) static void execute(engine& cpu, unsigned opcode);
+//     template <instruction_form F> requires(...) static void execute(sequencer& cpu, unsigned opcode);
 //
 // and find_handler<Group>() instantiates them for every form in the table that they accept.
 
 #include "../opcode_table.hpp"
-#include "engine.hpp"
+#include "sequencer.hpp"
 
 #include <bit>
 #include <utility>
@@ -55,12 +55,13 @@ constexpr instruction_form nth_form(const opcodes::row& row, std::size_t index) 
 }
 
 template <class Group, instruction_form F>
-concept executes = requires(engine& cpu) {
+concept executes = requires(sequencer& cpu) {
     Group::template execute<F>(cpu, 0U);
 };
 
 template <class Group, instruction_form F>
-[[gnu::flatten]] void execute_and_continue(engine& cpu, unsigned opcode) {
+[[gnu::flatten]] void execute_and_continue(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address, unsigned irc) {
+    sequencer cpu{owner, opcode, clock, fetch_address, irc};
     Group::template execute<F>(cpu, opcode);
     cpu.execute_next();
 }

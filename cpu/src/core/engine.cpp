@@ -4,6 +4,7 @@
 #include "dispatch.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace vp68k::detail {
 namespace {
@@ -22,9 +23,27 @@ engine::engine(core_bus& bus) : bus_{bus} {
 }
 
 // Firmware uses few of the 65,536 opcodes, so each is decoded when it first runs.
-void engine::decode_and_execute(engine& cpu, unsigned opcode) {
-    cpu.handlers_[opcode] = handler_for(static_cast<std::uint16_t>(opcode));
-    cpu.handlers_[opcode](cpu, opcode);
+void engine::decode_and_execute(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address, unsigned irc) {
+    owner.handlers_[opcode] = handler_for(static_cast<std::uint16_t>(opcode));
+    owner.handlers_[opcode](owner, opcode, clock, fetch_address, irc);
+}
+
+std::uint16_t engine::sr() const {
+    return static_cast<std::uint16_t>((trace ? sr_trace : 0) | (supervisor ? sr_supervisor : 0) |
+                                      interrupt_mask << sr_mask_shift | flags.bits());
+}
+
+void engine::set_sr(unsigned value) {
+    flags.set_bits(value);
+    trace = (value & sr_trace) != 0;
+    interrupt_mask = value >> sr_mask_shift & highest_interrupt_level;
+    if (supervisor != ((value & sr_supervisor) != 0)) {
+        supervisor = !supervisor;
+        std::swap(sp(), other_stack_pointer);
+        pages_ = &memory_.tables(space_code(address_space::data));
+        close_code_window();
+    }
+    attention_clock_ = 0;
 }
 
 void engine::set_ipl(clock_count at, interrupt_level level) {
@@ -41,7 +60,8 @@ void engine::look_at_ipl(clock_count at) {
 void engine::execute_instructions() {
     trace_pending = trace;
     attention_clock_ = trace ? 0 : std::min({until_, ipl.next_change(), clock + longest_chain});
-    execute_ir();
+    ++instructions;
+    handlers_[ir](*this, ir, clock, fetch_address, irc);
 }
 
 void engine::stop(unsigned new_sr) {

@@ -30,7 +30,7 @@ constexpr address_space space_of(operand_mode mode) {
 
 /// The register that an operand names, or takes its address from.
 template <operand_form Operand>
-VP68K_INLINE std::uint32_t& register_of(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t& register_of(sequencer& cpu, unsigned opcode) {
     return cpu.r[(Operand.mode == data_register ? 0 : 8) + std::size_t{Operand.register_number(opcode)}];
 }
 
@@ -42,7 +42,7 @@ constexpr std::uint32_t step_of(unsigned opcode) {
 
 /// The address that the word in IRC completes. Leaves that word in IRC, as the jumps and MOVE need.
 template <operand_form Operand>
-VP68K_INLINE std::uint32_t address_from_irc(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t address_from_irc(sequencer& cpu, unsigned opcode) {
     if constexpr (Operand.mode == absolute_short) {
         return sign_extend<word>(cpu.irc);
     } else if constexpr (Operand.mode == absolute_long) {
@@ -62,7 +62,7 @@ VP68K_INLINE std::uint32_t address_from_irc(engine& cpu, unsigned opcode) {
 
 /// The address of a memory operand, with its extension words consumed. (An)+ and -(An) give An as it stands.
 template <operand_form Operand>
-VP68K_INLINE std::uint32_t effective_address(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t effective_address(sequencer& cpu, unsigned opcode) {
     if constexpr (Operand.mode <= predecrement) {
         return register_of<Operand>(cpu, opcode);
     } else {
@@ -87,7 +87,7 @@ struct memory_operand {
 
 /// The address that an operand is read from, with the register stepped as far as it is when the first cycle starts.
 template <operand_form Operand, operand_size Size>
-VP68K_INLINE std::uint32_t begin_operand_read(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t begin_operand_read(sequencer& cpu, unsigned opcode) {
     const std::uint32_t address = effective_address<Operand>(cpu, opcode);
     if constexpr (Operand.mode == predecrement) {
         cpu.idle(2);
@@ -99,7 +99,7 @@ VP68K_INLINE std::uint32_t begin_operand_read(engine& cpu, unsigned opcode) {
 }
 
 template <operand_form Operand, operand_size Size>
-VP68K_INLINE memory_operand read_memory(engine& cpu, unsigned opcode) {
+VP68K_INLINE memory_operand read_memory(sequencer& cpu, unsigned opcode) {
     constexpr fault_site site = operand_read_site(Operand.mode, Size);
     const std::uint32_t address = begin_operand_read<Operand, Size>(cpu, opcode);
     if constexpr (Operand.mode == postincrement && Size == longword) {
@@ -112,7 +112,7 @@ VP68K_INLINE memory_operand read_memory(engine& cpu, unsigned opcode) {
 
 /// The value of any operand, zero-extended.
 template <operand_form Operand, operand_size Size>
-VP68K_INLINE std::uint32_t read_operand(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t read_operand(sequencer& cpu, unsigned opcode) {
     if constexpr (is_register(Operand.mode)) {
         return truncate<Size>(register_of<Operand>(cpu, opcode));
     } else if constexpr (Operand.mode == quick) {
@@ -131,7 +131,7 @@ VP68K_INLINE std::uint32_t read_operand(engine& cpu, unsigned opcode) {
 
 /// The write of an instruction that has already made its last prefetch. A long word goes out low word first.
 template <operand_size Size>
-VP68K_INLINE void write_back(engine& cpu, std::uint32_t address, std::uint32_t value) {
+VP68K_INLINE void write_back(sequencer& cpu, std::uint32_t address, std::uint32_t value) {
     if constexpr (Size == longword) {
         cpu.write<word>(address + 2, value, lag_2);
         cpu.write<word>(address, value >> 16U, last_cycle);
@@ -143,7 +143,7 @@ VP68K_INLINE void write_back(engine& cpu, std::uint32_t address, std::uint32_t v
 /// Ends an instruction that replaces its destination by `change(old value)`. On a data register it takes
 /// `register_clocks` more after the prefetch; in memory it is read, prefetch, write.
 template <operand_form Operand, operand_size Size, class Change>
-VP68K_INLINE void modify(engine& cpu, unsigned opcode, clock_count register_clocks, Change change) {
+VP68K_INLINE void modify(sequencer& cpu, unsigned opcode, clock_count register_clocks, Change change) {
     if constexpr (Operand.mode == data_register) {
         std::uint32_t& target = register_of<Operand>(cpu, opcode);
         merge<Size>(target, change(truncate<Size>(target)));
@@ -157,7 +157,7 @@ VP68K_INLINE void modify(engine& cpu, unsigned opcode, clock_count register_cloc
     }
 }
 
-VP68K_INLINE void push(engine& cpu, std::uint32_t value, fault_site high_word, fault_site low_word) {
+VP68K_INLINE void push(sequencer& cpu, std::uint32_t value, fault_site high_word, fault_site low_word) {
     const std::uint32_t address = cpu.sp() -= 4;
     cpu.write<word>(address, value >> 16U, high_word);
     cpu.write<word>(address + 2, value, low_word);

@@ -14,7 +14,7 @@ constexpr clock_count second_pass_clocks(const instruction_form& form) {
 
 /// An operand of ADDX, SUBX, ABCD or SBCD in memory. A long word is read low word first.
 template <operand_form Operand, operand_size Size, bool SamplesIpl>
-VP68K_INLINE std::uint32_t read_downwards(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t read_downwards(sequencer& cpu, unsigned opcode) {
     std::uint32_t& pointer = register_of<Operand>(cpu, opcode);
     const std::uint32_t address = pointer - step_of<Operand, Size>(opcode);
     const std::uint32_t low = Size == longword ? cpu.read<word>(address + 2, lag_0) : 0;
@@ -28,7 +28,7 @@ VP68K_INLINE std::uint32_t read_downwards(engine& cpu, unsigned opcode) {
 
 struct arithmetic_group {
     template <instruction_form F> requires(is_one_of(F, operation::add, operation::sub, operation::logical_and, operation::logical_or, operation::eor))
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t source = read_operand<F.source, F.size>(cpu, opcode);
         if constexpr (F.destination.mode == address_register) {
             std::uint32_t& target = register_of<F.destination>(cpu, opcode);
@@ -42,7 +42,7 @@ struct arithmetic_group {
     }
 
     template <instruction_form F> requires(F.op == operation::cmp)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size width = F.destination.mode == address_register ? longword : F.size;
         const std::uint32_t source = sign_extend<F.size>(read_operand<F.source, F.size>(cpu, opcode));
         calculate<F.op, width>(cpu.flags, source, read_operand<F.destination, width>(cpu, opcode));
@@ -52,7 +52,7 @@ struct arithmetic_group {
     }
 
     template <instruction_form F> requires(F.op == operation::cmpm)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size part = F.size == byte ? byte : word;
         std::uint32_t& from = register_of<F.source>(cpu, opcode);
         const auto next_source_part = [&] {
@@ -71,7 +71,7 @@ struct arithmetic_group {
     }
 
     template <instruction_form F> requires(is_one_of(F, operation::addx, operation::subx, operation::abcd, operation::sbcd))
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         if constexpr (F.source.mode == data_register) {
             constexpr clock_count decimal_clocks = is_one_of(F, operation::abcd, operation::sbcd) ? 2 : 0;
             const std::uint32_t source = register_of<F.source>(cpu, opcode);

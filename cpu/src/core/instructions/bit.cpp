@@ -17,7 +17,7 @@ VP68K_INLINE std::uint32_t test_and_change(condition_flags& flags, std::uint32_t
 
 struct bit_group {
     template <instruction_form F> requires(is_one_of(F, operation::btst, operation::bchg, operation::bclr, operation::bset))
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size size = F.destination.mode == data_register ? longword : byte;
         const unsigned number = read_operand<F.source, byte>(cpu, opcode) % bits_of<size>;
         if constexpr (F.op == operation::btst) {

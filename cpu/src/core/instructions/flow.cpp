@@ -7,13 +7,13 @@ namespace vp68k::detail {
 namespace {
 
 template <operand_mode Mode>
-VP68K_INLINE std::uint32_t branch_target(const engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t branch_target(const sequencer& cpu, unsigned opcode) {
     return cpu.irc_address() + (Mode == branch_byte ? sign_extend<byte>(opcode) : sign_extend<word>(cpu.irc));
 }
 
 /// The queue is about to be refilled, so the last extension word gets idle clocks in place of a prefetch.
 template <operand_form Operand>
-VP68K_INLINE std::uint32_t jump_target(engine& cpu, unsigned opcode) {
+VP68K_INLINE std::uint32_t jump_target(sequencer& cpu, unsigned opcode) {
     if constexpr (Operand.mode == indirect) {
         return register_of<Operand>(cpu, opcode);
     } else {
@@ -25,7 +25,7 @@ VP68K_INLINE std::uint32_t jump_target(engine& cpu, unsigned opcode) {
 
 struct flow_group {
     template <instruction_form F> requires(F.op == operation::bcc)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         if (holds(F.condition, cpu.flags)) {
             cpu.idle(2);
             cpu.fetch_target(branch_target<F.source.mode>(cpu, opcode), lag_2);
@@ -38,7 +38,7 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(F.op == operation::bsr)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t target = branch_target<F.source.mode>(cpu, opcode);
         cpu.idle(2);
         push(cpu, F.source.mode == branch_byte ? cpu.irc_address() : cpu.fetch_address, lag_2, lag_2);
@@ -48,7 +48,7 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(F.op == operation::dbcc)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         if (holds(F.condition, cpu.flags)) {
             cpu.idle(4);
             cpu.refill_irc();
@@ -67,13 +67,13 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(F.op == operation::jmp)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         cpu.fetch_target(jump_target<F.source>(cpu, opcode), F.source.mode == absolute_long ? lag_4 : lag_2);
         cpu.prefetch();
     }
 
     template <instruction_form F> requires(F.op == operation::jsr)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t target = jump_target<F.source>(cpu, opcode);
         const std::uint32_t return_address = F.source.mode == indirect ? cpu.irc_address() : cpu.fetch_address;
         cpu.fetch_address = return_address; // which is the PC that a fault stacks, until the last prefetch
@@ -85,7 +85,7 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(F.op == operation::rts)
-    static void execute(engine& cpu, unsigned /*opcode*/) {
+    static void execute(sequencer& cpu, unsigned /*opcode*/) {
         const std::uint32_t target = cpu.read<longword>(cpu.sp(), lag_2);
         cpu.sp() += 4;
         cpu.fetch_target(target, lag_2);
@@ -93,8 +93,8 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(is_one_of(F, operation::rte, operation::rtr))
-    static void execute(engine& cpu, unsigned /*opcode*/) {
-        if (F.op == operation::rte && !cpu.supervisor)
+    static void execute(sequencer& cpu, unsigned /*opcode*/) {
+        if (F.op == operation::rte && !cpu.supervisor())
             return cpu.refuse_instruction(exception_vector::privilege_violation);
         const std::uint32_t frame = cpu.sp();
         const std::uint32_t status = cpu.read<word>(frame, lag_2);
@@ -115,7 +115,7 @@ struct flow_group {
     }
 
     template <instruction_form F> requires(F.op == operation::nop)
-    static void execute(engine& cpu, unsigned /*opcode*/) {
+    static void execute(sequencer& cpu, unsigned /*opcode*/) {
         cpu.prefetch();
     }
 };

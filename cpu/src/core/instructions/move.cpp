@@ -29,7 +29,7 @@ constexpr bool samples_before_write(const instruction_form& form) {
 }
 
 template <instruction_form F>
-VP68K_INLINE void write_upwards(engine& cpu, std::uint32_t address, std::uint32_t value, fault_site site) {
+VP68K_INLINE void write_upwards(sequencer& cpu, std::uint32_t address, std::uint32_t value, fault_site site) {
     if constexpr (F.size == longword) {
         set_flags_before_long_write<F>(cpu.flags, value);
         cpu.write<word>(address, value >> 16U, site);
@@ -42,7 +42,7 @@ VP68K_INLINE void write_upwards(engine& cpu, std::uint32_t address, std::uint32_
 }
 
 template <instruction_form F>
-VP68K_INLINE void move_to_predecrement(engine& cpu, unsigned opcode, std::uint32_t value) {
+VP68K_INLINE void move_to_predecrement(sequencer& cpu, unsigned opcode, std::uint32_t value) {
     std::uint32_t& pointer = register_of<F.destination>(cpu, opcode);
     const std::uint32_t address = pointer - step_of<F.destination, F.size>(opcode);
     test_value<F.size>(cpu.flags, value);
@@ -54,7 +54,7 @@ VP68K_INLINE void move_to_predecrement(engine& cpu, unsigned opcode, std::uint32
 }
 
 template <instruction_form F>
-VP68K_INLINE void move_to_memory(engine& cpu, unsigned opcode, std::uint32_t value) {
+VP68K_INLINE void move_to_memory(sequencer& cpu, unsigned opcode, std::uint32_t value) {
     constexpr operand_mode to = F.destination.mode;
     if constexpr (to == absolute_long && is_memory(F.source.mode)) {
         // The address's low word is used straight from IRC, which is refilled only after the write.
@@ -73,7 +73,7 @@ VP68K_INLINE void move_to_memory(engine& cpu, unsigned opcode, std::uint32_t val
 
 struct move_group {
     template <instruction_form F> requires(F.op == operation::move)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t value = read_operand<F.source, F.size>(cpu, opcode);
         if constexpr (F.destination.mode == data_register) {
             merge<F.size>(register_of<F.destination>(cpu, opcode), test_value<F.size>(cpu.flags, value));

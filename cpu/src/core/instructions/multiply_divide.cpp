@@ -37,7 +37,7 @@ clock_count unsigned_division_clocks(std::uint32_t dividend, std::uint32_t divis
     return clocks;
 }
 
-void divide_unsigned(engine& cpu, std::uint32_t& target, std::uint32_t divisor) {
+void divide_unsigned(sequencer& cpu, std::uint32_t& target, std::uint32_t divisor) {
     const std::uint32_t dividend = target;
     if (dividend >> 16U >= divisor) {
         report_overflow(cpu.flags);
@@ -50,7 +50,7 @@ void divide_unsigned(engine& cpu, std::uint32_t& target, std::uint32_t divisor) 
 }
 
 /// The chip divides the magnitudes, and then mends the signs.
-void divide_signed(engine& cpu, std::uint32_t& target, std::uint32_t source) {
+void divide_signed(sequencer& cpu, std::uint32_t& target, std::uint32_t source) {
     const std::int64_t dividend = as_signed<longword>(target);
     const std::int64_t divisor = as_signed<word>(source);
     const std::int64_t quotient = dividend / divisor;
@@ -79,7 +79,7 @@ void divide_signed(engine& cpu, std::uint32_t& target, std::uint32_t source) {
 
 struct multiply_divide_group {
     template <instruction_form F> requires(is_one_of(F, operation::mulu, operation::muls))
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         constexpr bool is_signed = F.op == operation::muls;
         const std::uint32_t source = read_operand<F.source, word>(cpu, opcode);
         cpu.prefetch();
@@ -91,7 +91,7 @@ struct multiply_divide_group {
     }
 
     template <instruction_form F> requires(is_one_of(F, operation::divu, operation::divs))
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t divisor = read_operand<F.source, word>(cpu, opcode);
         std::uint32_t& target = register_of<F.destination>(cpu, opcode);
         if (divisor == 0) {

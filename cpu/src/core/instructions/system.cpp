@@ -13,7 +13,7 @@ constexpr bool is_privileged(const instruction_form& form) {
 
 /// The address space may have changed, so the chip fetches the word in IRC again.
 template <operand_mode Target>
-VP68K_INLINE void load_status(engine& cpu, std::uint32_t value) {
+VP68K_INLINE void load_status(sequencer& cpu, std::uint32_t value) {
     if constexpr (Target == sr)
         cpu.set_sr(value);
     else
@@ -23,14 +23,14 @@ VP68K_INLINE void load_status(engine& cpu, std::uint32_t value) {
 }
 
 template <instruction_form F> requires(F.op == operation::move_system)
-VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     if constexpr (F.source.mode == sr) {
         modify<F.destination, word>(cpu, opcode, 2, [&](std::uint32_t) { return cpu.sr(); });
     } else if constexpr (F.source.mode == usp) {
-        register_of<F.destination>(cpu, opcode) = cpu.other_stack_pointer;
+        register_of<F.destination>(cpu, opcode) = cpu.usp();
         cpu.prefetch();
     } else if constexpr (F.destination.mode == usp) {
-        cpu.other_stack_pointer = register_of<F.source>(cpu, opcode);
+        cpu.usp() = register_of<F.source>(cpu, opcode);
         cpu.prefetch();
     } else {
         const std::uint32_t value = read_operand<F.source, word>(cpu, opcode);
@@ -40,7 +40,7 @@ VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
 }
 
 template <instruction_form F> requires(is_one_of(F, operation::and_system, operation::or_system, operation::eor_system))
-VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     const std::uint32_t bits = cpu.extension_word();
     const std::uint32_t old = cpu.sr();
     cpu.idle(8);
@@ -51,35 +51,35 @@ VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
 }
 
 template <instruction_form F> requires(F.op == operation::stop)
-VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
-    cpu.stop(cpu.irc);
+VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
+    cpu.with_engine(&engine::stop, cpu.irc);
 }
 
 template <instruction_form F> requires(F.op == operation::reset)
-VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     cpu.load_ir();
     cpu.idle(4);
-    cpu.pulse_reset(124);
+    cpu.with_engine(&engine::pulse_reset, clock_count{124});
     cpu.refill_irc();
 }
 
 template <instruction_form F> requires(F.op == operation::trap)
-VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     cpu.trap(exception_vector::trap_0 + (opcode & 15U));
 }
 
 template <instruction_form F> requires(F.op == operation::trapv)
-VP68K_INLINE void perform(engine& cpu, unsigned /*opcode*/) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     if (!cpu.flags.v)
         return cpu.prefetch();
     const std::uint32_t return_address = cpu.irc_address();
-    const std::uint16_t saved_sr = cpu.begin_exception();
+    const std::uint16_t saved_sr = cpu.with_engine(&engine::begin_exception);
     cpu.prefetch();
-    cpu.finish_exception(exception_vector::trapv, return_address, saved_sr);
+    cpu.with_engine(&engine::finish_exception,exception_vector::trapv, return_address, saved_sr);
 }
 
 template <instruction_form F> requires(F.op == operation::chk)
-VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
+VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     const std::uint32_t bound = read_operand<F.source, word>(cpu, opcode);
     const std::uint32_t value = test_value<word>(cpu.flags, register_of<F.destination>(cpu, opcode));
     // The first test traps on N or V of bound - value; only then is the value's own sign looked at.
@@ -93,9 +93,9 @@ VP68K_INLINE void perform(engine& cpu, unsigned opcode) {
 }
 
 struct system_group {
-    template <instruction_form F> requires requires(engine& cpu) { perform<F>(cpu, 0U); }
-    static void execute(engine& cpu, unsigned opcode) {
-        if (is_privileged(F) && !cpu.supervisor)
+    template <instruction_form F> requires requires(sequencer& cpu) { perform<F>(cpu, 0U); }
+    static void execute(sequencer& cpu, unsigned opcode) {
+        if (is_privileged(F) && !cpu.supervisor())
             cpu.refuse_instruction(exception_vector::privilege_violation);
         else
             perform<F>(cpu, opcode);

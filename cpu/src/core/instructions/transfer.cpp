@@ -14,7 +14,7 @@ VP68K_INLINE void for_each_bit(unsigned mask, Visit visit) {
 }
 
 template <instruction_form F>
-VP68K_INLINE void store_registers(engine& cpu, unsigned opcode) {
+VP68K_INLINE void store_registers(sequencer& cpu, unsigned opcode) {
     constexpr auto step = static_cast<std::uint32_t>(F.size);
     const unsigned mask = cpu.extension_word();
     std::uint32_t address = effective_address<F.destination>(cpu, opcode);
@@ -36,7 +36,7 @@ VP68K_INLINE void store_registers(engine& cpu, unsigned opcode) {
 }
 
 template <instruction_form F>
-VP68K_INLINE void load_registers(engine& cpu, unsigned opcode) {
+VP68K_INLINE void load_registers(sequencer& cpu, unsigned opcode) {
     const unsigned mask = cpu.extension_word();
     std::uint32_t address = effective_address<F.source>(cpu, opcode);
     if constexpr (F.source.mode == postincrement)
@@ -64,7 +64,7 @@ VP68K_INLINE void load_registers(engine& cpu, unsigned opcode) {
 
 struct transfer_group {
     template <instruction_form F> requires(F.op == operation::movem)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         if constexpr (F.source.mode == register_list)
             store_registers<F>(cpu, opcode);
         else
@@ -72,7 +72,7 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::movep && F.source.mode == data_register)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.destination>(cpu, opcode);
         const std::uint32_t value = register_of<F.source>(cpu, opcode);
         for (unsigned shift = bits_of<F.size>; shift != 0; shift -= 8, address += 2)
@@ -81,7 +81,7 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::movep && F.source.mode != data_register)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.source>(cpu, opcode);
         std::uint32_t& target = register_of<F.destination>(cpu, opcode);
         if constexpr (F.size == longword) {
@@ -96,14 +96,14 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::exg)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         std::swap(register_of<F.source>(cpu, opcode), register_of<F.destination>(cpu, opcode));
         cpu.prefetch();
         cpu.idle(2);
     }
 
     template <instruction_form F> requires(F.op == operation::lea)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         register_of<F.destination>(cpu, opcode) = effective_address<F.source>(cpu, opcode);
         if constexpr (is_indexed(F.source.mode))
             cpu.idle(2);
@@ -111,7 +111,7 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::pea)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t address = effective_address<F.source>(cpu, opcode);
         if constexpr (is_absolute(F.source.mode)) {
             push(cpu, address, lag_2, lag_2);
@@ -126,7 +126,7 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::link)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t offset = sign_extend<word>(cpu.extension_word());
         const std::uint32_t frame = cpu.sp() - 4;
@@ -138,7 +138,7 @@ struct transfer_group {
     }
 
     template <instruction_form F> requires(F.op == operation::unlk)
-    static void execute(engine& cpu, unsigned opcode) {
+    static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t frame = frame_pointer;
         const std::uint32_t high = cpu.read<word>(frame, lag_0);
