@@ -1,1 +1,51 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+set(VP68K_REFERENCE_DATA ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+    "A folder that holds single-step/ and bus-traces/; the tests that need them skip without it")
+
+add_library(vp68k_host_tools STATIC support/process.cpp)
+target_include_directories(vp68k_host_tools PUBLIC .)
+target_link_libraries(vp68k_host_tools PUBLIC fmt::fmt nlohmann_json::nlohmann_json vp68k_warnings)
+target_compile_definitions(vp68k_host_tools PUBLIC VP68K_BUILD_DIR="${PROJECT_BINARY_DIR}")
+
+add_library(vp68k_test_support OBJECT support/main.cpp support/tools.cpp)
+target_link_libraries(vp68k_test_support PUBLIC vp68k_host_tools vp68k::interconnect Boost::unit_test_framework)
+
+# SystemC elaborates once in a process, so ctest runs each Boost.Test case in one of its own.
+function(vp68k_test_suite name library)
+    add_executable(test_${name} ${ARGN})
+    target_link_libraries(test_${name} PRIVATE vp68k_test_support ${library})
+    target_compile_options(test_${name} PRIVATE -O0) # the tests' own code takes far longer to optimise than to run
+    set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    set(script ${CMAKE_CURRENT_BINARY_DIR}/${name}_cases.cmake)
+    file(GENERATE OUTPUT ${script} CONTENT
+        "set(suite ${name})\nset(program \"$<TARGET_FILE:test_${name}>\")\ninclude(\"${PROJECT_SOURCE_DIR}/cmake/ListBoostTests.cmake\")\n")
+    set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${script})
+endfunction()
+
+vp68k_test_suite(interconnect vp68k::peripherals
+    interconnect/address_map_test.cpp
+    interconnect/interrupt_test.cpp
+    interconnect/protocol_test.cpp
+    interconnect/system_bus_test.cpp)
+vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
+    cpu/disassembler_test.cpp
+    cpu/exception_test.cpp
+    cpu/initiator_test.cpp
+    cpu/instruction_test.cpp)
+vp68k_test_suite(peripherals vp68k::peripherals
+    peripherals/device_test.cpp
+    peripherals/mc6821_test.cpp
+    peripherals/mc6840_test.cpp
+    peripherals/mc6850_test.cpp)
+vp68k_test_suite(platform vp68k::platform
+    platform/board_test.cpp
+    platform/command_line_test.cpp
+    platform/console_test.cpp
+    platform/image_test.cpp
+    platform/mode_equivalence_test.cpp)
+add_dependencies(test_platform vp68k demo_firmware workloads)
+
+add_subdirectory(benchmark)
 add_subdirectory(conformance)
+add_subdirectory(sw)

@@ -3,6 +3,7 @@
 #include <boost/endian/conversion.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace vp68k {
 namespace {
@@ -10,9 +11,7 @@ namespace {
 /// Room for the core's chain of handlers in a build without tail calls. Only what is used costs memory.
 constexpr std::size_t stack_size = std::size_t{4} << 20U;
 
-tlm::tlm_command command_of(direction way) {
-    return way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND;
-}
+
 
 } // namespace
 
@@ -52,6 +51,7 @@ void m68000::sense_ipl() {
 }
 
 void m68000::run() {
+    forward_path_ = socket.operator->();
     reset_n.drive(true);
     halt_n.drive(true);
     for (;;) {
@@ -63,7 +63,10 @@ void m68000::run() {
             halt_n.drive(state().activity != core_activity::halted);
             at_rest_ = true;
             came_to_rest_.notify(sc_core::SC_ZERO_TIME);
+            const bool pausing = paused();
             sc_core::wait(woken_);
+            if (pausing)
+                core_.idle_until(clock_.first_clock_from(now()));
         }
     }
 }
@@ -88,27 +91,42 @@ void m68000::pulse_reset(clock_count from, clock_count to) {
     find_horizon();
 }
 
-[[gnu::always_inline]] inline clock_count m68000::transport_blocking(bus_payload& payload, tick request) {
+[[gnu::always_inline]] inline bus_payload& m68000::payload_for(const bus_cycle& cycle) {
+    bus_payload& payload = pool_.next();
+    payload.prepare(cycle.way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, cycle.address, cycle.bytes);
+    payload.signals.space = cycle.space;
+    payload.signals.read_modify_write = cycle.read_modify_write;
+    return payload;
+}
+
+clock_count m68000::transport_blocking(bus_payload& payload, tick request) {
     sc_core::sc_time delay = to_time(request - now());
     socket->b_transport(payload, delay);
     return cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request, payload.is_response_ok());
 }
 
-[[gnu::always_inline]] inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
-    tlm::tlm_phase phase = tlm::BEGIN_REQ;
-    sc_core::sc_time delay = to_time(request - now());
-    response_time_ = never;
-    const tlm::tlm_sync_enum status = socket->nb_transport_fw(payload, phase, delay);
-    if (status == tlm::TLM_COMPLETED || (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP))
-        response_time_ = now() + delay.value();
+tick m68000::await_response() {
     while (response_time_ == never)
         sc_core::wait(responded_);
+    return std::exchange(response_time_, never);
+}
 
-    const clock_count clocks = cycle_length(clock_, std::max(response_time_, request) - request, payload.is_response_ok());
+[[gnu::always_inline]] inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
+    tick sent = now();
+    tlm::tlm_phase phase = tlm::BEGIN_REQ;
+    sc_core::sc_time delay = to_time(request - sent);
+    const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(payload, phase, delay);
+    tick response = sent + delay.value();
+    if (phase != tlm::BEGIN_RESP && status != tlm::TLM_COMPLETED) [[unlikely]] {
+        response = await_response();
+        sent = now();
+    }
+
+    const clock_count clocks = cycle_length(clock_, std::max(response, request) - request, payload.is_response_ok());
     if (status != tlm::TLM_COMPLETED) {
         phase = tlm::END_RESP;
-        delay = to_time(request + strobe_length(clock_, clocks) - now());
-        socket->nb_transport_fw(payload, phase, delay);
+        delay = to_time(request + strobe_length(clock_, clocks) - sent);
+        forward_path_->nb_transport_fw(payload, phase, delay);
     }
     return clocks;
 }
@@ -123,45 +141,41 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
 }
 
 void m68000::run_cycle(bus_cycle& cycle) {
-    const bool foreign = options_.bus == bus_kind::foreign;
-    if (foreign && cycle.space == function_code::cpu_space) {
-        cycle.ending = cycle_ending::vpa;
-        cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
-        return;
+    const tick before = now();
+    tick request = clock_.start_of(cycle.start + clocks_before_request);
+    if (cycle.start >= horizon_ || options_.bus == bus_kind::foreign) [[unlikely]] {
+        if (options_.bus == bus_kind::foreign && cycle.space == function_code::cpu_space) {
+            cycle.ending = cycle_ending::vpa;
+            cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
+            return;
+        }
+        wait_until(request);
+        request = now();
     }
 
-    const tick before = now();
-    // After a pause, the processor's clock can be behind the kernel's.
-    const tick request = std::max(clock_.start_of(cycle.start + clocks_before_request), before);
-    if (foreign || cycle.start >= horizon_)
-        wait_until(request);
-
-    bus_payload& payload = pool_.next();
-    payload.prepare(command_of(cycle.way), cycle.address, cycle.bytes);
-    payload.signals.space = cycle.space;
-    payload.signals.read_modify_write = cycle.read_modify_write;
-    boost::endian::store_big_u16(payload.data.data(), static_cast<std::uint16_t>(cycle.bytes == 2 ? cycle.data : cycle.data << 8U));
-
+    bus_payload& payload = payload_for(cycle);
+    const bool is_word = cycle.bytes == 2;
+    boost::endian::store_big_u16(payload.data.data(), static_cast<std::uint16_t>(is_word ? cycle.data : cycle.data << 8U));
     const bool loosely_timed = options_.mode == timing_mode::lt;
     cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
-    cycle.data = cycle.bytes == 2 ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
-    if (!payload.is_response_ok())
+    cycle.data = is_word ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
+    if (!payload.is_response_ok()) [[unlikely]]
         cycle.ending = cycle_ending::berr;
-    else if (payload.signals.vpa)
+    else if (payload.signals.vpa) [[unlikely]]
         cycle.ending = cycle_ending::vpa;
 
-    if (loosely_timed && payload.is_dmi_allowed() && !core_.has_grant(cycle.address, cycle.space, cycle.way))
-        ask_for_dmi(cycle);
     // Only an access to plain memory is sure to have scheduled nothing.
-    if (!payload.is_dmi_allowed() || now() != before)
+    const bool plain_memory = payload.is_dmi_allowed();
+    if (!plain_memory || now() != before) [[unlikely]]
         find_horizon();
+    if (loosely_timed && plain_memory)
+        ask_for_dmi(cycle);
 }
 
 void m68000::ask_for_dmi(const bus_cycle& cycle) {
-    bus_payload& payload = pool_.next();
-    payload.prepare(command_of(cycle.way), cycle.address, cycle.bytes);
-    payload.signals.space = cycle.space;
-    payload.signals.read_modify_write = false;
+    if (core_.has_grant(cycle.address, cycle.space, cycle.way))
+        return;
+    bus_payload& payload = payload_for(cycle);
     tlm::tlm_dmi dmi;
     const bool reading = cycle.way == direction::read;
     if (!socket->get_direct_mem_ptr(payload, dmi) || !(reading ? dmi.is_read_allowed() : dmi.is_write_allowed()) ||

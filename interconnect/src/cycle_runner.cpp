@@ -58,19 +58,37 @@ bool cycle_runner::answered() const {
     return part_count_ == 0 || (parts_[0].link->answered() && parts_[part_count_ - 1].link->answered());
 }
 
+bool cycle_runner::open_window() {
+    const address_map::entry* where = payload_->get_address() <= address_mask ? map_.find(address_) : nullptr;
+    if (where == nullptr || where->timing != target_timing::annotated || !allows_dmi(*where))
+        return false;
+    const bus_address first = address_ - where->offset_of(address_);
+    const bus_address size = std::min(where->size, where->last_address - first + 1) & ~1U;
+    if (first % 2 != 0 || address_ - first >= size)
+        return false;
+    *through_ = {first, size, &link_of(*where), where->wait};
+    return true;
+}
+
+void cycle_runner::end_in_parts(tick moment) {
+    for (const part& selected : parts())
+        selected.link->finish(moment);
+}
+
 bool cycle_runner::begin_in_parts() {
+    through_ = nullptr;
     signals_ = payload_->get_extension<bus_extension>();
     access_ = request_;
     part_count_ = wait_ = 0;
     vpa_ = synchronised_ = false;
-    payload_->set_response_status(check_bus_cycle(*payload_));
+    payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size) : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
     return outcome_ == outcome::refused;
 }
 
 void cycle_runner::await_answers() {
-    if (outcome_ == outcome::passed_through) {
-        for (target_link& link = *parts_[0].link; !link.answered(); link.send(std::max(request_, current_tick()), current_tick()))
+    if (through_ != nullptr) {
+        for (target_link& link = *through_->link; !link.answered(); link.send(std::max(request_, current_tick()), current_tick()))
             sc_core::wait(progress_);
         return;
     }
@@ -112,8 +130,8 @@ tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
     return response;
 }
 
-tick cycle_runner::time_out(tick since) {
-    payload_->set_response_status(part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
+tick cycle_runner::time_out(tick since, tlm::tlm_response_status status) {
+    payload_->set_response_status(status);
     payload_->set_dmi_allowed(false);
     return since + watchdog_;
 }
@@ -127,7 +145,7 @@ tick cycle_runner::conclude_unanswered() {
         payload_->set_response_status(tlm::TLM_OK_RESPONSE);
         return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
     }
-    return time_out(access_);
+    return time_out(access_, part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
 }
 
 tick cycle_runner::conclude_in_parts() {

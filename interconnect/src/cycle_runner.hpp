@@ -26,39 +26,38 @@ public:
     [[gnu::always_inline]] bool begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
         payload_ = &payload;
         request_ = request;
-        address_ = static_cast<bus_address>(payload.get_address());
-        const address_map::entry* where = plain_memory_for(payload);
-        if (where == nullptr)
+        const sc_dt::uint64 address = payload.get_address();
+        address_ = static_cast<bus_address>(address);
+        through_ = &windows_[address >> window_bits & (window_count - 1)];
+        if (!is_plain_cycle(payload) || (address - through_->first >= through_->size && !open_window())) [[unlikely]]
             return begin_in_parts();
 
-        target_link& link = link_of(*where);
-        outcome_ = outcome::passed_through;
-        parts_[0].link = &link;
-        parts_[0].where = where;
-        part_count_ = 1;
-        payload.set_address(where->offset_of(address_));
-        link.pass_on(payload);
+        payload.set_address(address - through_->first);
+        through_->link->pass_on(payload);
         if (kind == call::blocking)
-            link.send_blocking(request);
+            through_->link->send_blocking(request);
         else
-            link.send(request, now);
-        return link.answered();
+            through_->link->send(request, now);
+        return through_->link->answered();
     }
 
     void await_answers();
 
     /// Fills in the payload, and returns the time of the response.
     [[gnu::always_inline]] tick conclude() {
-        if (outcome_ != outcome::passed_through)
+        if (through_ == nullptr) [[unlikely]]
             return conclude_in_parts();
         payload_->set_address(address_);
-        const tick latency = add_wait_states(clock_, parts_[0].link->answer_time() - request_, parts_[0].where->wait);
-        return in_time(latency) ? request_ + latency : time_out(request_);
+        const tick latency = add_wait_states(clock_, through_->link->answer_time() - request_, through_->wait);
+        return in_time(latency) ? request_ + latency : time_out(request_, tlm::TLM_GENERIC_ERROR_RESPONSE);
     }
+
     /// AS is negated.
-    void end(tick moment) {
-        for (const part& selected : parts())
-            selected.link->finish(moment);
+    [[gnu::always_inline]] void end(tick moment) {
+        if (through_ != nullptr) [[likely]]
+            through_->link->finish(moment);
+        else
+            end_in_parts(moment);
     }
 
     [[nodiscard]] bool in_time(tick latency) const { return latency <= watchdog_; }
@@ -75,25 +74,27 @@ private:
         unsigned first_byte;
         unsigned bytes;
     };
-    enum class outcome : std::uint8_t { passed_through, by_targets, refused, autovector };
+    enum class outcome : std::uint8_t { by_targets, refused, autovector };
 
-    static tlm::tlm_response_status check_bus_cycle(const tlm::tlm_generic_payload& payload) {
-        const unsigned bytes = payload.get_data_length();
-        if (bytes != 1 && (bytes != 2 || payload.get_address() % 2 != 0))
-            return tlm::TLM_BURST_ERROR_RESPONSE;
-        return check_plain_access(payload, address_space_size);
-    }
+    /// Whole words of one mirror of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
+    /// new address: its payload passes through.
+    struct window {
+        sc_dt::uint64 first = 0;
+        sc_dt::uint64 size = 0;
+        target_link* link = nullptr;
+        clock_count wait = 0;
+    };
+    static constexpr unsigned window_bits = 14;
+    static constexpr std::size_t window_count = address_space_size >> window_bits;
 
-    /// Nearly every cycle lies wholly in one memory, and needs no more of the bus than a new address.
-    [[gnu::always_inline]] const address_map::entry* plain_memory_for(const tlm::tlm_generic_payload& payload) const {
-        if (check_bus_cycle(payload) != tlm::TLM_OK_RESPONSE || function_code_of(payload) == function_code::cpu_space)
-            return nullptr;
-        const address_map::entry* where = map_.find(address_);
-        const bool plain = where != nullptr && where->timing == target_timing::annotated && allows_dmi(*where) &&
-                           address_ + payload.get_data_length() - 1 <= where->last_address &&
- where->offset_of(address_) + payload.get_data_length() <= where->size;
-        return plain ? where : nullptr;
+    static bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
+        return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
     }
+    static bool is_plain_cycle(const tlm::tlm_generic_payload& payload) {
+        return is_byte_or_aligned_word(payload) && function_code_of(payload) != function_code::cpu_space;
+    }
+    bool open_window();
+    void end_in_parts(tick moment);
 
     [[nodiscard]] std::span<const part> parts() const { return {parts_.data(), part_count_}; }
     void select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes);
@@ -103,7 +104,7 @@ private:
     [[nodiscard]] bool answered() const;
     tick conclude_in_parts();
     tick conclude_unanswered();
-    tick time_out(tick since);
+    tick time_out(tick since, tlm::tlm_response_status status);
     tick end_with_vpa(tick latency, tick earliest);
 
     clock_domain clock_;
@@ -117,7 +118,10 @@ private:
     sc_core::sc_event progress_;
     std::optional<bus_address> hung_address_;
 
+    std::array<window, window_count> windows_{}; ///< the one last used in each part of the address space
+
     // The cycle under way.
+    window* through_ = nullptr;
     tlm::tlm_generic_payload* payload_ = nullptr;
     bus_extension* signals_ = nullptr;
     bus_address address_ = 0;

@@ -43,7 +43,7 @@ std::optional<bus_address> system_bus::hung_address() const {
     return cycle_->hung_address();
 }
 
-inline void system_bus::end_cycle(tick moment) {
+[[gnu::always_inline]] inline void system_bus::end_cycle(tick moment) {
     cycle_->end(moment);
     busy_ = false;
     free_since_ = moment;
@@ -71,15 +71,19 @@ void system_bus::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time
 
 tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                                sc_core::sc_time& delay) {
+    if (phase == tlm::BEGIN_REQ)
+        return take_request(payload, phase, delay);
+    if (phase != tlm::END_RESP)
+        return tlm::TLM_ACCEPTED;
+    end_cycle(simcontext()->time_stamp().value() + delay.value());
+    return tlm::TLM_COMPLETED;
+}
+
+// Apart, so that END_RESP does not pay for its stack frame.
+[[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay) {
     const tick now = simcontext()->time_stamp().value();
     const tick moment = now + delay.value();
-    if (phase == tlm::END_RESP) {
-        end_cycle(moment);
-        return tlm::TLM_COMPLETED;
-    }
-    if (phase != tlm::BEGIN_REQ)
-        return tlm::TLM_ACCEPTED;
-    if (busy_) {
+    if (busy_) [[unlikely]] {
         queued_ = &payload;
         queued_at_ = moment;
         return tlm::TLM_ACCEPTED;

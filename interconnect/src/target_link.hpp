@@ -38,7 +38,7 @@ public:
         tlm::tlm_phase phase = tlm::BEGIN_REQ;
         sc_core::sc_time delay = to_time(moment - now);
         state_ = state::sent;
-        const tlm::tlm_sync_enum status = socket->nb_transport_fw(*current_, phase, delay);
+        const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(*current_, phase, delay);
         if (status == tlm::TLM_COMPLETED)
             note_answer(state::completed, now + delay.value());
         else if (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP)
@@ -69,12 +69,14 @@ private:
         answer_time_ = moment;
     }
     void finish_open_request(tick moment);
+    void end_of_elaboration() override { forward_path_ = socket.operator->(); }
 
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;
     void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
 
     const tlm::tlm_base_target_socket_b<>* target_;
+    tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
     sc_core::sc_event& progress_;
     std::function<void(const target_link&)> on_invalidate_;
     payload_pool pool_;

@@ -58,6 +58,13 @@ mc6821::mc6821(const sc_core::sc_module_name& name, const e_clock& e) : chip{nam
     }
 }
 
+void mc6821::end_of_elaboration() {
+    for (side_pins* pins : {&a, &b})
+        for (unsigned bit = 0; bit < pins->port.size(); ++bit)
+            if (pins->port.at(bit).connected())
+                pins->connected_bits_.push_back(bit);
+}
+
 void mc6821::sense_side(side_state& side, const side_pins& pins) {
     const auto is_active_edge = [&](bool& last, bool level, unsigned rising_edge) {
         // Lines that settle at power-on make no edge.
@@ -87,9 +94,10 @@ std::uint8_t mc6821::peek(unsigned index) const {
     if (!has(side.control, data_register_selected))
         return side.direction;
 
-    unsigned levels = 0;
-    for (unsigned bit = 0; bit < 8; ++bit)
-        levels |= (side_of(index) == side_a ? a : b).port.at(bit).level() ? 1U << bit : 0U;
+    const side_pins& pins = side_of(index) == side_a ? a : b;
+    unsigned levels = 0xFF;
+    for (const unsigned bit : pins.connected_bits_)
+        levels ^= pins.port.at(bit).level() ? 0U : 1U << bit;
     // Side A reads its pins, which a load can pull low. Side B reads its outputs from the register.
     const unsigned outputs = side_of(index) == side_a ? side.output & levels : side.output;
     return static_cast<std::uint8_t>((outputs & side.direction) | (levels & ~unsigned{side.direction}));
@@ -132,7 +140,7 @@ void mc6821::write(unsigned index, std::uint8_t value) {
 
 tick mc6821::update_side(const side_state& side, side_pins& pins) {
     const unsigned levels = side.output | ~unsigned{side.direction};
-    for (unsigned bit = 0; bit < 8; ++bit)
+    for (const unsigned bit : pins.connected_bits_)
         drive(pins.port.at(bit), (levels >> bit & 1U) != 0);
     drive(pins.irq_n, !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
 

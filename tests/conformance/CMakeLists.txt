@@ -7,3 +7,7 @@ add_executable(vp68k-conformance
     tlm_bench.cpp)
 target_link_libraries(vp68k-conformance PRIVATE
     vp68k::cpu vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+
+vp68k_test_suite(conformance "" conformance_test.cpp)
+target_compile_definitions(test_conformance PRIVATE VP68K_REFERENCE_DATA="${VP68K_REFERENCE_DATA}")
+add_dependencies(test_conformance vp68k-conformance)

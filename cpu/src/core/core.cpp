@@ -18,6 +18,10 @@ void core::end_run() {
     engine_->end_run();
 }
 
+void core::idle_until(clock_count clock) {
+    engine_->clock = std::max(engine_->clock, clock);
+}
+
 const core_state& core::state() const {
     return *engine_;
 }

@@ -55,7 +55,7 @@ const detail::device_type& read_type(const setting& entry, const std::vector<boa
     }
     if (entry.find("type") == nullptr) {
         entry.allow_only(keys_of_any_type); // the likelier mistake is a misspelt "type"
-        if (entry.origin.starts_with("--set") && !earlier.empty()) {
+        if (entry.is_override() && !earlier.empty()) {
             std::vector<std::string_view> names(earlier.size());
             std::transform(earlier.begin(), earlier.end(), names.begin(), [](const auto& each) { return std::string_view{each.where.name}; });
             entry.refuse(fmt::format("no device is named {}; {}", in_quotes(entry.key), suggest(entry.key, names)));
@@ -119,7 +119,12 @@ void board::fit(const setting& entry) {
     try {
         bus_.map(*made.socket, where);
     } catch (const map_error& error) {
-        entry.refuse(error.what());
+        // If an override moved or resized the device, that is the place to look.
+        const auto& keys = entry.entries();
+        const auto changed = std::find_if(keys.begin(), keys.end(), [](const setting& key) {
+            return key.is_override() && (key.key == "base" || key.key == "size" || key.key == "stride" || key.key == "span");
+        });
+        (changed != keys.end() ? *changed : entry).refuse(error.what());
     }
 
     nets_->add_module(entry.key, *made.model);

@@ -64,6 +64,8 @@ public:
     void run(clock_count until);
     /// Called from the bus: run() returns after the instruction under way.
     void end_run();
+    /// Between runs: lets the clocks up to this one pass.
+    void idle_until(clock_count clock);
 
     [[nodiscard]] const core_state& state() const;
     [[nodiscard]] register_set registers() const;

@@ -43,7 +43,7 @@ public:
     [[nodiscard]] register_set registers() const { return core_.registers(); }
 
     /// The processor pauses at the first boundary between instructions at or after `clock`: with 0, after the
-    /// instruction under way. A later limit lets it go on, from the clock at which it paused.
+    /// instruction under way. A later limit lets it go on, at the kernel's time.
     void run_until(clock_count clock);
     /// While it is at rest: loads the registers, and goes on from them at `clock`, which must not have passed.
     void restart(const register_set& registers, clock_count clock);
@@ -69,6 +69,8 @@ private:
 
     [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
     void find_horizon();
+    bus_payload& payload_for(const bus_cycle& cycle);
+    tick await_response();
     clock_count transport_blocking(bus_payload& payload, tick request);
     clock_count transport_in_phases(bus_payload& payload, tick request);
     void ask_for_dmi(const bus_cycle& cycle);
@@ -77,6 +79,7 @@ private:
     cpu_options options_;
     core core_{*this};
     payload_pool pool_;
+    tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
     clock_count horizon_ = 0;
     clock_count until_ = never;
     bool at_rest_ = false;

@@ -17,7 +17,9 @@ inline tick free_latency(const clock_domain& clock) {
 }
 
 inline clock_count wait_states(const clock_domain& clock, tick latency) {
-    return latency <= free_latency(clock) ? 0 : clock.first_clock_from(latency - free_latency(clock));
+    if (latency <= free_latency(clock)) [[likely]]
+        return 0;
+    return clock.first_clock_from(latency - free_latency(clock));
 }
 
 /// The latency that costs `extra` more wait states than `latency` does.

@@ -24,7 +24,7 @@ public:
 
     void connect(wire& line) override { this->bind(line); }
     /// Valid once elaboration has ended.
-    [[nodiscard]] bool connected() const { return this->size() != 0; }
+    [[nodiscard]] bool connected() const { return this->get_interface() != nullptr; }
     [[nodiscard]] bool level() const { return connected() ? (*this)->read() : unconnected_; }
 
 private:

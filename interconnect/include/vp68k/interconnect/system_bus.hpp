@@ -59,6 +59,7 @@ private:
     bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override;
     unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
 
+    tlm::tlm_sync_enum take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay);
     void answer_deferred_requests();
     void end_cycle(tick moment);
     void withdraw_grants(const detail::target_link& from);

@@ -19,6 +19,10 @@ public:
         input_pin c1;
         output_pin c2;
         output_pin irq_n;
+
+    private:
+        friend mc6821;
+        std::vector<unsigned> connected_bits_; ///< the others cost nothing
     };
 
     side_pins a{"a"};
@@ -39,6 +43,7 @@ private:
         tick strobe_until = 0;
     };
 
+    void end_of_elaboration() override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;
     void after_read(unsigned index) override;

@@ -27,6 +27,8 @@ struct mc6840_timer {
     bool measuring = false; ///< the counter enable of the comparison modes
     bool timed_out = false; ///< since the counter was initialised
 
+    bool operator==(const mc6840_timer&) const = default;
+
     [[nodiscard]] bool has(std::uint8_t bits) const { return (control & bits) == bits; }
     [[nodiscard]] bool counting() const;
 

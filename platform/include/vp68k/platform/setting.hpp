@@ -17,6 +17,8 @@ struct setting {
     std::string text = {};
     std::vector<setting> children = {}; ///< in the order of the file
 
+    [[nodiscard]] bool is_override() const { return origin.starts_with("--set "); }
+
     [[noreturn]] void refuse(std::string_view problem) const;
     /// Refuses the value, and says what `wanted` would be.
     [[noreturn]] void refuse_value(std::string_view wanted) const;

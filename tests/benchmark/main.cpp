@@ -1,0 +1,108 @@
+// vp68k-bench: the speed of both modes, as a ratio to QEMU's in the same run. docs/performance.md has the method.
+
+#include "support/process.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+namespace vp68k::test {
+namespace {
+
+constexpr int repeats = 5;
+
+struct workload {
+    std::string_view name;
+    std::string_view title;
+    bool runs_on_qemu;
+};
+
+constexpr std::array workloads{
+    workload{"mix", "integer mix", true}, workload{"copy", "memory copy", true}, workload{"sort", "sort", true},
+    workload{"crc", "CRC-32", true}, workload{"interrupts", "mix, 1 kHz interrupts", false},
+};
+
+struct measurement {
+    double seconds = std::numeric_limits<double>::infinity();
+    double clocks = 0;
+    double instructions = 0;
+    long peak_kib = 0;
+
+    void keep_best(const finished_process& result) {
+        seconds = std::min(seconds, result.seconds);
+        peak_kib = std::max(peak_kib, result.peak_kib);
+    }
+    [[nodiscard]] double mips() const { return instructions / seconds / 1e6; }
+};
+
+struct comparison {
+    measurement lt;
+    measurement at;
+    measurement qemu;
+};
+
+std::string program(const workload& work, std::string_view length) {
+    return built(fmt::format("sw/{}-{}.elf", work.name, length));
+}
+
+void check(const workload& work, std::string_view simulator, const finished_process& result) {
+    if (result.status != 0)
+        throw std::runtime_error{fmt::format("{} failed its own check on {} with status {} {}", work.title, simulator, result.status, result.errors)};
+}
+
+void measure_ours(const workload& work, const std::string& mode, measurement& best) {
+    const finished_run result = run_firmware({program(work, mode == "lt" ? "long" : "short"), "--mode", mode});
+    check(work, mode, result);
+    best.keep_best(result);
+    best.clocks = static_cast<double>(result.clocks);
+    best.instructions = static_cast<double>(result.instructions);
+}
+
+void measure_once(const workload& work, comparison& best) {
+    measure_ours(work, "lt", best.lt);
+    if (work.runs_on_qemu) {
+        const finished_process result = run({"qemu-m68k", "-cpu", "m68000", program(work, "linux")});
+        check(work, "QEMU", result);
+        best.qemu.keep_best(result);
+        best.qemu.instructions = best.lt.instructions; // the same code, for the same number of rounds
+    }
+    measure_ours(work, "at", best.at);
+}
+
+void print_results(const std::array<comparison, workloads.size()>& results) {
+    fmt::print("{:<22} {:>7} {:>8} {:>7} {:>8} {:>10} {:>8} {:>8}\n", "Workload", "LT MHz", "LT MIPS", "AT MHz", "AT MIPS", "QEMU MIPS", "LT/QEMU", "AT/QEMU");
+    long peak_kib = 0;
+    for (std::size_t index = 0; index < workloads.size(); ++index) {
+        const auto& [lt, at, qemu] = results.at(index);
+        fmt::print("{:<22} {:>7.0f} {:>8.1f} {:>7.0f} {:>8.1f}", workloads.at(index).title, lt.clocks / lt.seconds / 1e6, lt.mips(), at.clocks / at.seconds / 1e6, at.mips());
+        if (workloads.at(index).runs_on_qemu)
+            fmt::print(" {:>10.0f} {:>8.3f} {:>8.4f}", qemu.mips(), lt.mips() / qemu.mips(), at.mips() / qemu.mips());
+        fmt::print("\n");
+        peak_kib = std::max({peak_kib, lt.peak_kib, at.peak_kib});
+    }
+    fmt::print("\nLT with interrupts, against none: {:.2f}\n", results.back().lt.mips() / results.front().lt.mips());
+    fmt::print("Peak memory: {:.1f} MB\n", static_cast<double>(peak_kib) * 1024 / 1e6);
+}
+
+} // namespace
+} // namespace vp68k::test
+
+int main() {
+    using namespace vp68k::test;
+    try {
+        // Each pass goes through everything, so that a slow spell of the machine does not fall on one program.
+        std::array<comparison, workloads.size()> results;
+        for (int pass = 1; pass <= repeats; ++pass) {
+            fmt::print(stderr, "pass {} of {}\n", pass, repeats);
+            for (std::size_t index = 0; index < workloads.size(); ++index)
+                measure_once(workloads.at(index), results.at(index));
+        }
+        print_results(results);
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "vp68k-bench: %s\n", error.what());
+        return 1;
+    }
+    return 0;
+}

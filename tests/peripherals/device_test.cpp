@@ -1,0 +1,105 @@
+#include "support/bus_bench.hpp"
+
+#include <vp68k/peripherals/control_device.hpp>
+#include <vp68k/peripherals/memory.hpp>
+
+using namespace vp68k;
+using namespace vp68k::test;
+
+namespace {
+
+/// An initiator bound straight to a device, as on somebody else's bus.
+struct direct_master : script_runner {
+    explicit direct_master(const sc_core::sc_module_name& name) : script_runner{name} {
+        socket.register_nb_transport_bw(this, &direct_master::respond);
+    }
+    tlm::tlm_sync_enum respond(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_phase& /*phase*/, sc_core::sc_time& /*delay*/) {
+        responses.push_back(current_tick());
+        return tlm::TLM_ACCEPTED;
+    }
+    void send(bus_payload& payload, tlm::tlm_phase phase, tick delay) {
+        sc_core::sc_time annotated = to_time(delay);
+        socket->nb_transport_fw(payload, phase, annotated);
+    }
+
+    tlm_utils::simple_initiator_socket<direct_master> socket{"socket"};
+    std::vector<tick> responses;
+};
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(devices)
+
+BOOST_AUTO_TEST_CASE(rom_is_erased_refuses_writes_and_can_be_programmed_by_debug_access) {
+    bus_bench bench;
+    memory rom{"rom", memory_kind::rom, 16};
+    bench.bus.map(rom.socket, {.name = "rom", .size = 16, .timing = target_timing::annotated});
+    bench.simulate_both_ways([&] {
+        BOOST_TEST(!bench.write_word(0, 0).ok);
+        BOOST_TEST(bench.read_word(0).data == 0xFFFFU);
+
+        bus_payload payload;
+        payload.prepare(tlm::TLM_WRITE_COMMAND, 2, 2);
+        payload.data = {0x12, 0x34};
+        tlm::tlm_dmi dmi;
+        BOOST_TEST(!bench.socket->get_direct_mem_ptr(payload, dmi));
+        BOOST_TEST(bench.socket->transport_dbg(payload) == 2U);
+        BOOST_TEST(bench.read_word(2).data == 0x1234U);
+    });
+}
+
+BOOST_AUTO_TEST_CASE(memory_refuses_what_lies_past_its_end_and_byte_enables) {
+    direct_master master{"master"};
+    memory ram{"ram", memory_kind::ram, 16};
+    master.socket.bind(ram.socket);
+    master.simulate([&] {
+        bus_payload payload;
+        payload.prepare(tlm::TLM_READ_COMMAND, 15, 2);
+        master.send(payload, tlm::BEGIN_REQ, 0);
+        BOOST_TEST(payload.get_response_status() == tlm::TLM_ADDRESS_ERROR_RESPONSE);
+        payload.prepare(tlm::TLM_READ_COMMAND, 0, 2);
+        payload.set_byte_enable_ptr(payload.data.data());
+        master.send(payload, tlm::BEGIN_REQ, 0);
+        BOOST_TEST(payload.get_response_status() == tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE);
+    });
+}
+
+BOOST_AUTO_TEST_CASE(both_halves_of_the_clock_count_belong_to_the_read_of_the_first) {
+    bus_bench bench;
+    std::vector<unsigned> exits;
+    control_device control{"control", bench.clock, [&](std::uint16_t status) { exits.push_back(status); }};
+    bench.bus.map(control.socket, {.name = "control", .size = control.size()});
+    bench.simulate([&] {
+        bench.idle(0x1FFFE);
+        BOOST_TEST(bench.read_word(4).data == 0x0001U);
+        BOOST_TEST(bench.read_word(6).data == 0xFFFEU);
+        BOOST_TEST(bench.read_word(6).data == 0x0006U);
+        bench.write_word(4, 7);
+        bench.write_word(0, 0x1234);
+        BOOST_TEST(exits == std::vector<unsigned>{0x1234});
+    });
+}
+
+BOOST_AUTO_TEST_CASE(on_another_bus_a_device_lets_the_annotated_delay_pass_and_answers_one_request_at_a_time) {
+    direct_master master{"master"};
+    std::vector<tick> accesses;
+    control_device control{"control", clock_domain{8e6}, [&](std::uint16_t) { accesses.push_back(current_tick()); }};
+    master.socket.bind(control.socket);
+    master.simulate([&] {
+        std::array<bus_payload, 2> payloads;
+        for (bus_payload& each : payloads)
+            each.prepare(tlm::TLM_WRITE_COMMAND, 0, 2);
+        sc_core::sc_time delay = to_time(100);
+        master.socket->b_transport(payloads[0], delay);
+        master.send(payloads[0], tlm::BEGIN_REQ, 100);
+        wait_until(300);
+        master.send(payloads[1], tlm::BEGIN_REQ, 0);
+        wait_until(400);
+        master.send(payloads[0], tlm::END_RESP, 100);
+        wait_until(1000);
+        BOOST_TEST(accesses == (std::vector<tick>{100, 200, 500}));
+        BOOST_TEST(master.responses == (std::vector<tick>{200, 500}));
+    });
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,68 @@
+#include "tools.hpp"
+
+#include <fmt/format.h>
+
+namespace vp68k::test {
+
+std::string assemble(std::string_view source, std::uint32_t origin) {
+    output_of({"m68k-linux-gnu-as", "-m68000", "--register-prefix-optional", "--bitwise-or", "-o", scratch("code.o"),
+               make_file("code.s", fmt::format("{}\n", source))});
+    output_of({"m68k-linux-gnu-ld", "--oformat=binary", "-e0", fmt::format("-Ttext={:x}", origin), "-o", scratch("code.bin"), scratch("code.o")});
+    return content_of(scratch("code.bin"));
+}
+
+std::string make_rom(std::string_view source) {
+    static unsigned count = 0;
+    std::string text = R"(
+        RAM = 0x100000; PIA = 0xFEFF00; TIMER = 0xFEFF21; ACIA = 0xFEFF41; EXIT = 0xFEFFF0; CLOCKS = 0xFEFFF4
+        .macro vector number, label
+        vector_\number = \label
+        .endm
+        .macro vector_entry number
+        .weak vector_\number
+        .long vector_\number
+        .endm
+        .long 0x200000, start
+        .altmacro
+        entry = 2
+        .rept 254
+        vector_entry %entry
+        entry = entry + 1
+        .endr
+        .noaltmacro
+    start:
+    )";
+    return make_file(fmt::format("rom-{}.bin", ++count), assemble(text.append(source)));
+}
+
+finished_run run_in_both_modes(const command& arguments, std::string_view input) {
+    const auto run_in = [&](const char* mode) {
+        command with_mode = arguments;
+        with_mode.insert(with_mode.end(), {"--mode", mode});
+        return run_firmware(with_mode, input);
+    };
+    finished_run at = run_in("at");
+    const finished_run lt = run_in("lt");
+    BOOST_TEST(lt.status == at.status);
+    BOOST_TEST(lt.output == at.output);
+    BOOST_TEST(lt.errors == at.errors);
+    BOOST_TEST(lt.clocks == at.clocks);
+    BOOST_TEST(lt.instructions == at.instructions);
+    BOOST_TEST(lt.bus_cycles == at.bus_cycles);
+    BOOST_TEST(lt.digest == at.digest);
+    return at;
+}
+
+void skip(std::string_view reason) {
+    fmt::print("skipped: {}\n", reason);
+    std::fflush(stdout);
+    std::_Exit(77);
+}
+
+boost::test_tools::predicate_result contains(std::string_view text, std::string_view part) {
+    boost::test_tools::predicate_result result{text.find(part) != std::string_view::npos};
+    result.message() << '"' << part << "\" is not in \"" << text.substr(0, 2000) << '"';
+    return result;
+}
+
+} // namespace vp68k::test

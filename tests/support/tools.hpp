@@ -1,0 +1,37 @@
+#pragma once
+
+#include "process.hpp"
+
+#include <boost/test/unit_test.hpp>
+
+#include <cstdint>
+
+namespace vp68k::test {
+
+/// The bytes of a program in the GNU assembler's syntax, where registers need no `%`.
+std::string assemble(std::string_view source, std::uint32_t origin = 0);
+
+/// A raw image for the reference board: reset vectors, then the source from the label `start` at $400.
+/// The source can name the devices, and take over a vector with `vector NUMBER, LABEL`. Returns the file's path.
+std::string make_rom(std::string_view source);
+
+/// Runs it in both modes, checks that they agree in everything, and returns what they did.
+finished_run run_in_both_modes(const command& arguments, std::string_view input = {});
+
+/// Ends the process so that ctest shows the case as skipped.
+[[noreturn]] void skip(std::string_view reason);
+
+boost::test_tools::predicate_result contains(std::string_view text, std::string_view part);
+
+/// What the action throws, or "nothing thrown".
+template <class Action>
+std::string error_of(Action action) {
+    try {
+        action();
+    } catch (const std::exception& error) {
+        return error.what();
+    }
+    return "nothing thrown";
+}
+
+} // namespace vp68k::test
