@@ -116,7 +116,9 @@ private:
 
     [[nodiscard]] std::string register_list() const {
         const bool reversed = form_.destination.mode == operand_mode::predecrement;
-        const auto listed = [&](unsigned index) { return (register_mask_ >> (reversed ? 15 - index : index) & 1U) != 0; };
+        const auto listed = [&](unsigned index) {
+            return (register_mask_ >> (reversed ? 15 - index : index) & 1U) != 0;
+        };
         std::string text;
         for (unsigned first = 0; first < 16; ++first) {
             if (!listed(first))

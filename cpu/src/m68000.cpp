@@ -11,8 +11,6 @@ namespace {
 /// Room for the core's chain of handlers in a build without tail calls. Only what is used costs memory.
 constexpr std::size_t stack_size = std::size_t{4} << 20U;
 
-
-
 } // namespace
 
 m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options)
@@ -73,7 +71,8 @@ void m68000::run() {
 
 /// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event.
 void m68000::find_horizon() {
-    const tick quiet = std::min<tick>(sc_core::sc_time_to_pending_activity().value(), options_.run_ahead * clock_.period());
+    const tick quiet =
+        std::min<tick>(sc_core::sc_time_to_pending_activity().value(), options_.run_ahead * clock_.period());
     horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
     core_.set_horizon(horizon_);
 }
@@ -93,7 +92,8 @@ void m68000::pulse_reset(clock_count from, clock_count to) {
 
 [[gnu::always_inline]] inline bus_payload& m68000::payload_for(const bus_cycle& cycle) {
     bus_payload& payload = pool_.next();
-    payload.prepare(cycle.way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, cycle.address, cycle.bytes);
+    payload.prepare(cycle.way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, cycle.address,
+                    cycle.bytes);
     payload.signals.space = cycle.space;
     payload.signals.read_modify_write = cycle.read_modify_write;
     return payload;
@@ -155,7 +155,8 @@ void m68000::run_cycle(bus_cycle& cycle) {
 
     bus_payload& payload = payload_for(cycle);
     const bool is_word = cycle.bytes == 2;
-    boost::endian::store_big_u16(payload.data.data(), static_cast<std::uint16_t>(is_word ? cycle.data : cycle.data << 8U));
+    boost::endian::store_big_u16(payload.data.data(),
+                                 static_cast<std::uint16_t>(is_word ? cycle.data : cycle.data << 8U));
     const bool loosely_timed = options_.mode == timing_mode::lt;
     cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
     cycle.data = is_word ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
@@ -194,7 +195,8 @@ void m68000::ask_for_dmi(const bus_cycle& cycle) {
 
 void m68000::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
     if (first <= address_mask)
-        core_.revoke(static_cast<bus_address>(first), static_cast<bus_address>(std::min<sc_dt::uint64>(last, address_mask)));
+        core_.revoke(static_cast<bus_address>(first),
+                     static_cast<bus_address>(std::min<sc_dt::uint64>(last, address_mask)));
 }
 
 } // namespace vp68k

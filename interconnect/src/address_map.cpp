@@ -13,9 +13,11 @@ void check_shape(const region& checked) {
     if (!std::has_single_bit(checked.stride))
         throw map_error{fmt::format("\"{}\" has a stride of {}; use a power of two", checked.name, checked.stride)};
     if (checked.span != 0 && checked.span <= std::uint64_t{checked.size - 1} * checked.stride)
-        throw map_error{fmt::format("the span of \"{}\" is smaller than the device; enlarge it or leave it out", checked.name)};
+        throw map_error{
+            fmt::format("the span of \"{}\" is smaller than the device; enlarge it or leave it out", checked.name)};
     if (checked.last() > address_mask)
-        throw map_error{fmt::format("{} goes past $FFFFFF, the last address; lower its base or its size", checked.description())};
+        throw map_error{
+            fmt::format("{} goes past $FFFFFF, the last address; lower its base or its size", checked.description())};
 }
 
 bool overlap(const region& one, const region& other) {
@@ -37,7 +39,8 @@ std::size_t address_map::add(const region& added) {
     check_shape(added);
     for (const entry& earlier : entries_)
         if (overlap(added, earlier))
-            throw map_error{fmt::format("{} overlaps {}; move or shrink one of them", added.description(), earlier.description())};
+            throw map_error{
+                fmt::format("{} overlaps {}; move or shrink one of them", added.description(), earlier.description())};
 
     const entry& stored = entries_.emplace_back(entry{added, entries_.size(), static_cast<bus_address>(added.last())});
     for (bus_address block = stored.base >> block_bits; block <= stored.last_address >> block_bits; ++block)

@@ -81,14 +81,16 @@ bool cycle_runner::begin_in_parts() {
     access_ = request_;
     part_count_ = wait_ = 0;
     vpa_ = synchronised_ = false;
-    payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size) : tlm::TLM_BURST_ERROR_RESPONSE);
+    payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size)
+                                                                     : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
     return outcome_ == outcome::refused;
 }
 
 void cycle_runner::await_answers() {
     if (through_ != nullptr) {
-        for (target_link& link = *through_->link; !link.answered(); link.send(std::max(request_, current_tick()), current_tick()))
+        for (target_link& link = *through_->link; !link.answered();
+             link.send(std::max(request_, current_tick()), current_tick()))
             sc_core::wait(progress_);
         return;
     }

@@ -80,7 +80,8 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
 }
 
 // Apart, so that END_RESP does not pay for its stack frame.
-[[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+[[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                                              sc_core::sc_time& delay) {
     const tick now = simcontext()->time_stamp().value();
     const tick moment = now + delay.value();
     if (busy_) [[unlikely]] {
@@ -141,7 +142,8 @@ bool system_bus::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_
     // The answer holds for the one mirror that was asked about.
     const sc_dt::uint64 mirror = address - offset;
     dmi.set_start_address(mirror + dmi.get_start_address());
-    dmi.set_end_address(mirror + std::min<sc_dt::uint64>({dmi.get_end_address(), where->size - 1, where->last_address - mirror}));
+    dmi.set_end_address(
+        mirror + std::min<sc_dt::uint64>({dmi.get_end_address(), where->size - 1, where->last_address - mirror}));
     const tick read_latency = add_wait_states(clock_, dmi.get_read_latency().value(), where->wait);
     const tick write_latency = add_wait_states(clock_, dmi.get_write_latency().value(), where->wait);
     dmi.set_read_latency(to_time(read_latency));
@@ -165,7 +167,8 @@ unsigned system_bus::transport_dbg(tlm::tlm_generic_payload& payload) {
         if (where == nullptr)
             break;
         const std::uint32_t offset = where->offset_of(address);
-        const unsigned consecutive = where->stride != 1 ? 1 : std::min(where->size - offset, where->last_address - address + 1);
+        const unsigned consecutive =
+            where->stride != 1 ? 1 : std::min(where->size - offset, where->last_address - address + 1);
         const unsigned bytes = std::min(consecutive, payload.get_data_length() - done);
         piece.prepare(payload.get_command(), offset, bytes);
         piece.set_data_ptr(payload.get_data_ptr() + done);

@@ -142,7 +142,8 @@ tick mc6821::update_side(const side_state& side, side_pins& pins) {
     const unsigned levels = side.output | ~unsigned{side.direction};
     for (const unsigned bit : pins.connected_bits_)
         drive(pins.port.at(bit), (levels >> bit & 1U) != 0);
-    drive(pins.irq_n, !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
+    drive(pins.irq_n,
+          !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
 
     const bool strobe_over = now() >= side.strobe_until;
     const bool strobing = !strobe_over && now() >= side.strobe_from;

@@ -110,7 +110,8 @@ void mc6840::step() {
             each.timer.gate_high = each.gate.output();
         else if (each.timer.change_gate(each.gate.output()))
             each.loading = true;
-        if (clock_was_high && !each.clock.output() && !held() && !each.loading && !each.timer.has(mc6840_timer::internal_clock))
+        if (clock_was_high && !each.clock.output() && !held() && !each.loading &&
+            !each.timer.has(mc6840_timer::internal_clock))
             each.timer.count(1);
         count_e_cycles(each, 1);
     }
@@ -161,7 +162,8 @@ std::uint8_t mc6840::status() const {
 std::uint8_t mc6840::peek(unsigned index) const {
     if (index <= control_2_and_status)
         return index == control_2_and_status ? status() : 0;
-    return is_msb(index) ? static_cast<std::uint8_t>(state_.channels.at(timer_of(index)).timer.counter >> 8U) : state_.lsb_buffer;
+    return is_msb(index) ? static_cast<std::uint8_t>(state_.channels.at(timer_of(index)).timer.counter >> 8U)
+                         : state_.lsb_buffer;
 }
 
 void mc6840::after_read(unsigned index) {

@@ -47,7 +47,8 @@ constexpr unsigned bit_if(bool condition, unsigned bit) {
 
 } // namespace
 
-mc6850::mc6850(const sc_core::sc_module_name& name, const clock_domain& serial_clock) : chip{name, 2}, clock_{serial_clock} {
+mc6850::mc6850(const sc_core::sc_module_name& name, const clock_domain& serial_clock)
+    : chip{name, 2}, clock_{serial_clock} {
     watch(rxd);
     watch(cts_n);
     watch(dcd_n);
@@ -203,7 +204,8 @@ tick mc6850::update_txd() {
 tick mc6850::update() {
     listen_to_peer();
     drive(irq_n, (status() & irq) == 0);
-    drive(rts_n, state_.reset < reset_state::master_reset || transmit_control_of(state_.control) == transmit_control::rts_high);
+    drive(rts_n, state_.reset < reset_state::master_reset ||
+                     transmit_control_of(state_.control) == transmit_control::rts_high);
     const auto& incoming = state_.rx.shifting;
     return std::min(update_txd(), incoming ? incoming->middle_of_bit(incoming->format.first_stop_bit()) : never);
 }

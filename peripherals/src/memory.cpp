@@ -63,7 +63,8 @@ bool memory::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi&
 unsigned memory::transport_dbg(tlm::tlm_generic_payload& payload) {
     if (payload.get_address() >= size_)
         return 0;
-    const auto count = static_cast<unsigned>(std::min<std::size_t>(payload.get_data_length(), size_ - payload.get_address()));
+    const auto count =
+        static_cast<unsigned>(std::min<std::size_t>(payload.get_data_length(), size_ - payload.get_address()));
     copy(payload, count);
     return count;
 }

@@ -12,7 +12,8 @@ unsigned frame_format::levels_of(std::uint8_t byte) const {
 }
 
 bool serial_frame::has_parity_error() const {
-    return format.parity != parity_kind::none && ((format.levels_of(data()) ^ levels) >> (1 + format.data_bits) & 1U) != 0;
+    return format.parity != parity_kind::none &&
+           ((format.levels_of(data()) ^ levels) >> (1 + format.data_bits) & 1U) != 0;
 }
 
 } // namespace vp68k

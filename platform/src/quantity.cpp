@@ -29,7 +29,8 @@ std::optional<long double> parse_with_unit(std::string_view text, std::initializ
     const std::string lower = detail::lower_case(detail::trimmed(text));
     for (const unit& each : units)
         if (lower.ends_with(each.name))
-            if (const auto number = parse_real(detail::trimmed(std::string_view{lower}.substr(0, lower.size() - each.name.size()))))
+            if (const auto number =
+                    parse_real(detail::trimmed(std::string_view{lower}.substr(0, lower.size() - each.name.size()))))
                 return *number * each.factor;
     return std::nullopt;
 }
@@ -52,7 +53,15 @@ std::optional<std::uint64_t> parse_number(std::string_view text) {
 std::optional<std::uint64_t> parse_size(std::string_view text) {
     constexpr long double kib = 1024;
     constexpr long double mib = kib * kib;
-    const auto bytes = parse_with_unit(text, {{"", 1}, {"b", 1}, {"bytes", 1}, {"k", kib}, {"kb", kib}, {"kib", kib}, {"m", mib}, {"mb", mib}, {"mib", mib}});
+    const auto bytes = parse_with_unit(text, {{"", 1},
+                                              {"b", 1},
+                                              {"bytes", 1},
+                                              {"k", kib},
+                                              {"kb", kib},
+                                              {"kib", kib},
+                                              {"m", mib},
+                                              {"mb", mib},
+                                              {"mib", mib}});
     if (!bytes || *bytes != std::floor(*bytes) || *bytes >= largest_count)
         return std::nullopt;
     return static_cast<std::uint64_t>(*bytes);
@@ -65,13 +74,22 @@ std::optional<double> parse_frequency(std::string_view text) {
 
 std::optional<clock_count> parse_duration(std::string_view text, double hertz) {
     const long double second = hertz;
-    const auto clocks = parse_with_unit(text, {{"clk", 1}, {"clocks", 1}, {"ns", second / 1e9L}, {"us", second / 1e6L}, {"µs", second / 1e6L}, {"ms", second / 1e3L},
-                                               {"s", second}, {"min", second * 60}, {"h", second * 3600}, {"d", second * 86400}});
+    const auto clocks = parse_with_unit(text, {{"clk", 1},
+                                               {"clocks", 1},
+                                               {"ns", second / 1e9L},
+                                               {"us", second / 1e6L},
+                                               {"µs", second / 1e6L},
+                                               {"ms", second / 1e3L},
+                                               {"s", second},
+                                               {"min", second * 60},
+                                               {"h", second * 3600},
+                                               {"d", second * 86400}});
     if (!clocks)
         return std::nullopt;
     // A decimal fraction is inexact in binary, which must not cost a clock.
     constexpr long double rounding_error = 1e-3L;
-    return *clocks >= largest_count ? never : static_cast<clock_count>(std::ceil(std::max(*clocks - rounding_error, 0.0L)));
+    return *clocks >= largest_count ? never
+                                    : static_cast<clock_count>(std::ceil(std::max(*clocks - rounding_error, 0.0L)));
 }
 
 } // namespace vp68k

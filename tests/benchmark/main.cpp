@@ -20,8 +20,11 @@ struct workload {
 };
 
 constexpr std::array workloads{
-    workload{"mix", "integer mix", true}, workload{"copy", "memory copy", true}, workload{"sort", "sort", true},
-    workload{"crc", "CRC-32", true}, workload{"interrupts", "mix, 1 kHz interrupts", false},
+    workload{"mix", "integer mix", true},
+    workload{"copy", "memory copy", true},
+    workload{"sort", "sort", true},
+    workload{"crc", "CRC-32", true},
+    workload{"interrupts", "mix, 1 kHz interrupts", false},
 };
 
 struct measurement {
@@ -49,7 +52,8 @@ std::string program(const workload& work, std::string_view length) {
 
 void check(const workload& work, std::string_view simulator, const finished_process& result) {
     if (result.status != 0)
-        throw std::runtime_error{fmt::format("{} failed its own check on {} with status {} {}", work.title, simulator, result.status, result.errors)};
+        throw std::runtime_error{fmt::format("{} failed its own check on {} with status {} {}", work.title, simulator,
+                                             result.status, result.errors)};
 }
 
 void measure_ours(const workload& work, const std::string& mode, measurement& best) {
@@ -72,11 +76,13 @@ void measure_once(const workload& work, comparison& best) {
 }
 
 void print_results(const std::array<comparison, workloads.size()>& results) {
-    fmt::print("{:<22} {:>7} {:>8} {:>7} {:>8} {:>10} {:>8} {:>8}\n", "Workload", "LT MHz", "LT MIPS", "AT MHz", "AT MIPS", "QEMU MIPS", "LT/QEMU", "AT/QEMU");
+    fmt::print("{:<22} {:>7} {:>8} {:>7} {:>8} {:>10} {:>8} {:>8}\n", "Workload", "LT MHz", "LT MIPS", "AT MHz",
+               "AT MIPS", "QEMU MIPS", "LT/QEMU", "AT/QEMU");
     long peak_kib = 0;
     for (std::size_t index = 0; index < workloads.size(); ++index) {
         const auto& [lt, at, qemu] = results.at(index);
-        fmt::print("{:<22} {:>7.0f} {:>8.1f} {:>7.0f} {:>8.1f}", workloads.at(index).title, lt.clocks / lt.seconds / 1e6, lt.mips(), at.clocks / at.seconds / 1e6, at.mips());
+        fmt::print("{:<22} {:>7.0f} {:>8.1f} {:>7.0f} {:>8.1f}", workloads.at(index).title,
+                   lt.clocks / lt.seconds / 1e6, lt.mips(), at.clocks / at.seconds / 1e6, at.mips());
         if (workloads.at(index).runs_on_qemu)
             fmt::print(" {:>10.0f} {:>8.3f} {:>8.4f}", qemu.mips(), lt.mips() / qemu.mips(), at.mips() / qemu.mips());
         fmt::print("\n");

@@ -40,16 +40,21 @@ std::string block(std::uint32_t magic, const std::string& content) {
 /// A vector file with the one case MOVE.W D0,(A0), in which one expected value is off by two.
 std::string one_vector(std::string_view wrong) {
     const auto value = [&](std::string_view name, std::uint32_t right) { return name == wrong ? right + 2 : right; };
-    const auto state = [](std::uint32_t d0, std::uint32_t sr, std::uint32_t pc, std::uint32_t first, std::uint32_t second, std::uint32_t stored) {
-        return block(0x01234567, numbers({d0, 0, 0, 0, 0, 0, 0, 0, 0x2000, 0, 0, 0, 0, 0, 0, 0x7000, 0x8000, sr, pc, first, second, 2, 0x1004}) +
+    const auto state = [](std::uint32_t d0, std::uint32_t sr, std::uint32_t pc, std::uint32_t first,
+                          std::uint32_t second, std::uint32_t stored) {
+        return block(0x01234567, numbers({d0, 0, 0, 0,      0,      0,  0,  0,     0x2000, 0, 0,     0,
+                                          0,  0, 0, 0x7000, 0x8000, sr, pc, first, second, 2, 0x1004}) +
                                      numbers({0x4E75}, 2) + numbers({0x2000}) + numbers({stored}, 2));
     };
-    const std::string activity = numbers({value("clocks", 8), 2}) + "\1" +
-                                 numbers({value("length", 4), value("space", 5), value("address", 0x2000), value("data", 0x8234), 1, 1}) + "\2" +
-                                 numbers({4, 6, 0x1004, 0x4E75, 1, 1});
+    const std::string activity =
+        numbers({value("clocks", 8), 2}) + "\1" +
+        numbers({value("length", 4), value("space", 5), value("address", 0x2000), value("data", 0x8234), 1, 1}) + "\2" +
+        numbers({4, 6, 0x1004, 0x4E75, 1, 1});
     return numbers({0x1A3F5D71, 1}) +
-           block(0xABC12367, block(0x89ABCDEF, numbers({4}) + "MOVE") + state(0x8234, 0x2700, 0x1004, 0x3080, 0x4E71, 0) +
-                                 state(value("register", 0x8234), value("sr", 0x2708), value("pc", 0x1006), 0x4E71, value("prefetch", 0x4E75), value("memory", 0x8234)) +
+           block(0xABC12367, block(0x89ABCDEF, numbers({4}) + "MOVE") +
+                                 state(0x8234, 0x2700, 0x1004, 0x3080, 0x4E71, 0) +
+                                 state(value("register", 0x8234), value("sr", 0x2708), value("pc", 0x1006), 0x4E71,
+                                       value("prefetch", 0x4E75), value("memory", 0x8234)) +
                                  block(0x456789AB, activity));
 }
 
@@ -69,7 +74,8 @@ BOOST_AUTO_TEST_CASE(every_single_step_vector_passes) {
 BOOST_AUTO_TEST_CASE(every_bus_trace_without_halt_or_a_second_master_passes) {
     command files;
     for (const auto& entry : std::filesystem::directory_iterator{reference_folder("bus-traces")})
-        if (entry.path().extension() == ".jsonl" && entry.path().stem() != "halt" && entry.path().stem() != "arbitration")
+        if (entry.path().extension() == ".jsonl" && entry.path().stem() != "halt" &&
+            entry.path().stem() != "arbitration")
             files.push_back(entry.path());
     check_all_pass(files, 17'195);
 }
@@ -80,7 +86,8 @@ BOOST_AUTO_TEST_SUITE(runner)
 
 BOOST_AUTO_TEST_CASE(any_one_wrong_value_fails_a_vector) {
     BOOST_TEST(run_folder_with("MOVE.json.bin", one_vector("")).output == "1 passed, 0 failed\n");
-    for (const char* wrong : {"register", "sr", "pc", "prefetch", "memory", "clocks", "length", "space", "address", "data"}) {
+    for (const char* wrong :
+         {"register", "sr", "pc", "prefetch", "memory", "clocks", "length", "space", "address", "data"}) {
         const finished_process result = run_folder_with("MOVE.json.bin", one_vector(wrong));
         BOOST_TEST(last_line(result.output) == "0 passed, 1 failed", wrong);
         BOOST_TEST(result.status == 1);
@@ -89,9 +96,11 @@ BOOST_AUTO_TEST_CASE(any_one_wrong_value_fails_a_vector) {
 
 BOOST_AUTO_TEST_CASE(a_bus_trace_is_answered_as_it_says_and_held_to_its_clocks) {
     const auto nop_with = [](const std::string& cycle) {
-        return R"({"name":"NOP","initial":{"sr":0,"pc":4096,"prefetch":[20081,20081]},"ram":[],"e_phase":3,"clocks":17,"cycles":[)" + cycle + R"(],"final":{},"ends":"running"})" + "\r\n\r\n";
+        return R"({"name":"NOP","initial":{"sr":0,"pc":4096,"prefetch":[20081,20081]},"ram":[],"e_phase":3,"clocks":17,"cycles":[)" +
+               cycle + R"(],"final":{},"ends":"running"})" + "\r\n\r\n";
     };
-    const std::string cases = nop_with(R"([0,17,"read",2,4100,2,20081,"vpa",0])") + nop_with(R"([0,17,"read",2,4100,2,20081,"dtack",13])") +
+    const std::string cases = nop_with(R"([0,17,"read",2,4100,2,20081,"vpa",0])") +
+                              nop_with(R"([0,17,"read",2,4100,2,20081,"dtack",13])") +
                               nop_with(R"([0,17,"read",2,4100,2,20081,"dtack",14])");
     BOOST_TEST(last_line(run_folder_with("nop.jsonl", cases).output) == "2 passed, 1 failed");
 }

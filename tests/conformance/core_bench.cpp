@@ -56,7 +56,8 @@ void core_bench::store(bus_address address, std::uint16_t value) {
 
 observation core_bench::run_directly(const test_case& test) {
     test_case acknowledges = test;
-    std::erase_if(acknowledges.cycles, [](const recorded_cycle& cycle) { return cycle.space != function_code::cpu_space; });
+    std::erase_if(acknowledges.cycles,
+                  [](const recorded_cycle& cycle) { return cycle.space != function_code::cpu_space; });
 
     direct_ = true;
     for (const function_code space : {function_code::user_data, function_code::user_program,

@@ -36,7 +36,9 @@ std::vector<fs::path> list_files(const std::vector<std::string>& arguments) {
 
 class runner : public sc_core::sc_module {
 public:
-    runner(const sc_core::sc_module_name& name, unsigned shown) : sc_module{name}, shown_{shown} { SC_THREAD(run_cases); }
+    runner(const sc_core::sc_module_name& name, unsigned shown) : sc_module{name}, shown_{shown} {
+        SC_THREAD(run_cases);
+    }
 
     void run_file(const fs::path& path) {
         file_name_ = path.filename().string();

@@ -45,9 +45,11 @@ difference compare_cycles(const test_case& expected, const observation& actual) 
 
 difference compare_state(const test_case& expected, const observation& actual) {
     difference found;
-    const auto check = [&](std::string_view name, std::optional<std::size_t> index, std::uint64_t wanted, std::uint64_t got) {
+    const auto check = [&](std::string_view name, std::optional<std::size_t> index, std::uint64_t wanted,
+                           std::uint64_t got) {
         if (wanted != got && !found)
-            found = fmt::format("{}{} is ${:X}, not ${:X}", name, index ? fmt::format("{:X}", *index) : "", got, wanted);
+            found =
+                fmt::format("{}{} is ${:X}, not ${:X}", name, index ? fmt::format("{:X}", *index) : "", got, wanted);
     };
     const register_set& wanted = expected.final;
     const register_set& got = actual.registers;

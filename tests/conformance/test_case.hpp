@@ -18,9 +18,9 @@ struct recorded_cycle {
     bus_address address = 0;
     unsigned bytes = 2;
     std::uint16_t data = 0;
-    std::uint16_t data_mask = 0xFFFF;       ///< the bits to compare
-    std::optional<bool> read_modify_write;  ///< if the recording says
-    bool aborted = false;                   ///< by an address error: it reaches no target
+    std::uint16_t data_mask = 0xFFFF;          ///< the bits to compare
+    std::optional<bool> read_modify_write;     ///< if the recording says
+    bool aborted = false;                      ///< by an address error: it reaches no target
     cycle_ending ending = cycle_ending::dtack; ///< how the memory is to answer,
     clock_count wait = 0;                      ///< and how many clocks late
 };

@@ -40,7 +40,8 @@ observation tlm_bench::run(const test_case& test) {
             reset_out_};
 }
 
-tlm::tlm_sync_enum tlm_bench::answer(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+tlm::tlm_sync_enum tlm_bench::answer(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                     sc_core::sc_time& delay) {
     const clock_count clock = clock_.clock_at(current_tick() + delay.value()) - origin_;
     if (phase == tlm::END_RESP) { // in S7, the cycle's last half clock
         memory_.record().back().clocks = clock + 1 - memory_.record().back().start;
@@ -62,7 +63,8 @@ tlm::tlm_sync_enum tlm_bench::answer(tlm::tlm_generic_payload& payload, tlm::tlm
     data[0] = static_cast<std::uint8_t>(cycle.data >> 8U);
     data[bytes - 1] = static_cast<std::uint8_t>(cycle.data);
     signals->vpa = cycle.ending == cycle_ending::vpa;
-    payload.set_response_status(cycle.ending == cycle_ending::berr ? tlm::TLM_GENERIC_ERROR_RESPONSE : tlm::TLM_OK_RESPONSE);
+    payload.set_response_status(cycle.ending == cycle_ending::berr ? tlm::TLM_GENERIC_ERROR_RESPONSE
+                                                                   : tlm::TLM_OK_RESPONSE);
     delay += to_time((cycle.wait + 1) * clock_.period()); // the first clock is free
     phase = tlm::BEGIN_RESP;
     return tlm::TLM_UPDATED;

@@ -24,9 +24,12 @@ struct core_fixture : core_bus {
     }
 
     [[nodiscard]] std::uint16_t word_at(bus_address address) const {
-        return static_cast<std::uint16_t>(memory.at(address % memory.size()) << 8U | memory.at((address + 1) % memory.size()));
+        return static_cast<std::uint16_t>(memory.at(address % memory.size()) << 8U |
+                                          memory.at((address + 1) % memory.size()));
     }
-    [[nodiscard]] std::uint32_t long_at(bus_address address) const { return word_at(address) * 0x10000U + word_at(address + 2); }
+    [[nodiscard]] std::uint32_t long_at(bus_address address) const {
+        return word_at(address) * 0x10000U + word_at(address + 2);
+    }
     void set_word(bus_address address, unsigned value) {
         memory.at(address % memory.size()) = static_cast<std::uint8_t>(value >> 8U);
         memory.at((address + 1) % memory.size()) = static_cast<std::uint8_t>(value);
@@ -75,8 +78,12 @@ struct core_fixture : core_bus {
     [[nodiscard]] std::string cycle_letters() const {
         std::string letters;
         for (const bus_cycle& each : cycles) {
-            const bool program = each.space == function_code::user_program || each.space == function_code::supervisor_program;
-            letters += each.space == function_code::cpu_space ? 'i' : each.way == direction::write ? 'w' : program ? 'p' : 'r';
+            const bool program =
+                each.space == function_code::user_program || each.space == function_code::supervisor_program;
+            letters += each.space == function_code::cpu_space ? 'i'
+                       : each.way == direction::write         ? 'w'
+                       : program                              ? 'p'
+                                                              : 'r';
         }
         return letters;
     }

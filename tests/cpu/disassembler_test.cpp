@@ -31,7 +31,8 @@ std::string every_opcode() {
 
 /// The length of each opcode's instruction by objdump, or 0 if it knows none.
 std::vector<std::size_t> lengths_by_objdump(const std::string& bytes) {
-    std::istringstream listing{output_of({"m68k-linux-gnu-objdump", "-D", "-z", "-b", "binary", "-m", "m68k:68000", "--no-show-raw-insn", make_file("all.bin", bytes)})};
+    std::istringstream listing{output_of({"m68k-linux-gnu-objdump", "-D", "-z", "-b", "binary", "-m", "m68k:68000",
+                                          "--no-show-raw-insn", make_file("all.bin", bytes)})};
     std::vector<std::size_t> lengths(0x10000);
     std::optional<std::size_t> open_slot;
     for (std::string line; std::getline(listing, line);) {
@@ -72,17 +73,35 @@ BOOST_AUTO_TEST_CASE(all_opcodes_are_as_legal_and_as_long_as_objdump_says) {
 }
 
 BOOST_AUTO_TEST_CASE(the_text_is_in_motorolas_syntax) {
-    for (const auto& [source, text] : std::map<std::string, std::string>{
-             {"move.w -16(a0,d1.w),-(sp)", "move.w  -$10(a0,d1.w),-(sp)"}, {"movea.l (a1)+,a2", "movea.l (a1)+,a2"},
-             {"move.l #0x12345678,0xFEFF00:l", "move.l  #$12345678,($feff00).l"}, {"clr.b -2:w", "clr.b   ($fffffffe).w"},
-             {"moveq #-1,d7", "moveq   #-1,d7"}, {"addq.l #8,a3", "addq.l  #8,a3"}, {"andi.b #0xFE,ccr", "andi    #$fe,ccr"},
-             {"lea .+0x20(pc),a0", "lea     $1020(pc),a0"}, {"jmp .+6(pc,a1.l)", "jmp     $1006(pc,a1.l)"},
-             {"bhi.s .-4", "bhi.s   $ffc"}, {"bsr.w .+0x100", "bsr.w   $1100"}, {"dbf d2,.", "dbf     d2,$1000"}, {"sne (a0)", "sne     (a0)"},
-             {"movem.l d0-d3/d7/a0/a5-a6,-(sp)", "movem.l d0-d3/d7/a0/a5-a6,-(sp)"}, {"movem.w 4(a0),d1/a2", "movem.w 4(a0),d1/a2"},
-             {"movem.w #0,(a0)", "movem.w #0,(a0)"}, {"movep.l 2(a1),d3", "movep.l 2(a1),d3"}, {"link.w a6,#-12", "link    a6,#-$c"},
-             {"btst #7,2(a0)", "btst    #7,2(a0)"}, {"roxl.w d1,d2", "roxl.w  d1,d2"}, {"asr.w (a0)", "asr.w   (a0)"},
-             {"subx.b -(a1),-(a2)", "subx.b  -(a1),-(a2)"}, {"exg d1,a2", "exg     d1,a2"}, {"move.l a0,usp", "move    a0,usp"},
-             {"trap #15", "trap    #15"}, {"stop #0x2700", "stop    #$2700"}, {"rte", "rte"}, {".word 0xA000", "dc.w    $a000"}})
+    for (const auto& [source, text] :
+         std::map<std::string, std::string>{{"move.w -16(a0,d1.w),-(sp)", "move.w  -$10(a0,d1.w),-(sp)"},
+                                            {"movea.l (a1)+,a2", "movea.l (a1)+,a2"},
+                                            {"move.l #0x12345678,0xFEFF00:l", "move.l  #$12345678,($feff00).l"},
+                                            {"clr.b -2:w", "clr.b   ($fffffffe).w"},
+                                            {"moveq #-1,d7", "moveq   #-1,d7"},
+                                            {"addq.l #8,a3", "addq.l  #8,a3"},
+                                            {"andi.b #0xFE,ccr", "andi    #$fe,ccr"},
+                                            {"lea .+0x20(pc),a0", "lea     $1020(pc),a0"},
+                                            {"jmp .+6(pc,a1.l)", "jmp     $1006(pc,a1.l)"},
+                                            {"bhi.s .-4", "bhi.s   $ffc"},
+                                            {"bsr.w .+0x100", "bsr.w   $1100"},
+                                            {"dbf d2,.", "dbf     d2,$1000"},
+                                            {"sne (a0)", "sne     (a0)"},
+                                            {"movem.l d0-d3/d7/a0/a5-a6,-(sp)", "movem.l d0-d3/d7/a0/a5-a6,-(sp)"},
+                                            {"movem.w 4(a0),d1/a2", "movem.w 4(a0),d1/a2"},
+                                            {"movem.w #0,(a0)", "movem.w #0,(a0)"},
+                                            {"movep.l 2(a1),d3", "movep.l 2(a1),d3"},
+                                            {"link.w a6,#-12", "link    a6,#-$c"},
+                                            {"btst #7,2(a0)", "btst    #7,2(a0)"},
+                                            {"roxl.w d1,d2", "roxl.w  d1,d2"},
+                                            {"asr.w (a0)", "asr.w   (a0)"},
+                                            {"subx.b -(a1),-(a2)", "subx.b  -(a1),-(a2)"},
+                                            {"exg d1,a2", "exg     d1,a2"},
+                                            {"move.l a0,usp", "move    a0,usp"},
+                                            {"trap #15", "trap    #15"},
+                                            {"stop #0x2700", "stop    #$2700"},
+                                            {"rte", "rte"},
+                                            {".word 0xA000", "dc.w    $a000"}})
         BOOST_TEST(disassemble_bytes(assemble(source, 0x1000), 0x1000).text == text);
 }
 

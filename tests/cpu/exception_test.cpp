@@ -28,9 +28,16 @@ BOOST_AUTO_TEST_CASE(reset_reads_its_vectors_as_supervisor_program_in_40_clocks)
 }
 
 BOOST_AUTO_TEST_CASE(an_instruction_that_cannot_run_stacks_its_own_address_and_is_not_traced) {
-    for (const auto& [source, vector] : std::vector<std::pair<std::string, unsigned>>{
-             {"illegal", 4}, {".word 0x4E7A", 4}, {".word 0xA123", 10}, {".word 0xF123", 11}, {"rte", 8}, {"reset", 8}, {"stop #0", 8},
-             {"move.w d0,sr", 8}, {"ori.w #0,sr", 8}, {"move.l a0,usp", 8}}) {
+    for (const auto& [source, vector] : std::vector<std::pair<std::string, unsigned>>{{"illegal", 4},
+                                                                                      {".word 0x4E7A", 4},
+                                                                                      {".word 0xA123", 10},
+                                                                                      {".word 0xF123", 11},
+                                                                                      {"rte", 8},
+                                                                                      {"reset", 8},
+                                                                                      {"stop #0", 8},
+                                                                                      {"move.w d0,sr", 8},
+                                                                                      {"ori.w #0,sr", 8},
+                                                                                      {"move.l a0,usp", 8}}) {
         initial.sr = 0x8000;
         start(source);
         BOOST_TEST(step() == 34U);
@@ -42,7 +49,8 @@ BOOST_AUTO_TEST_CASE(an_instruction_that_cannot_run_stacks_its_own_address_and_i
 
 BOOST_AUTO_TEST_CASE(a_trap_stacks_the_next_instruction) {
     initial.d = {0, 5, 0x70000};
-    for (const auto& [source, vector] : std::vector<std::pair<std::string, unsigned>>{{"trap #5", 37}, {"trapv", 7}, {"chk.w d0,d1", 6}, {"divu.w d0,d2", 5}, {"divs.w d0,d2", 5}}) {
+    for (const auto& [source, vector] : std::vector<std::pair<std::string, unsigned>>{
+             {"trap #5", 37}, {"trapv", 7}, {"chk.w d0,d1", 6}, {"divu.w d0,d2", 5}, {"divs.w d0,d2", 5}}) {
         initial.sr = 0x0002;
         start(source);
         step();
@@ -96,7 +104,8 @@ BOOST_AUTO_TEST_CASE(a_fault_while_a_fault_is_stacked_halts_the_processor) {
 
 BOOST_AUTO_TEST_CASE(an_interrupt_takes_its_vector_from_the_device_the_level_or_the_bus_error) {
     acknowledge_vector = 0x40;
-    for (const auto& [ending, vector] : {std::pair{cycle_ending::dtack, 0x40U}, {cycle_ending::vpa, 29U}, {cycle_ending::berr, 24U}}) {
+    for (const auto& [ending, vector] :
+         {std::pair{cycle_ending::dtack, 0x40U}, {cycle_ending::vpa, 29U}, {cycle_ending::berr, 24U}}) {
         acknowledge_ending = ending;
         initial.sr = 0x0400;
         start("nop");

@@ -5,7 +5,6 @@
 #include <map>
 #include <random>
 
-
 using namespace vp68k;
 using namespace vp68k::test;
 
@@ -41,7 +40,8 @@ BOOST_AUTO_TEST_CASE(random_maps_agree_with_a_list_of_their_addresses) {
             for (bus_address step = 0; step < std::max(added.span, added.size * added.stride); step += added.stride)
                 addresses.push_back(added.base + step);
 
-            const bool taken = std::any_of(addresses.begin(), addresses.end(), [&](bus_address each) { return owners.contains(each); });
+            const bool taken = std::any_of(addresses.begin(), addresses.end(),
+                                           [&](bus_address each) { return owners.contains(each); });
             BOOST_TEST_REQUIRE(static_cast<bool>(contains(error_of([&] { map.add(added); }), "overlaps")) == taken);
             for (std::uint32_t index = 0; !taken && index < addresses.size(); ++index)
                 owners[addresses[index]] = {map.entries().size() - 1, index % added.size};

@@ -12,7 +12,8 @@ struct fixture {
     fixture() {
         near.bytes.fill(0x40);
         far.bytes.fill(0x41);
-        bench.bus.interrupts.add(near_irq, {3, bench.bus.map(near.socket, {.name = "near", .base = 0x1000, .size = 4})});
+        bench.bus.interrupts.add(near_irq,
+                                 {3, bench.bus.map(near.socket, {.name = "near", .base = 0x1000, .size = 4})});
         bench.bus.interrupts.add(far_irq, {3, bench.bus.map(far.socket, {.name = "far", .base = 0x2000, .size = 4})});
         bench.bus.interrupts.add(autovectored_irq, {5, std::nullopt});
     }

@@ -39,7 +39,8 @@ struct eager_initiator : script_runner {
     explicit eager_initiator(const sc_core::sc_module_name& name) : script_runner{name} {
         socket.register_nb_transport_bw(this, &eager_initiator::respond);
     }
-    tlm::tlm_sync_enum respond(tlm::tlm_generic_payload& payload, tlm::tlm_phase& /*phase*/, sc_core::sc_time& /*delay*/) {
+    tlm::tlm_sync_enum respond(tlm::tlm_generic_payload& payload, tlm::tlm_phase& /*phase*/,
+                               sc_core::sc_time& /*delay*/) {
         answered.push_back(payload.get_address());
         return tlm::TLM_COMPLETED;
     }
@@ -54,7 +55,8 @@ BOOST_AUTO_TEST_SUITE(protocol)
 
 BOOST_FIXTURE_TEST_CASE(a_clock_and_a_half_is_free_and_each_further_clock_begun_is_a_wait_state, fixture) {
     for_each_style([&](scripted_target& model, bus_address base) {
-        for (const auto& [latency, clocks] : std::map<tick, clock_count>{{0, 4}, {period * 3 / 2, 4}, {period * 3 / 2 + 1, 5}, {period * 5 / 2, 5}, {period * 10, 13}}) {
+        for (const auto& [latency, clocks] : std::map<tick, clock_count>{
+                 {0, 4}, {period * 3 / 2, 4}, {period * 3 / 2 + 1, 5}, {period * 5 / 2, 5}, {period * 10, 13}}) {
             model.latency = latency;
             BOOST_TEST(bench.write_word(base + 2, 0xBEEF).clocks == clocks);
             BOOST_TEST(bench.read_word(base + 2).data == 0xBEEFU);
@@ -127,7 +129,11 @@ BOOST_AUTO_TEST_CASE(a_memory_may_answer_an_annotated_request_by_any_path) {
     for (const answer_style style : all_answer_styles) {
         auto& added = memories.emplace_back(sc_core::sc_gen_unique_name("memory"), style);
         added.latency = 2 * period;
-        bench.bus.map(added.socket, {.name = added.name(), .base = fixture::base_of(style), .size = 256, .wait = 1, .timing = target_timing::annotated});
+        bench.bus.map(added.socket, {.name = added.name(),
+                                     .base = fixture::base_of(style),
+                                     .size = 256,
+                                     .wait = 1,
+                                     .timing = target_timing::annotated});
     }
     bench.simulate_both_ways([&] {
         for (const answer_style style : all_answer_styles) {
@@ -151,7 +157,8 @@ BOOST_AUTO_TEST_CASE(a_second_request_waits_its_turn_and_one_without_the_extensi
             payloads.at(index).clear_extension<bus_extension>();
             tlm::tlm_phase phase = tlm::BEGIN_REQ;
             sc_core::sc_time delay;
-            BOOST_TEST(master.socket->nb_transport_fw(payloads.at(index), phase, delay) == (index == 0 ? tlm::TLM_UPDATED : tlm::TLM_ACCEPTED));
+            BOOST_TEST(master.socket->nb_transport_fw(payloads.at(index), phase, delay) ==
+                       (index == 0 ? tlm::TLM_UPDATED : tlm::TLM_ACCEPTED));
         }
         wait_until(20 * period);
         BOOST_TEST((master.answered == std::vector<sc_dt::uint64>{0x100, 0x101}));

@@ -85,7 +85,8 @@ BOOST_FIXTURE_TEST_CASE(an_empty_lane_floats_in_a_word_and_is_unmapped_by_itself
 BOOST_FIXTURE_TEST_CASE(a_6800_cycle_takes_10_to_19_clocks_and_ends_as_e_falls, fixture) {
     map_ram({.name = "chip", .base = 0x1000, .ending = termination::vpa});
     bench.simulate_both_ways([&] {
-        for (const auto& [phase, clocks] : std::map<clock_count, clock_count>{{0, 10}, {1, 19}, {2, 18}, {5, 15}, {9, 11}}) {
+        for (const auto& [phase, clocks] :
+             std::map<clock_count, clock_count>{{0, 10}, {1, 19}, {2, 18}, {5, 15}, {9, 11}}) {
             bench.idle(10 + phase - bench.now() % 10);
             const auto cycle = bench.read_byte(0x1000);
             BOOST_TEST(cycle.clocks == clocks);

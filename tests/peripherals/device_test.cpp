@@ -13,7 +13,8 @@ struct direct_master : script_runner {
     explicit direct_master(const sc_core::sc_module_name& name) : script_runner{name} {
         socket.register_nb_transport_bw(this, &direct_master::respond);
     }
-    tlm::tlm_sync_enum respond(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_phase& /*phase*/, sc_core::sc_time& /*delay*/) {
+    tlm::tlm_sync_enum respond(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_phase& /*phase*/,
+                               sc_core::sc_time& /*delay*/) {
         responses.push_back(current_tick());
         return tlm::TLM_ACCEPTED;
     }

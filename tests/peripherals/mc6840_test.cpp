@@ -56,7 +56,9 @@ struct fixture : chip_bench {
         write(0, controls[0]);
         return last_e_fall();
     }
-    tick start(unsigned control, unsigned latch, bool gates_high = false) { return start({control, 0, 0}, {latch, 0, 0}, gates_high); }
+    tick start(unsigned control, unsigned latch, bool gates_high = false) {
+        return start({control, 0, 0}, {latch, 0, 0}, gates_high);
+    }
 
     /// Gate 1 is low and then high for so many E cycles.
     void gate_pulse(clock_count low, clock_count high) {
@@ -306,7 +308,8 @@ BOOST_AUTO_TEST_CASE(counting_many_pulses_at_once_equals_counting_each_and_no_ch
             bool announced = true;
             for (std::uint64_t done = 1; done <= pulses; ++done) {
                 stepped.count(1);
-                announced = announced && (stepped.output == before.output || done >= before.pulses_to_output_change()) &&
+                announced = announced &&
+                            (stepped.output == before.output || done >= before.pulses_to_output_change()) &&
                             (stepped.flag != before.flag) == (done >= before.pulses_to_flag());
             }
             timer.count(pulses);

@@ -101,14 +101,15 @@ BOOST_AUTO_TEST_CASE(nothing_works_until_the_first_master_reset) {
 
 BOOST_AUTO_TEST_CASE(each_word_format_has_its_bits_and_the_next_character_follows_at_once) {
     // $C1: two ones in its low seven bits, three in all eight.
-    const std::array<std::string, 8> frames{"01000001011", "01000001111", "0100000101", "0100000111",
+    const std::array<std::string, 8> frames{"01000001011", "01000001111", "0100000101",  "0100000111",
                                             "01000001111", "0100000111",  "01000001111", "01000001101"};
     bench.simulate([&] {
         for (unsigned word = 0; word < frames.size(); ++word) {
             start(word << 2U | 0x01);
             send_when_ready(0xC1);
             send_when_ready(0xC1);
-            BOOST_TEST(watch_txd(static_cast<unsigned>(2 * frames.at(word).size() + 1)) == frames.at(word) + frames.at(word) + "1");
+            BOOST_TEST(watch_txd(static_cast<unsigned>(2 * frames.at(word).size() + 1)) ==
+                       frames.at(word) + frames.at(word) + "1");
             BOOST_TEST(peer.received.back() == (word < 4 ? '\x41' : '\xC1'));
         }
     });
@@ -183,7 +184,8 @@ BOOST_AUTO_TEST_CASE(a_low_shorter_than_half_a_bit_is_no_start_bit) {
 BOOST_AUTO_TEST_CASE(framing_and_parity_errors_belong_to_the_character_in_the_data_register) {
     bench.simulate([&] {
         start(0x09); // seven bits, even parity
-        for (const auto& [levels, flags] : std::vector<std::pair<std::string, unsigned>>{{"0100000111", 0x43}, {"0100000100", 0x13}, {"0100000101", 0x03}}) {
+        for (const auto& [levels, flags] : std::vector<std::pair<std::string, unsigned>>{
+                 {"0100000111", 0x43}, {"0100000100", 0x13}, {"0100000101", 0x03}}) {
             drive_rxd(levels);
             BOOST_TEST(read(status) == flags);
             BOOST_TEST(read(data) == 0x41U);

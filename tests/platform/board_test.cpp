@@ -56,14 +56,17 @@ BOOST_AUTO_TEST_CASE(quantities_are_read_as_people_write_them) {
 }
 
 BOOST_AUTO_TEST_CASE(the_built_in_boards_have_their_documented_maps) {
-    const std::string devices = R"("pia_high" ($FEFF00-$FEFF06), "pia_low" ($FEFF01-$FEFF07), "timer" ($FEFF21-$FEFF2F), )"
-                                R"("console" ($FEFF41-$FEFF43), "control" ($FEFFF0-$FEFFF7))";
-    BOOST_TEST(map_of(read_board("reference")) == R"(8000000 Hz, "rom" ($000000-$07FFFF), "ram" ($100000-$1FFFFF), )" + devices);
+    const std::string devices =
+        R"("pia_high" ($FEFF00-$FEFF06), "pia_low" ($FEFF01-$FEFF07), "timer" ($FEFF21-$FEFF2F), )"
+        R"("console" ($FEFF41-$FEFF43), "control" ($FEFFF0-$FEFFF7))";
+    BOOST_TEST(map_of(read_board("reference")) ==
+               R"(8000000 Hz, "rom" ($000000-$07FFFF), "ram" ($100000-$1FFFFF), )" + devices);
     BOOST_TEST(map_of(read_board("flat")) == R"(8000000 Hz, "ram" ($000000-$FEFEFF), )" + devices);
 }
 
 BOOST_AUTO_TEST_CASE(a_file_as_people_save_it_reads_like_a_clean_one) {
-    const std::string saved = "\xEF\xBB\xBF\r\n[CPU]  \r\nModel = 68000\r\nClock = '8mhz'\r\n\r\n[Device.ROM]\r\ntype = \"Rom\"\r\nbase = \"$0\"\r\nsize = 4096\x1A";
+    const std::string saved = "\xEF\xBB\xBF\r\n[CPU]  \r\nModel = 68000\r\nClock = '8mhz'\r\n\r\n[Device.ROM]\r\ntype "
+                              "= \"Rom\"\r\nbase = \"$0\"\r\nsize = 4096\x1A";
     BOOST_TEST(map_of(parse_board(saved, "b.toml")) == map_of(parse_board(small_board, "b.toml")));
 }
 
@@ -74,32 +77,53 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_refused_with_its_line_and_a_remedy) {
         crowded += fmt::format("[device.d{}]\n", index);
     for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
              {small_board + "wiat = 1", R"(b.toml:7: unknown key "wiat" in [device.rom]; did you mean "wait"?)"},
-             {small_board + "irq = 1", R"(b.toml:7: unknown key "irq")"}, {small_board + "[buss]", R"(b.toml:7: unknown key "buss"; did you mean "bus"?)"},
-             {small_board + "[device.ram]\ntpye = 'ram'", R"(b.toml:8: unknown key "tpye" in [device.ram]; did you mean "type"?)"},
-             {small_board + "[device.ram]\ntype = 'ram'\nbase = 0x8000", R"(b.toml:7: [device.ram] has no "size"; add one)"},
-             {small_board + "[device.x]\ntype = 'mc6812'", R"(b.toml:8: device.x.type cannot be "mc6812"; did you mean "mc6821"?)"},
-             {small_board + "[device.ram]\ntype = 'ram'\nbase = 0xFFF\nsize = 2", R"(b.toml:7: "ram" ($000FFF-$001000) overlaps "rom" ($000000-$000FFF))"},
-             {small_board + "wait = -1", "b.toml:7: device.rom.wait cannot be \"-1\"; give a whole number"}, {small_board + "wait = [1]", "b.toml:7: device.rom.wait is a list"},
-             {small_board + "WAIT = 1\nwait = 2", "b.toml:8: device.rom.wait is given twice"}, {small_board + "span = $100", "b.toml:7: this is not TOML"},
-             {small_board + "[device.\"a b\"]", "b.toml:7: a device cannot be named"}, {pia + "irq = 8", "b.toml:10: device.pia.irq cannot be \"8\""},
-             {pia + "pins.ca3 = 'low'", R"(b.toml:10: "pia" has no pin "ca3"; did you mean "ca1"?)"}, {pia + "pins.ca1 = 'pai.ca2'", R"(no device is named "pai"; did you mean "pia"?)"},
-             {pia + "pins.pa = 'pia.ca1'", "a port to a port"}, {pia + "pins.ca1 = 'gnd'", R"(give "low", "high" or another pin)"},
-             {"[cpu]\nclock = 8", "b.toml:2: cpu.clock cannot be \"8\"; give a frequency"}, {"[cpu]\nmodel = '68020'", "b.toml:2: cpu.model cannot be"},
-             {"cpu = 1", "make it a table"}, {"\n", "b.toml: the file is empty"}, {crowded, "at most 256 devices"},
-             {"a.b.c.d.e.f.g.h.i = 1", "nested more than 8 deep"}, {fmt::format("{} = 1", fmt::join(std::vector<char>(60'000, 'a'), ".")), "b.toml:1: the line has more than 200 dots"}})
+             {small_board + "irq = 1", R"(b.toml:7: unknown key "irq")"},
+             {small_board + "[buss]", R"(b.toml:7: unknown key "buss"; did you mean "bus"?)"},
+             {small_board + "[device.ram]\ntpye = 'ram'",
+              R"(b.toml:8: unknown key "tpye" in [device.ram]; did you mean "type"?)"},
+             {small_board + "[device.ram]\ntype = 'ram'\nbase = 0x8000",
+              R"(b.toml:7: [device.ram] has no "size"; add one)"},
+             {small_board + "[device.x]\ntype = 'mc6812'",
+              R"(b.toml:8: device.x.type cannot be "mc6812"; did you mean "mc6821"?)"},
+             {small_board + "[device.ram]\ntype = 'ram'\nbase = 0xFFF\nsize = 2",
+              R"(b.toml:7: "ram" ($000FFF-$001000) overlaps "rom" ($000000-$000FFF))"},
+             {small_board + "wait = -1", "b.toml:7: device.rom.wait cannot be \"-1\"; give a whole number"},
+             {small_board + "wait = [1]", "b.toml:7: device.rom.wait is a list"},
+             {small_board + "WAIT = 1\nwait = 2", "b.toml:8: device.rom.wait is given twice"},
+             {small_board + "span = $100", "b.toml:7: this is not TOML"},
+             {small_board + "[device.\"a b\"]", "b.toml:7: a device cannot be named"},
+             {pia + "irq = 8", "b.toml:10: device.pia.irq cannot be \"8\""},
+             {pia + "pins.ca3 = 'low'", R"(b.toml:10: "pia" has no pin "ca3"; did you mean "ca1"?)"},
+             {pia + "pins.ca1 = 'pai.ca2'", R"(no device is named "pai"; did you mean "pia"?)"},
+             {pia + "pins.pa = 'pia.ca1'", "a port to a port"},
+             {pia + "pins.ca1 = 'gnd'", R"(give "low", "high" or another pin)"},
+             {"[cpu]\nclock = 8", "b.toml:2: cpu.clock cannot be \"8\"; give a frequency"},
+             {"[cpu]\nmodel = '68020'", "b.toml:2: cpu.model cannot be"},
+             {"cpu = 1", "make it a table"},
+             {"\n", "b.toml: the file is empty"},
+             {crowded, "at most 256 devices"},
+             {"a.b.c.d.e.f.g.h.i = 1", "nested more than 8 deep"},
+             {fmt::format("{} = 1", fmt::join(std::vector<char>(60'000, 'a'), ".")),
+              "b.toml:1: the line has more than 200 dots"}})
         BOOST_TEST(contains(refusal_of(text), message));
     BOOST_TEST(contains(error_of([] { read_board("referense"); }), R"(did you mean "reference"?)"));
-    BOOST_TEST(contains(error_of([] { read_board(make_file("big.toml", std::string(board_file_size_limit + 1, '#'))); }), "limit of 256 KiB"));
+    BOOST_TEST(
+        contains(error_of([] { read_board(make_file("big.toml", std::string(board_file_size_limit + 1, '#'))); }),
+                 "limit of 256 KiB"));
 }
 
 BOOST_AUTO_TEST_CASE(set_overrides_or_adds_any_key_and_is_named_in_errors) {
     setting description = parse_board(small_board, "b.toml");
-    for (const char* assignment : {"cpu.clock=12.5MHz", "Device.rom.span = \"8 KiB\"", "device.ram.type=ram", "device.ram.base=$8000", "device.ram.size=1K"})
+    for (const char* assignment : {"cpu.clock=12.5MHz", "Device.rom.span = \"8 KiB\"", "device.ram.type=ram",
+                                   "device.ram.base=$8000", "device.ram.size=1K"})
         override_setting(description, assignment);
     BOOST_TEST(map_of(description) == R"(12500000 Hz, "rom" ($000000-$001FFF), "ram" ($008000-$0083FF))");
-    BOOST_TEST(refusal_of_override("device.ram.wiat=2") == R"(--set device.ram.wiat=2: unknown key "wiat" in [device.ram]; did you mean "wait"?)");
-    BOOST_TEST(contains(refusal_of_override("device.tiemr.wait=2"), R"(no device is named "tiemr"; did you mean "timer"?)"));
-    BOOST_TEST(contains(refusal_of_override("device.ram.base=0"), "--set device.ram.base=0: \"ram\" ($000000-$0FFFFF) overlaps"));
+    BOOST_TEST(refusal_of_override("device.ram.wiat=2") ==
+               R"(--set device.ram.wiat=2: unknown key "wiat" in [device.ram]; did you mean "wait"?)");
+    BOOST_TEST(
+        contains(refusal_of_override("device.tiemr.wait=2"), R"(no device is named "tiemr"; did you mean "timer"?)"));
+    BOOST_TEST(contains(refusal_of_override("device.ram.base=0"),
+                        "--set device.ram.base=0: \"ram\" ($000000-$0FFFFF) overlaps"));
     BOOST_TEST(contains(refusal_of_override("device.ram.wait"), "KEY=VALUE"));
     BOOST_TEST(contains(refusal_of_override("cpu.clock.unit=MHz"), "cpu.clock is a value"));
 }
@@ -112,7 +136,9 @@ BOOST_AUTO_TEST_CASE(pins_are_wired_as_the_board_says_and_reset_reaches_the_chip
         reset
         or.b PIA+2,d0 /* a control register, which reset has cleared */
         move.w d0,EXIT)");
-    BOOST_TEST(run_in_both_modes({rom, "--set", "device.pia_low.pins.pb=pia_high.pa", "--set", "device.pia_low.pins.pb1=low"}).status == 0x58);
+    BOOST_TEST(
+        run_in_both_modes({rom, "--set", "device.pia_low.pins.pb=pia_high.pa", "--set", "device.pia_low.pins.pb1=low"})
+            .status == 0x58);
 }
 
 BOOST_AUTO_TEST_CASE(a_mutated_file_makes_a_board_or_is_refused) {
@@ -120,7 +146,8 @@ BOOST_AUTO_TEST_CASE(a_mutated_file_makes_a_board_or_is_refused) {
     unsigned made = 0;
     for (int round = 0; round < 3000; ++round) {
         try {
-            made += map_of(parse_board(mutated(std::string{builtin_boards()[0].text}, random), "b.toml")).empty() ? 0 : 1;
+            made +=
+                map_of(parse_board(mutated(std::string{builtin_boards()[0].text}, random), "b.toml")).empty() ? 0 : 1;
         } catch (const input_error& error) {
             BOOST_TEST_REQUIRE(std::string_view{error.what()}.starts_with("b.toml"));
         }

@@ -31,9 +31,12 @@ BOOST_AUTO_TEST_CASE(help_version_boards_and_map_print_what_they_say) {
 
 BOOST_AUTO_TEST_CASE(disasm_lists_any_format_and_labels_an_elf) {
     BOOST_TEST(contains(vp68k_command({"disasm", built("sw/demo.elf")}).output, "\nmain:\n"));
-    const std::string expected = "008000  4e71                      nop\n008002  60fc                      bra.s   $8000\n";
+    const std::string expected =
+        "008000  4e71                      nop\n008002  60fc                      bra.s   $8000\n";
     BOOST_TEST(vp68k_command({"disasm", make_file("code", "Nq`\xFC") + "@$8000"}).output == expected);
-    BOOST_TEST(vp68k_command({"disasm", make_file("even", "N`") + "@0x8000:even", make_file("odd", "q\xFC") + "@0x8000:odd"}).output == expected);
+    BOOST_TEST(
+        vp68k_command({"disasm", make_file("even", "N`") + "@0x8000:even", make_file("odd", "q\xFC") + "@0x8000:odd"})
+            .output == expected);
 }
 
 BOOST_AUTO_TEST_CASE(the_firmwares_status_is_the_exit_status_and_the_statistics_count_the_run) {
@@ -53,7 +56,9 @@ BOOST_AUTO_TEST_CASE(the_firmwares_status_is_the_exit_status_and_the_statistics_
 }
 
 BOOST_AUTO_TEST_CASE(the_digest_covers_registers_and_ram) {
-    const auto digest_after = [](const std::string& source) { return run_firmware({make_rom(source + "; move.w #0,EXIT")}).digest; };
+    const auto digest_after = [](const std::string& source) {
+        return run_firmware({make_rom(source + "; move.w #0,EXIT")}).digest;
+    };
     BOOST_TEST(digest_after("moveq #1,d7") != digest_after("moveq #2,d7"));
     BOOST_TEST(digest_after("move.b #1,0x1FFFFF") != digest_after("move.b #2,0x1FFFFF"));
     BOOST_TEST(digest_after("tst.b 0x100000") == digest_after("tst.b 0x100002"));
@@ -96,18 +101,28 @@ BOOST_AUTO_TEST_CASE(a_write_to_rom_and_an_unmapped_read_are_bus_errors_unless_t
     const std::string handler = "; move.w d0,EXIT; vector 2, on_fault; on_fault: move.w #2,EXIT";
     BOOST_TEST(run_in_both_modes({make_rom("clr.w 0x400" + handler)}).status == 2);
     const std::string reader = make_rom("move.b 0x800000,d0" + handler);
-    BOOST_TEST(run_in_both_modes({reader, "--set", "bus.timeout=74"}).clocks == run_in_both_modes({reader}).clocks + 10);
+    BOOST_TEST(run_in_both_modes({reader, "--set", "bus.timeout=74"}).clocks ==
+               run_in_both_modes({reader}).clocks + 10);
     BOOST_TEST(run_in_both_modes({reader, "--set", "bus.unmapped=open"}).status == 255);
 }
 
 BOOST_AUTO_TEST_CASE(bad_input_gets_125_and_one_line_on_standard_error) {
     const std::string rom = make_rom("move.w #0,EXIT");
     for (const auto& [arguments, message] : std::vector<std::pair<command, std::string>>{
-             {{"run"}, "no firmware"}, {{"walk"}, "walk"}, {{"run", rom, "--mode", "fast"}, "--mode"}, {{"run", rom, "--until", "5"}, "with its unit"},
-             {{"run", rom, "--until", "300d"}, "200 days"}, {{"run", scratch("absent")}, "absent: cannot read it"}, {{"run", scratch("")}, "directory"},
-             {{"run", make_file("a.hex", "S1071000DEADBEEFB1\n")}, "a.hex:1: the checksum"}, {{"run", rom + "@0x7FF00"}, "outside any memory"},
-             {{"run", rom, "--stats", scratch("absent/s.json")}, "cannot write it"}, {{"run", rom, "--stats", rom}, "overwrite"},
-             {{"run", rom, "--stats", "/dev/full"}, "No space"}, {{"map", "--set", "cpu.clokc=1"}, "did you mean \"clock\""}, {{"boards", "none"}, "use reference or flat"}}) {
+             {{"run"}, "no firmware"},
+             {{"walk"}, "walk"},
+             {{"run", rom, "--mode", "fast"}, "--mode"},
+             {{"run", rom, "--until", "5"}, "with its unit"},
+             {{"run", rom, "--until", "300d"}, "200 days"},
+             {{"run", scratch("absent")}, "absent: cannot read it"},
+             {{"run", scratch("")}, "directory"},
+             {{"run", make_file("a.hex", "S1071000DEADBEEFB1\n")}, "a.hex:1: the checksum"},
+             {{"run", rom + "@0x7FF00"}, "outside any memory"},
+             {{"run", rom, "--stats", scratch("absent/s.json")}, "cannot write it"},
+             {{"run", rom, "--stats", rom}, "overwrite"},
+             {{"run", rom, "--stats", "/dev/full"}, "No space"},
+             {{"map", "--set", "cpu.clokc=1"}, "did you mean \"clock\""},
+             {{"boards", "none"}, "use reference or flat"}}) {
         const finished_process result = vp68k_command(arguments);
         BOOST_TEST(result.status == 125, message);
         BOOST_TEST(result.output == "");
@@ -121,7 +136,8 @@ BOOST_AUTO_TEST_CASE(a_refused_run_leaves_earlier_statistics_alone_and_a_file_wi
     vp68k_command({"run", make_file("empty", ""), "--stats", earlier});
     BOOST_TEST(content_of(earlier) == "{}");
 
-    const finished_process result = vp68k_command({"run", make_rom("move.w #3,EXIT"), make_file("open.run", "S1071000DEADBEEFB0\n")});
+    const finished_process result =
+        vp68k_command({"run", make_rom("move.w #3,EXIT"), make_file("open.run", "S1071000DEADBEEFB0\n")});
     BOOST_TEST(result.status == 3);
     BOOST_TEST(contains(result.errors, "warning: " + scratch("open.run:1: ")));
 }

@@ -81,7 +81,8 @@ BOOST_AUTO_TEST_CASE(from_a_file_every_byte_arrives_and_the_run_repeats_exactly)
 BOOST_AUTO_TEST_CASE(a_character_at_9600_baud_takes_a_960th_of_a_second) {
     const auto clocks_to_send = [](const std::string& count) {
         return run_in_both_modes({make_rom("move.b #3,ACIA; move.b #0x15,ACIA; move.w #" + count + R"(,d0
-            1: btst #1,ACIA; beq.s 1b; move.b d0,ACIA+2; dbf d0,1b; move.w #0,EXIT)")}).clocks;
+            1: btst #1,ACIA; beq.s 1b; move.b d0,ACIA+2; dbf d0,1b; move.w #0,EXIT)")})
+            .clocks;
     };
     const auto second = static_cast<double>(clocks_to_send("970") - clocks_to_send("10"));
     BOOST_TEST(std::abs(second - 8e6) <= 40); // one round of the polling loop
@@ -105,7 +106,9 @@ BOOST_AUTO_TEST_CASE(a_pipe_is_live_and_overruns_nothing_and_its_end_leaves_noth
 
 BOOST_AUTO_TEST_CASE(a_silent_pipe_holds_up_neither_work_nor_the_limit_nor_the_verdict) {
     const host_pipe input;
-    const auto status_of = [&](const command& arguments) { return process{run_command(arguments), input.ends[0]}.finish().status; };
+    const auto status_of = [&](const command& arguments) {
+        return process{run_command(arguments), input.ends[0]}.finish().status;
+    };
     BOOST_TEST(status_of({built("sw/demo.elf")}) == 0);
     BOOST_TEST(status_of({echo_rom(), "--until", "100ms"}) == 124);
     BOOST_TEST(status_of({make_rom("move.b #3,ACIA; move.b #0x95,ACIA; stop #0x2400")}) == 126);

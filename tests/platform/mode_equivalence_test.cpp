@@ -71,8 +71,10 @@ public:
     std::string program() {
         std::string text = fmt::format("PIA_A = {}; PIA_B = {}\n", 0x0505 | below(0x10000), 0x0404 | below(0x10000));
         text += fmt::format("TIMER_2 = {}; TIMER_3 = {}\n", 0x82 | (below(256) & 0x34U), 0x80 | (below(256) & 0x7FU));
-        text += fmt::format("LATCH_1 = {}; LATCH_2 = {}; LATCH_3 = {}\n", 150 + below(800), 100 + below(900), 100 + below(300));
-        text += fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}\n", below(2) == 0 ? "PIA" : "RAM", below(2) == 0 ? "code" : "RAM", below(8) == 0 ? 0x8000 : 0);
+        text += fmt::format("LATCH_1 = {}; LATCH_2 = {}; LATCH_3 = {}\n", 150 + below(800), 100 + below(900),
+                            100 + below(300));
+        text += fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}\n", below(2) == 0 ? "PIA" : "RAM",
+                            below(2) == 0 ? "code" : "RAM", below(8) == 0 ? 0x8000 : 0);
         text += harness;
 
         std::string entries = "entries:\n";
@@ -89,12 +91,15 @@ public:
 
     command board() {
         command arguments{"--until", fmt::format("{}clk", 500'000 + below(2'000'000))};
-        for (const std::string& assignment : {
-                 fmt::format("device.rom.wait={}", below(4)), fmt::format("device.ram.wait={}", below(3)), fmt::format("bus.timeout={}", 8 + below(60)),
-                 fmt::format("cpu.clock={}", 4'000'000 + below(9'000'000)), fmt::format("device.console.clock={}", 20'000 + below(20'000)),
-                 fmt::format("device.pia_low.termination={}", below(4) == 0 ? "dtack" : "vpa"), fmt::format("device.timer.termination={}", below(4) == 0 ? "dtack" : "vpa"),
-                 std::string{"device.pia_low.pins.ca1=timer.o2"}, std::string{"device.pia_high.pins.cb1=timer.o3"}, std::string{"device.pia_high.pins.ca1=pia_low.cb2"},
-                 std::string{"device.pia_high.pins.pa=pia_low.pb"}, std::string{"device.timer.pins.c3=console.txd"}, std::string{"device.timer.pins.g3=timer.o1"}})
+        for (const std::string& assignment :
+             {fmt::format("device.rom.wait={}", below(4)), fmt::format("device.ram.wait={}", below(3)),
+              fmt::format("bus.timeout={}", 8 + below(60)), fmt::format("cpu.clock={}", 4'000'000 + below(9'000'000)),
+              fmt::format("device.console.clock={}", 20'000 + below(20'000)),
+              fmt::format("device.pia_low.termination={}", below(4) == 0 ? "dtack" : "vpa"),
+              fmt::format("device.timer.termination={}", below(4) == 0 ? "dtack" : "vpa"),
+              std::string{"device.pia_low.pins.ca1=timer.o2"}, std::string{"device.pia_high.pins.cb1=timer.o3"},
+              std::string{"device.pia_high.pins.ca1=pia_low.cb2"}, std::string{"device.pia_high.pins.pa=pia_low.pb"},
+              std::string{"device.timer.pins.c3=console.txd"}, std::string{"device.timer.pins.g3=timer.o1"}})
             arguments.insert(arguments.end(), {"--set", assignment});
         return arguments;
     }
@@ -144,12 +149,14 @@ BOOST_AUTO_TEST_CASE(random_programs_with_random_interrupts_run_the_same_in_both
             arguments.push_back(make_rom(random.program()));
             const finished_run result = run_in_both_modes(arguments, random.noise(500));
             BOOST_TEST((result.status >= 0 && result.status != 125), result.errors);
-            BOOST_TEST_MESSAGE("status " << result.status << " after " << result.instructions << " instructions " << result.errors);
+            BOOST_TEST_MESSAGE("status " << result.status << " after " << result.instructions << " instructions "
+                                         << result.errors);
             with_every_kind += result.status == every_kind_of_interrupt ? 1 : 0;
             cut_short += result.status == 124 ? 1 : 0;
         }
     }
-    BOOST_TEST_MESSAGE(with_every_kind << " runs had every kind of interrupt, and " << cut_short << " reached their limit");
+    BOOST_TEST_MESSAGE(with_every_kind << " runs had every kind of interrupt, and " << cut_short
+                                       << " reached their limit");
     BOOST_TEST(with_every_kind >= seed_count() / 4);
     BOOST_TEST(cut_short >= seed_count() / 10);
 }
@@ -163,7 +170,8 @@ BOOST_AUTO_TEST_CASE(random_bytes_as_firmware_harm_nothing_and_run_the_same_in_b
                 image[vector] = image[vector + 1] = 0;
                 image[vector + 3] &= ~1;
             }
-            const finished_run result = run_in_both_modes({make_file("noise", image), "--board", "flat", "--until", "50ms"});
+            const finished_run result =
+                run_in_both_modes({make_file("noise", image), "--board", "flat", "--until", "50ms"});
             BOOST_TEST((result.status == 124 || result.status == 126), result.errors);
         }
     }

@@ -97,8 +97,8 @@ public:
             socket->nb_transport_fw(payload, phase, delay);
         }
         wait_until((start + clocks) * clock_period);
-        return {bytes == 2 ? payload.data[0] * 256U + payload.data[1] : payload.data[0], clocks, payload.is_response_ok(),
-                payload.signals.vpa, payload.is_dmi_allowed()};
+        return {bytes == 2 ? payload.data[0] * 256U + payload.data[1] : payload.data[0], clocks,
+                payload.is_response_ok(), payload.signals.vpa, payload.is_dmi_allowed()};
     }
 
     outcome read_word(bus_address address) { return cycle(tlm::TLM_READ_COMMAND, address, 2); }

@@ -136,7 +136,8 @@ finished_process run(const command& words, std::string_view input) {
 std::string output_of(const command& words) {
     const finished_process result = run(words);
     if (result.status != 0)
-        throw std::runtime_error{fmt::format("{} failed with {}: {}", words[0], result.status, result.errors.substr(0, 2000))};
+        throw std::runtime_error{
+            fmt::format("{} failed with {}: {}", words[0], result.status, result.errors.substr(0, 2000))};
     return result.output;
 }
 

@@ -21,8 +21,8 @@ enum class answer_style : std::uint8_t {
     blocking_with_wait,
 };
 
-inline constexpr std::array all_answer_styles{answer_style::completed,   answer_style::updated,
-                                              answer_style::backward,    answer_style::four_phases,
+inline constexpr std::array all_answer_styles{answer_style::completed,          answer_style::updated,
+                                              answer_style::backward,           answer_style::four_phases,
                                               answer_style::blocking_annotated, answer_style::blocking_with_wait};
 
 /// Somebody else's model: 256 bytes behind a simple_target_socket, with a record of what it saw.
@@ -54,7 +54,8 @@ private:
     SC_HAS_PROCESS(scripted_target);
 
     void serve(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
-        requests.push_back({current_tick(), current_tick() + delay.value(), payload.get_address(), function_code_of(payload)});
+        requests.push_back(
+            {current_tick(), current_tick() + delay.value(), payload.get_address(), function_code_of(payload)});
         std::uint8_t* stored = &bytes.at(payload.get_address() % bytes.size());
         if (payload.is_read())
             std::copy_n(stored, payload.get_data_length(), payload.get_data_ptr());

@@ -38,8 +38,10 @@ BOOST_AUTO_TEST_CASE(the_runtime_computes_as_the_host_does_and_makes_no_unaligne
         BOOST_TEST(next() == left * right);
         BOOST_TEST(next() == left / right);
         BOOST_TEST(next() == left % right);
-        BOOST_TEST(static_cast<std::int32_t>(next()) == static_cast<std::int32_t>(left) / static_cast<std::int32_t>(right));
-        BOOST_TEST(static_cast<std::int32_t>(next()) == static_cast<std::int32_t>(left) % static_cast<std::int32_t>(right));
+        BOOST_TEST(static_cast<std::int32_t>(next()) ==
+                   static_cast<std::int32_t>(left) / static_cast<std::int32_t>(right));
+        BOOST_TEST(static_cast<std::int32_t>(next()) ==
+                   static_cast<std::int32_t>(left) % static_cast<std::int32_t>(right));
     }
     BOOST_TEST(pairs == 81U);
 }

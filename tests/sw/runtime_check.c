@@ -27,8 +27,13 @@ int main(void) {
     for (unsigned pair = 0; pair < count * count; ++pair) {
         const uint32_t left = numbers[pair / count];
         const uint32_t right = numbers[pair % count];
-        const uint32_t results[] = {left, right, left * right, left / right, left % right,
-                                    (uint32_t)((int32_t)left / (int32_t)right), (uint32_t)((int32_t)left % (int32_t)right)};
+        const uint32_t results[] = {left,
+                                    right,
+                                    left * right,
+                                    left / right,
+                                    left % right,
+                                    (uint32_t)((int32_t)left / (int32_t)right),
+                                    (uint32_t)((int32_t)left % (int32_t)right)};
         for (unsigned index = 0; index < sizeof results / sizeof results[0]; ++index) {
             print_hex(results[index], 8);
             print_char(' ');

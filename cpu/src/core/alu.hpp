@@ -8,7 +8,6 @@
 
 namespace vp68k::detail {
 
-
 template <operand_size Size>
 using signed_of = std::make_signed_t<unsigned_of<Size>>;
 

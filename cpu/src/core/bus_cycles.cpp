@@ -1,4 +1,5 @@
-// Bus cycles that the sequencer cannot do inline: filling the caches of direct memory, calling the bus, and raising faults.
+// Bus cycles that the sequencer cannot do inline: filling the caches of direct memory, calling the bus, and raising
+// faults.
 
 #include "engine.hpp"
 
@@ -38,7 +39,8 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
         const bus_address first = (region->first + 1) & ~1U;
         const bus_address end = (region->last + 1) & ~1U;
         const std::uint32_t base = (address & ~address_mask) | first;
-        code_ = {base, end - first, reinterpret_cast<std::uintptr_t>(region->host + (first - region->first)) - base, region->cycle_clocks};
+        code_ = {base, end - first, reinterpret_cast<std::uintptr_t>(region->host + (first - region->first)) - base,
+                 region->cycle_clocks};
         prefetch_limit_ = 0;
     }
 
@@ -60,7 +62,9 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
         cycle.start = clock;
         bus_.cycle_aborted(cycle);
         idle(shortest_bus_cycle);
-        raise_fault({.why = access_fault::cause::address_error, .way = cycle.way, .space = cycle.space, .address = address}, site);
+        raise_fault(
+            {.why = access_fault::cause::address_error, .way = cycle.way, .space = cycle.space, .address = address},
+            site);
     }
     if (memory_.empty() || !transfer_directly(cycle, address))
         run_on_bus(cycle);
@@ -99,7 +103,8 @@ void engine::write(std::uint32_t address, std::uint32_t value, operand_size size
 }
 
 std::uint8_t engine::locked_cycle(direction way, std::uint32_t address, std::uint8_t value, fault_site site) {
-    bus_cycle cycle{.data = value, .bytes = 1, .way = way, .space = space_code(address_space::data), .read_modify_write = true};
+    bus_cycle cycle{
+        .data = value, .bytes = 1, .way = way, .space = space_code(address_space::data), .read_modify_write = true};
     return static_cast<std::uint8_t>(transfer(cycle, address, site));
 }
 

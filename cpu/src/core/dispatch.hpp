@@ -55,12 +55,11 @@ constexpr instruction_form nth_form(const opcodes::row& row, std::size_t index) 
 }
 
 template <class Group, instruction_form F>
-concept executes = requires(sequencer& cpu) {
-    Group::template execute<F>(cpu, 0U);
-};
+concept executes = requires(sequencer& cpu) { Group::template execute<F>(cpu, 0U); };
 
 template <class Group, instruction_form F>
-[[gnu::flatten]] void execute_and_continue(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address, unsigned irc) {
+[[gnu::flatten]] void execute_and_continue(engine& owner, unsigned opcode, clock_count clock,
+                                           std::uint32_t fetch_address, unsigned irc) {
     sequencer cpu{owner, opcode, clock, fetch_address, irc};
     Group::template execute<F>(cpu, opcode);
     cpu.execute_next();
@@ -97,8 +96,7 @@ handler find_handler(const instruction_form& form) {
         handler found = nullptr;
         ((found = found != nullptr ? found : find_in_row<Group, Row>(form)), ...);
         return found;
-    }
-    (std::make_index_sequence<opcodes::table.size()>{});
+    }(std::make_index_sequence<opcodes::table.size()>{});
 }
 
 } // namespace vp68k::detail

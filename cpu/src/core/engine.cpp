@@ -23,7 +23,8 @@ engine::engine(core_bus& bus) : bus_{bus} {
 }
 
 // Firmware uses few of the 65,536 opcodes, so each is decoded when it first runs.
-void engine::decode_and_execute(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address, unsigned irc) {
+void engine::decode_and_execute(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address,
+                                unsigned irc) {
     owner.handlers_[opcode] = handler_for(static_cast<std::uint16_t>(opcode));
     owner.handlers_[opcode](owner, opcode, clock, fetch_address, irc);
 }

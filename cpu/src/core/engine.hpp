@@ -120,7 +120,8 @@ private:
     }
 
     // engine.cpp
-    static void decode_and_execute(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address, unsigned irc);
+    static void decode_and_execute(engine& owner, unsigned opcode, clock_count clock, std::uint32_t fetch_address,
+                                   unsigned irc);
     bool advance();
     void look_at_ipl(clock_count at);
     void execute_instructions();

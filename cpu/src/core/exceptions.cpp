@@ -146,6 +146,4 @@ void engine::halt(const access_fault& fault) {
     activity = core_activity::halted;
 }
 
-
-
 } // namespace vp68k::detail

@@ -21,7 +21,8 @@ using unsigned_of = std::conditional_t<Size == operand_size::byte, std::uint8_t,
 /// with_engine(), which hands the state over and takes it back.
 class sequencer {
 public:
-    VP68K_INLINE sequencer(engine& owner, unsigned opcode, clock_count clock, std::uint32_t next_fetch, unsigned prefetched)
+    VP68K_INLINE sequencer(engine& owner, unsigned opcode, clock_count clock, std::uint32_t next_fetch,
+                           unsigned prefetched)
         : r{owner.r}, flags{owner.flags}, fetch_address{next_fetch}, irc{prefetched}, engine_{owner}, clock_{clock},
           ir_{opcode}, ird_{opcode} {}
 
@@ -148,16 +149,20 @@ private:
     static constexpr bool is_aligned(std::uint32_t address) {
         return Size == operand_size::byte || (address & 1U) == 0;
     }
-    static constexpr std::size_t page_index(std::uint32_t address) { return (address & address_mask) >> direct_memory::page_bits; }
+    static constexpr std::size_t page_index(std::uint32_t address) {
+        return (address & address_mask) >> direct_memory::page_bits;
+    }
     static constexpr std::size_t page_offset(std::uint32_t address) { return address % direct_memory::page_size; }
 
     template <operand_size Size>
     VP68K_INLINE static std::uint32_t load(const std::uint8_t* host) {
-        return boost::endian::endian_load<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(host);
+        return boost::endian::endian_load<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(
+            host);
     }
     template <operand_size Size>
     VP68K_INLINE static void store(std::uint8_t* host, std::uint32_t value) {
-        boost::endian::endian_store<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(host, static_cast<unsigned_of<Size>>(value));
+        boost::endian::endian_store<unsigned_of<Size>, sizeof(unsigned_of<Size>), boost::endian::order::big>(
+            host, static_cast<unsigned_of<Size>>(value));
     }
 
     /// Counts the cycles of an access, if all of them can go to this page.
@@ -165,7 +170,8 @@ private:
     VP68K_INLINE bool take_direct_cycles(const direct_memory::page& page, std::uint32_t address) {
         constexpr bool two_cycles = Size == operand_size::longword;
         const clock_count last_start = two_cycles ? clock_ + page.cycle_clocks : clock_;
-        if (VP68K_USUALLY(is_aligned<Size>(address)) && VP68K_USUALLY(page.host != nullptr) && VP68K_USUALLY(last_start < engine_.horizon_) &&
+        if (VP68K_USUALLY(is_aligned<Size>(address)) && VP68K_USUALLY(page.host != nullptr) &&
+            VP68K_USUALLY(last_start < engine_.horizon_) &&
             VP68K_USUALLY(!two_cycles || page_offset(address + 2) != 0)) {
             clock_ = last_start + page.cycle_clocks;
             engine_.bus_cycles += two_cycles ? 2 : 1;
@@ -176,7 +182,9 @@ private:
 
     template <operand_size Size>
     [[nodiscard]] VP68K_INLINE bool in_code_window(std::uint32_t address) const {
-        return VP68K_USUALLY(is_aligned<Size>(address)) && VP68K_USUALLY(address - engine_.code_.base < engine_.code_.size) && VP68K_USUALLY(clock_ < engine_.horizon_);
+        return VP68K_USUALLY(is_aligned<Size>(address)) &&
+               VP68K_USUALLY(address - engine_.code_.base < engine_.code_.size) &&
+               VP68K_USUALLY(clock_ < engine_.horizon_);
     }
     template <operand_size Size>
     VP68K_INLINE std::uint32_t read_code_window(std::uint32_t address) {

@@ -39,9 +39,12 @@ bus_options read_bus_options(const setting& description) {
 }
 
 void check_name(const setting& entry) {
-    const auto is_allowed = [](char each) { return std::isalnum(static_cast<unsigned char>(each)) != 0 || each == '_' || each == '-'; };
+    const auto is_allowed = [](char each) {
+        return std::isalnum(static_cast<unsigned char>(each)) != 0 || each == '_' || each == '-';
+    };
     if (entry.key.empty() || entry.key == "cpu" || !std::all_of(entry.key.begin(), entry.key.end(), is_allowed))
-        entry.refuse(fmt::format(R"(a device cannot be named {}; use letters, digits, _ and -, and not "cpu")", in_quotes(entry.key)));
+        entry.refuse(fmt::format(R"(a device cannot be named {}; use letters, digits, _ and -, and not "cpu")",
+                                 in_quotes(entry.key)));
 }
 
 /// Also checks the keys, since the type says which there are.
@@ -57,18 +60,22 @@ const detail::device_type& read_type(const setting& entry, const std::vector<boa
         entry.allow_only(keys_of_any_type); // the likelier mistake is a misspelt "type"
         if (entry.is_override() && !earlier.empty()) {
             std::vector<std::string_view> names(earlier.size());
-            std::transform(earlier.begin(), earlier.end(), names.begin(), [](const auto& each) { return std::string_view{each.where.name}; });
+            std::transform(earlier.begin(), earlier.end(), names.begin(),
+                           [](const auto& each) { return std::string_view{each.where.name}; });
             entry.refuse(fmt::format("no device is named {}; {}", in_quotes(entry.key), suggest(entry.key, names)));
         }
     }
-    const detail::device_type& type = detail::device_types().at(entry.require("type", R"(type = "ram")").as_choice(type_names));
+    const detail::device_type& type =
+        detail::device_types().at(entry.require("type", R"(type = "ram")").as_choice(type_names));
     keys.insert(keys.end(), type.keys.begin(), type.keys.end());
     entry.allow_only(keys);
     return type;
 }
 
 region read_region(const setting& entry, const detail::device_type& type) {
-    region where{.name = entry.key, .base = entry.require("base", "base = 0x100000").as_address(), .ending = type.default_ending};
+    region where{.name = entry.key,
+                 .base = entry.require("base", "base = 0x100000").as_address(),
+                 .ending = type.default_ending};
     if (const setting* stride = entry.find("stride"))
         where.stride = stride->as_number(1, address_space_size / 2);
     if (const setting* span = entry.find("span"))
@@ -122,7 +129,8 @@ void board::fit(const setting& entry) {
         // If an override moved or resized the device, that is the place to look.
         const auto& keys = entry.entries();
         const auto changed = std::find_if(keys.begin(), keys.end(), [](const setting& key) {
-            return key.is_override() && (key.key == "base" || key.key == "size" || key.key == "stride" || key.key == "span");
+            return key.is_override() &&
+                   (key.key == "base" || key.key == "size" || key.key == "stride" || key.key == "span");
         });
         (changed != keys.end() ? *changed : entry).refuse(error.what());
     }

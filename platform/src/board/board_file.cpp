@@ -41,7 +41,8 @@ void copy_table(const toml::table& from, setting& to, const std::string& file_na
     std::vector<std::pair<const toml::key*, const toml::node*>> ordered;
     for (const auto& [key, node] : from)
         ordered.emplace_back(&key, &node);
-    std::sort(ordered.begin(), ordered.end(), [](auto one, auto other) { return one.first->source().begin < other.first->source().begin; });
+    std::sort(ordered.begin(), ordered.end(),
+              [](auto one, auto other) { return one.first->source().begin < other.first->source().begin; });
 
     std::unordered_set<std::string> seen;
     for (const auto& [key, node] : ordered) {
@@ -60,7 +61,8 @@ void copy_table(const toml::table& from, setting& to, const std::string& file_na
 }
 
 std::string_view without_quotes(std::string_view text) {
-    const bool has_quotes = text.size() >= 2 && text.front() == text.back() && (text.front() == '"' || text.front() == '\'');
+    const bool has_quotes =
+        text.size() >= 2 && text.front() == text.back() && (text.front() == '"' || text.front() == '\'');
     return has_quotes ? text.substr(1, text.size() - 2) : text;
 }
 
@@ -72,8 +74,9 @@ setting parse_board(std::string_view text, const std::string& file_name) {
         throw input_error{file_name, "the file is empty; `vp68k boards reference` prints one to start from"};
     detail::for_each_line(plain, [&](std::string_view line, unsigned number) {
         if (!line.starts_with('#') && std::count(line.begin(), line.end(), '.') > dots_in_a_line_limit)
-            throw input_error{fmt::format("{}:{}", file_name, number),
-                              fmt::format("the line has more than {} dots; no board nests its keys so deep", dots_in_a_line_limit)};
+            throw input_error{
+                fmt::format("{}:{}", file_name, number),
+                fmt::format("the line has more than {} dots; no board nests its keys so deep", dots_in_a_line_limit)};
     });
 
     setting root{.key = "", .path = "", .origin = file_name};
@@ -81,7 +84,8 @@ setting parse_board(std::string_view text, const std::string& file_name) {
         copy_table(toml::parse(plain), root, file_name);
     } catch (const toml::parse_error& error) {
         throw input_error{fmt::format("{}:{}", file_name, error.source().begin.line),
-                          fmt::format(R"(this is not TOML ({}); write lines such as base = 0x1000 or size = "4 KiB")", error.description())};
+                          fmt::format(R"(this is not TOML ({}); write lines such as base = 0x1000 or size = "4 KiB")",
+                                      error.description())};
     }
     return root;
 }
@@ -112,7 +116,8 @@ void override_setting(setting& board, std::string_view assignment) {
         if (!target->is_table)
             child.refuse(fmt::format("{} is a value, with no keys below it; set it directly", target->path));
         auto& siblings = target->children;
-        const auto known = std::find_if(siblings.begin(), siblings.end(), [&](const setting& each) { return each.key == child.key; });
+        const auto known =
+            std::find_if(siblings.begin(), siblings.end(), [&](const setting& each) { return each.key == child.key; });
         target = known != siblings.end() ? &*known : &siblings.emplace_back(std::move(child));
         begin = end + 1;
     }

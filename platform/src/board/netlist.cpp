@@ -42,10 +42,12 @@ void netlist::join(node& one, node& other) {
         root_of(one).joined_to = &root_of(other);
 }
 
-std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::string_view name, const setting& asked_by) {
+std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::string_view name,
+                                                const setting& asked_by) {
     const auto module = modules_.find(device);
     if (module == modules_.end())
-        asked_by.refuse(fmt::format("no device is named {}; {}", in_quotes(device), suggest(device, names_in(modules_))));
+        asked_by.refuse(
+            fmt::format("no device is named {}; {}", in_quotes(device), suggest(device, names_in(modules_))));
     pin_table& pins = module->second;
     if (const auto single = pins.find(name); single != pins.end())
         return {&single->second};
@@ -54,7 +56,8 @@ std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::st
     for (unsigned bit = 0; bit < port_width; ++bit) {
         const auto found = pins.find(fmt::format("{}{}", name, bit));
         if (found == pins.end())
-            asked_by.refuse(fmt::format("{} has no pin {}; {}", in_quotes(device), in_quotes(name), suggest(name, names_in(pins))));
+            asked_by.refuse(
+                fmt::format("{} has no pin {}; {}", in_quotes(device), in_quotes(name), suggest(name, names_in(pins))));
         port.push_back(&found->second);
     }
     return port;

@@ -33,7 +33,8 @@ std::string suggest(std::string_view word, const std::vector<std::string_view>& 
     if (known.empty())
         return "remove it";
     const auto distance = [&](std::string_view candidate) { return edit_distance(word.substr(0, 64), candidate); };
-    const std::string_view nearest = *std::min_element(known.begin(), known.end(), [&](auto one, auto other) { return distance(one) < distance(other); });
+    const std::string_view nearest = *std::min_element(
+        known.begin(), known.end(), [&](auto one, auto other) { return distance(one) < distance(other); });
     if (distance(nearest) <= 2 && distance(nearest) < nearest.size())
         return fmt::format("did you mean {}?", in_quotes(nearest));
     if (known.size() == 1)
@@ -56,21 +57,24 @@ const std::vector<setting>& setting::entries() const {
 }
 
 const setting* setting::find(std::string_view name) const {
-    const auto found = std::find_if(entries().begin(), entries().end(), [&](const setting& each) { return each.key == name; });
+    const auto found =
+        std::find_if(entries().begin(), entries().end(), [&](const setting& each) { return each.key == name; });
     return found != children.end() ? &*found : nullptr;
 }
 
 const setting& setting::require(std::string_view name, std::string_view example) const {
     const setting* found = find(name);
     if (found == nullptr)
-        refuse(fmt::format("{} has no \"{}\"; add one, such as {}", path.empty() ? "the board" : "[" + path + "]", name, example));
+        refuse(fmt::format("{} has no \"{}\"; add one, such as {}", path.empty() ? "the board" : "[" + path + "]", name,
+                           example));
     return *found;
 }
 
 void setting::allow_only(const std::vector<std::string_view>& names) const {
     for (const setting& each : entries())
         if (std::find(names.begin(), names.end(), each.key) == names.end())
-            each.refuse(fmt::format("unknown key {}{}; {}", in_quotes(each.key), path.empty() ? "" : " in [" + path + "]", suggest(each.key, names)));
+            each.refuse(fmt::format("unknown key {}{}; {}", in_quotes(each.key),
+                                    path.empty() ? "" : " in [" + path + "]", suggest(each.key, names)));
 }
 
 const std::string& setting::value() const {

@@ -61,11 +61,13 @@ int show_map(const board_options& options) {
         devices.push_back(&each);
         name_width = std::max(name_width, each.where.name.size());
     }
-    std::sort(devices.begin(), devices.end(), [](auto* one, auto* other) { return one->where.base < other->where.base; });
+    std::sort(devices.begin(), devices.end(),
+              [](auto* one, auto* other) { return one->where.base < other->where.base; });
 
     const auto print_row = [&](const std::array<std::string, 8>& cells) {
-        const std::string row = fmt::format("{:<15}  {:<{}}  {:<7}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}", cells[0], cells[1], name_width,
-                                            cells[2], cells[3], cells[4], cells[5], cells[6], cells[7]);
+        const std::string row =
+            fmt::format("{:<15}  {:<{}}  {:<7}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}", cells[0], cells[1], name_width,
+                        cells[2], cells[3], cells[4], cells[5], cells[6], cells[7]);
         fmt::print("{}\n", detail::trimmed(row));
     };
     fmt::print("68000 at {} MHz\n", shown.clock().hertz() / 1e6);

@@ -51,7 +51,9 @@ public:
 
     void list_all() {
         std::stable_sort(bytes_.begin(), bytes_.end(), [](auto one, auto other) { return one.first < other.first; });
-        bytes_.erase(std::unique(bytes_.begin(), bytes_.end(), [](auto one, auto other) { return one.first == other.first; }), bytes_.end());
+        bytes_.erase(
+            std::unique(bytes_.begin(), bytes_.end(), [](auto one, auto other) { return one.first == other.first; }),
+            bytes_.end());
         for (std::size_t next = 0; next < bytes_.size();) {
             const bus_address start = bytes_[next].first;
             std::vector<std::uint8_t> run;

@@ -19,7 +19,8 @@ Exit status:
   126             the machine can never continue)";
 
 void add_board_options(CLI::App& command, board_options& options) {
-    command.add_option("--board", options.name, "A built-in board or a TOML file (default: reference)")->type_name("NAME|FILE");
+    command.add_option("--board", options.name, "A built-in board or a TOML file (default: reference)")
+        ->type_name("NAME|FILE");
     command.add_option("--set", options.overrides, "Override a key of the board, such as device.ram.wait=2")
         ->type_name("KEY=VALUE")
         ->allow_extra_args(false);
@@ -32,13 +33,18 @@ int dispatch(int argc, char** argv) {
 
     run_options running;
     CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
-    run_command.add_option("FILE", running.files, "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd]")->type_name("");
+    run_command.add_option("FILE", running.files, "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd]")
+        ->type_name("");
     add_board_options(run_command, running.board);
-    run_command.add_option("--mode", running.mode, "Approximately timed (default), or loosely timed: faster, with the same results")
+    run_command
+        .add_option("--mode", running.mode,
+                    "Approximately timed (default), or loosely timed: faster, with the same results")
         ->transform(CLI::IsMember({"at", "lt"}, CLI::ignore_case).description(""))
         ->type_name("at|lt");
-    run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")->type_name("TIME");
-    run_command.add_option("--stats", running.statistics_file, "Write the counts and a digest of the final state")->type_name("FILE.json");
+    run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")
+        ->type_name("TIME");
+    run_command.add_option("--stats", running.statistics_file, "Write the counts and a digest of the final state")
+        ->type_name("FILE.json");
 
     std::optional<std::string> board_to_print;
     CLI::App& boards_command = *app.add_subcommand("boards", "List the built-in boards, or print the file of one");

@@ -24,7 +24,9 @@ clock_count read_limit(const std::optional<std::string>& text, const clock_domai
         return never;
     const auto clocks = parse_duration(*text, clock.hertz());
     if (!clocks)
-        throw input_error{"--until", in_quotes(*text) + " is not a time; give a number with its unit, such as 2s, 500ms or 1000000clk"};
+        throw input_error{"--until",
+                          in_quotes(*text) +
+                              " is not a time; give a number with its unit, such as 2s, 500ms or 1000000clk"};
     if (*clocks > supervisor::longest_run(clock))
         throw input_error{"--until", in_quotes(*text) + " is past the 200 days that a run can last; give less"};
     return *clocks;
@@ -66,15 +68,17 @@ std::string statistics_of(board& target, const run_result& result, double host_s
 }
 
 std::string describe(const access_fault& fault) {
-    return fmt::format("{} {} ${:06X}", fault.why == access_fault::cause::bus_error ? "a bus error" : "an address error",
+    return fmt::format("{} {} ${:06X}",
+                       fault.why == access_fault::cause::bus_error ? "a bus error" : "an address error",
                        fault.way == direction::read ? "reading" : "writing", fault.address & address_mask);
 }
 
 std::string explain_double_fault(const core_state& state) {
     if (!state.last_fault)
         return describe(state.double_fault) + " during reset; check the reset vectors at addresses 0 to 7";
-    return fmt::format("{} while taking {} near PC ${:06X}; check the stack pointer and vectors 2 and 3", describe(state.double_fault),
-                       describe(*state.last_fault), state.last_fault->stacked_pc & address_mask);
+    return fmt::format("{} while taking {} near PC ${:06X}; check the stack pointer and vectors 2 and 3",
+                       describe(state.double_fault), describe(*state.last_fault),
+                       state.last_fault->stacked_pc & address_mask);
 }
 
 int report_ending(board& target, const run_result& result, clock_count limit) {
@@ -96,8 +100,9 @@ int report_ending(board& target, const run_result& result, clock_count limit) {
                         target.cpu().state().interrupt_mask));
         break;
     case run_ending::hung:
-        say(fmt::format(R"(the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",
-                        result.clocks, target.bus().hung_address().value_or(0)));
+        say(fmt::format(
+            R"(the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",
+            result.clocks, target.bus().hung_address().value_or(0)));
         break;
     }
     return exit_status::cannot_continue;
@@ -126,7 +131,8 @@ int run(const run_options& options) {
     if (options.statistics_file)
         detail::replace_file(*options.statistics_file, statistics_of(target, result, elapsed.count()));
     if (!host.failure().empty())
-        throw input_error{"standard output", fmt::format("cannot write the console's output ({}); check where it goes", host.failure())};
+        throw input_error{"standard output",
+                          fmt::format("cannot write the console's output ({}); check where it goes", host.failure())};
     const int status = report_ending(target, result, limit);
     if (terminal_guard::pending_signal() != 0) // so that the shell sees what ended the run
         std::raise(terminal_guard::pending_signal());

@@ -49,7 +49,8 @@ terminal_guard::terminal_guard() {
         return;
 
     mode_is_saved = 1;
-    for (const int number : {SIGQUIT, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ})
+    for (const int number :
+         {SIGQUIT, SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ})
         handle_once(number, die_tidily);
     termios mode = saved_mode;
     cfmakeraw(&mode);

@@ -48,7 +48,9 @@ public:
 
 private:
     [[noreturn]] void refuse(std::string_view problem) const { throw input_error{into_.place(0), problem}; }
-    [[noreturn]] void refuse_as_damaged() const { refuse("this ELF file is cut off or damaged; build or copy it again"); }
+    [[noreturn]] void refuse_as_damaged() const {
+        refuse("this ELF file is cut off or damaged; build or copy it again");
+    }
 
     void check_range(std::uint64_t offset, std::uint64_t size) const {
         if (offset > content_.size() || size > content_.size() - offset)
@@ -58,8 +60,9 @@ private:
     void check_header() const {
         const bool coldfire = header_.e_machine == EM_68K && (header_.e_flags & coldfire_isa_bits) != 0;
         if (header_.e_machine != EM_68K || coldfire)
-            refuse(fmt::format("this ELF file is for the wrong architecture, {}; build it with an m68k compiler and -m68000",
-                               coldfire ? "ColdFire" : machine_name(header_.e_machine)));
+            refuse(fmt::format(
+                "this ELF file is for the wrong architecture, {}; build it with an m68k compiler and -m68000",
+                coldfire ? "ColdFire" : machine_name(header_.e_machine)));
         if (header_.e_ident[EI_CLASS] != ELFCLASS32 || header_.e_ident[EI_DATA] != ELFDATA2MSB)
             refuse_as_damaged();
         if (header_.e_type != ET_EXEC)
@@ -93,7 +96,8 @@ private:
                 refuse_as_damaged();
             if (section.sh_type == SHT_SYMTAB)
                 read_symbols(each, section);
-            if ((section.sh_flags & SHF_ALLOC) == 0 || section.sh_type == SHT_NOBITS || section.sh_type == SHT_NOTE || section.sh_size == 0)
+            if ((section.sh_flags & SHF_ALLOC) == 0 || section.sh_type == SHT_NOBITS || section.sh_type == SHT_NOTE ||
+                section.sh_size == 0)
                 continue;
             const auto segment = std::find_if(segments_.begin(), segments_.end(), [&](const GElf_Phdr& holder) {
                 return section.sh_offset >= holder.p_offset && section.sh_offset - holder.p_offset < holder.p_filesz;
@@ -111,9 +115,11 @@ private:
         GElf_Sym symbol;
         for (int index = 0; data != nullptr && gelf_getsym(data, index, &symbol) != nullptr; ++index) {
             const char* name = elf_strptr(elf_.get(), section.sh_link, symbol.st_name);
-            const bool is_label = GELF_ST_TYPE(symbol.st_info) <= STT_FUNC && symbol.st_shndx != SHN_UNDEF && symbol.st_shndx < SHN_LORESERVE;
+            const bool is_label = GELF_ST_TYPE(symbol.st_info) <= STT_FUNC && symbol.st_shndx != SHN_UNDEF &&
+                                  symbol.st_shndx < SHN_LORESERVE;
             if (is_label && name != nullptr && *name != '\0')
-                into_.symbols.emplace(static_cast<bus_address>(symbol.st_value), std::string{name, strnlen(name, longest_name)});
+                into_.symbols.emplace(static_cast<bus_address>(symbol.st_value),
+                                      std::string{name, strnlen(name, longest_name)});
         }
     }
 

@@ -9,7 +9,8 @@
 
 namespace vp68k::detail {
 
-hex_record::hex_record(const image& file, unsigned line, std::string_view digits, layout kind) : file_{file}, line_{line} {
+hex_record::hex_record(const image& file, unsigned line, std::string_view digits, layout kind)
+    : file_{file}, line_{line} {
     if (const std::size_t wrong = digits.find_first_not_of("0123456789ABCDEFabcdef"); wrong != std::string_view::npos)
         refuse(fmt::format("{} is not a hexadecimal digit", in_quotes(digits.substr(wrong, 1))));
     const auto byte_at = [&](std::size_t index) {

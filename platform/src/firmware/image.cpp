@@ -28,8 +28,11 @@ std::optional<image_format> format_of_line(std::string_view line) {
 
 /// Machine code has control characters within its first few bytes: the reset vectors alone have NULs.
 bool is_text(std::string_view content, std::string_view plain) {
-    const auto is_control = [](char each) { return static_cast<unsigned char>(each) < ' ' && each != '\n' && each != '\t' && each != '\f'; };
-    const bool is_ascii = std::none_of(plain.begin(), plain.end(), [](char each) { return static_cast<unsigned char>(each) > 0x7F; });
+    const auto is_control = [](char each) {
+        return static_cast<unsigned char>(each) < ' ' && each != '\n' && each != '\t' && each != '\f';
+    };
+    const bool is_ascii =
+        std::none_of(plain.begin(), plain.end(), [](char each) { return static_cast<unsigned char>(each) > 0x7F; });
     const bool whole = content.find('\x1A') == std::string_view::npos;
     return whole && !plain.empty() && std::none_of(plain.begin(), plain.end(), is_control) &&
            (plain.find('\n') != std::string_view::npos || (is_ascii && plain.size() == content.size()));
@@ -43,11 +46,13 @@ image_format recognise(const image_source& source, std::string_view content, std
         return format.value_or(image_format::raw);
 
     // A record further down means that the first line is the faulty one, and its reader will say so.
-    detail::for_each_line(plain, [&](std::string_view line, unsigned) { format = format ? format : format_of_line(line); });
+    detail::for_each_line(plain,
+                          [&](std::string_view line, unsigned) { format = format ? format : format_of_line(line); });
     if (detail::trimmed(plain).empty())
         throw input_error{source.path, "the file is empty but for blanks; build the firmware again"};
     if (!format)
-        throw input_error{source.path + ":1", "this text is neither S-records nor Intel HEX; give the built firmware, or FILE@ADDRESS to load the text itself"};
+        throw input_error{source.path + ":1", "this text is neither S-records nor Intel HEX; give the built firmware, "
+                                              "or FILE@ADDRESS to load the text itself"};
     return *format;
 }
 
@@ -82,8 +87,11 @@ image_source parse_image_source(const std::string& argument) {
         return source;
     const auto address = parse_number(source.path.substr(at + 1));
     if (!address || *address > address_mask)
-        throw input_error{argument, fmt::format("{} is not an address from 0 to $FFFFFF; write FILE@0x8000, or FILE@0x8000:even for half an EPROM pair",
-                                                in_quotes(source.path.substr(at + 1)))};
+        throw input_error{
+            argument,
+            fmt::format(
+                "{} is not an address from 0 to $FFFFFF; write FILE@0x8000, or FILE@0x8000:even for half an EPROM pair",
+                in_quotes(source.path.substr(at + 1)))};
     source.address = static_cast<bus_address>(*address);
     source.path.resize(at);
     return source;
@@ -95,15 +103,20 @@ image parse_image(const image_source& source, std::string_view content) {
     const std::string plain = detail::plain_text(content);
     image result{.source = source, .format = recognise(source, content, plain)};
     if (result.format != image_format::raw && (source.address || source.lane != byte_lane::both))
-        throw input_error{source.path, "this file holds its own addresses; give its name alone, with no @ADDRESS, :even or :odd"};
+        throw input_error{source.path,
+                          "this file holds its own addresses; give its name alone, with no @ADDRESS, :even or :odd"};
     if (result.format == image_format::raw && content.size() > address_space_size)
-        throw input_error{source.path, "this raw image is larger than the 16 MiB that a 68000 can address; check that it is the right file"};
+        throw input_error{
+            source.path,
+            "this raw image is larger than the 16 MiB that a 68000 can address; check that it is the right file"};
 
     switch (result.format) {
     case image_format::elf: detail::read_elf(result, content); break;
     case image_format::s_records: detail::read_s_records(result, plain); break;
     case image_format::intel_hex: detail::read_intel_hex(result, plain); break;
-    case image_format::raw: result.add(0, {reinterpret_cast<const std::uint8_t*>(content.data()), content.size()}); break;
+    case image_format::raw:
+        result.add(0, {reinterpret_cast<const std::uint8_t*>(content.data()), content.size()});
+        break;
     }
     if (result.chunks.empty())
         throw input_error{source.path, "the file holds nothing to load; check what went into it"};

@@ -21,14 +21,17 @@ void read_intel_hex(image& into, std::string_view text) {
     unsigned last_line = 0;
     for_each_line(text, [&](std::string_view line, unsigned number) {
         if (line[0] != ':')
-            throw input_error{into.place(number), in_quotes(line) + " is not an Intel HEX record; remove the line, or build the file again"};
+            throw input_error{into.place(number),
+                              in_quotes(line) +
+                                  " is not an Intel HEX record; remove the line, or build the file again"};
         hex_record record{into, number, line.substr(1), {.uncounted = 5, .sum = 0}};
         const std::uint32_t offset = record.take(2);
         const auto type = static_cast<record_type>(record.take(1));
         switch (type) {
         case record_type::data: {
             // Within a segment, the offset wraps around.
-            const std::size_t fits = segmented ? std::min<std::size_t>(record.rest().size(), segment_size - offset) : record.rest().size();
+            const std::size_t fits =
+                segmented ? std::min<std::size_t>(record.rest().size(), segment_size - offset) : record.rest().size();
             into.add(base + offset, record.rest().first(fits), number);
             into.add(base, record.rest().subspan(fits), number);
             break;
@@ -51,7 +54,8 @@ void read_intel_hex(image& into, std::string_view text) {
         last_line = number;
     });
     if (!closed)
-        into.warnings.push_back(into.place(last_line) + ": no end record (:00000001FF) ends the file, so it may be cut off");
+        into.warnings.push_back(into.place(last_line) +
+                                ": no end record (:00000001FF) ends the file, so it may be cut off");
 }
 
 } // namespace vp68k::detail

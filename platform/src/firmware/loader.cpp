@@ -54,7 +54,8 @@ private:
     };
 
     std::optional<cell> cell_at(std::uint64_t address) {
-        const address_map::entry* where = address <= address_mask ? board_.bus().regions().find(static_cast<bus_address>(address)) : nullptr;
+        const address_map::entry* where =
+            address <= address_mask ? board_.bus().regions().find(static_cast<bus_address>(address)) : nullptr;
         if (where == nullptr || where->index >= filled_.size() || board_.devices()[where->index].storage == nullptr)
             return std::nullopt;
         const board::fitted_device& device = board_.devices()[where->index];
@@ -67,9 +68,13 @@ private:
     void store(std::uint64_t address, std::uint8_t byte, const image& file, unsigned line) {
         auto target = cell_at(address);
         if (!target)
-            throw input_error{file.place(line), fmt::format("the byte for ${:06X} lies outside any memory; {}, or choose another --board", address, placement_advice(file))};
+            throw input_error{file.place(line),
+                              fmt::format("the byte for ${:06X} lies outside any memory; {}, or choose another --board",
+                                          address, placement_advice(file))};
         if (target->filled && *target->byte != byte)
-            throw input_error{file.place(line), fmt::format("${:06X} gets ${:02X} here, but was given ${:02X} before; keep the images and records from overlapping", address, byte, *target->byte)};
+            throw input_error{file.place(line), fmt::format("${:06X} gets ${:02X} here, but was given ${:02X} before; "
+                                                            "keep the images and records from overlapping",
+                                                            address, byte, *target->byte)};
         *target->byte = byte;
         target->filled = true;
     }
@@ -81,7 +86,8 @@ private:
                 memories.push_back(each.where.description());
         if (memories.empty())
             return "add ROM or RAM to the board";
-        return fmt::format("{} {}", file.format == image_format::raw ? "make it fit in" : "link it for", fmt::join(memories, " or "));
+        return fmt::format("{} {}", file.format == image_format::raw ? "make it fit in" : "link it for",
+                           fmt::join(memories, " or "));
     }
 
     /// The first ROM in the board file, or failing that the first RAM.
@@ -98,13 +104,17 @@ private:
         const std::size_t step = file.source.lane == byte_lane::both ? 1 : 2;
         const std::size_t vectors_end = std::min(reset_vectors_size / step, bytes.size());
         const auto is_set = [](std::uint8_t byte) { return byte != 0; };
-        const auto zeros_end = static_cast<std::size_t>(std::find_if(bytes.begin() + static_cast<std::ptrdiff_t>(vectors_end), bytes.end(), is_set) - bytes.begin());
+        const auto zeros_end = static_cast<std::size_t>(
+            std::find_if(bytes.begin() + static_cast<std::ptrdiff_t>(vectors_end), bytes.end(), is_set) -
+            bytes.begin());
 
         // A linker pads a raw image with zeros from address 0, or from the reset vectors, up to the ROM.
         const bus_address rom = default_address();
-        const bool padded = rom > reset_vectors_size && file.source.address.value_or(0) == 0 && zeros_end * step >= rom && bytes.size() * step > rom;
+        const bool padded = rom > reset_vectors_size && file.source.address.value_or(0) == 0 &&
+                            zeros_end * step >= rom && bytes.size() * step > rom;
         const bus_address base = padded ? 0 : file.source.address.value_or(rom);
-        const bool has_vectors = std::any_of(bytes.begin(), bytes.begin() + static_cast<std::ptrdiff_t>(vectors_end), is_set);
+        const bool has_vectors =
+            std::any_of(bytes.begin(), bytes.begin() + static_cast<std::ptrdiff_t>(vectors_end), is_set);
         const bus_address first = step == 1 ? base : (base & ~1U) + (file.source.lane == byte_lane::odd ? 1 : 0);
         for (std::size_t index = 0; index < bytes.size(); ++index)
             if (!padded || index * step >= rom || (has_vectors && index < vectors_end))

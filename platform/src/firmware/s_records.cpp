@@ -40,12 +40,14 @@ void read_s_records(image& into, std::string_view text) {
     unsigned last_line = 0;
     for_each_line(text, [&](std::string_view line, unsigned number) {
         if (line.size() < 2 || (line[0] != 'S' && line[0] != 's') || line[1] < '0' || line[1] > '9' || line[1] == '4')
-            throw input_error{into.place(number), in_quotes(line) + " is not an S-record; remove the line, or build the file again"};
+            throw input_error{into.place(number),
+                              in_quotes(line) + " is not an S-record; remove the line, or build the file again"};
         const record_type type = record_types.at(static_cast<std::size_t>(line[1] - '0'));
         hex_record record{into, number, line.substr(2), {.uncounted = 1, .sum = 0xFF}};
         // Some tools widen the count of an S5 to fit.
         const bool wide_count = type.kind == record_kind::count && record.rest().size() <= 4;
-        const std::uint32_t address = record.take(wide_count ? std::max(record.rest().size(), type.address_bytes) : type.address_bytes);
+        const std::uint32_t address =
+            record.take(wide_count ? std::max(record.rest().size(), type.address_bytes) : type.address_bytes);
 
         if (type.kind == record_kind::data) {
             into.add(address, record.rest(), number);
@@ -53,7 +55,8 @@ void read_s_records(image& into, std::string_view text) {
             ++records_in_all;
         } else if (type.kind == record_kind::count) {
             if (address != records_in_part && address != records_in_all && address != records_in_part % 0x10000)
-                record.refuse(fmt::format("this record counts {} data records, but {} come before it", address, records_in_part));
+                record.refuse(
+                    fmt::format("this record counts {} data records, but {} come before it", address, records_in_part));
         } else if (type.kind == record_kind::end && address != 0 && !into.entry) {
             into.entry = address;
         }
@@ -62,7 +65,8 @@ void read_s_records(image& into, std::string_view text) {
         last_line = number;
     });
     if (!closed)
-        into.warnings.push_back(into.place(last_line) + ": no S5, S7, S8 or S9 record ends the file, so it may be cut off");
+        into.warnings.push_back(into.place(last_line) +
+                                ": no S5, S7, S8 or S9 record ends the file, so it may be cut off");
 }
 
 } // namespace vp68k::detail

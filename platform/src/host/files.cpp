@@ -49,7 +49,9 @@ std::string read_file(const std::string& path, std::size_t size_limit) {
         refuse(path, "read", errno);
     const auto check_size = [&](std::uintmax_t size) {
         if (size > size_limit)
-            throw input_error{path, fmt::format("the file is larger than the limit of {} KiB; check that it is the right one", size_limit / 1024)};
+            throw input_error{path,
+                              fmt::format("the file is larger than the limit of {} KiB; check that it is the right one",
+                                          size_limit / 1024)};
     };
     std::error_code no_size;
     if (const std::uintmax_t size = fs::file_size(path, no_size); !no_size)
@@ -93,7 +95,8 @@ void replace_file(const std::string& path, std::string_view content) {
     const bool stream = is_stream(path);
     const fs::path target = without_links(path);
     const fs::path written = stream ? fs::path{path} : target.parent_path() / fmt::format(".vp68k-{}.tmp", ::getpid());
-    const int descriptor = stream ? open_stream(path) : ::open(written.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
+    const int descriptor =
+        stream ? open_stream(path) : ::open(written.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
     if (descriptor < 0)
         refuse(path, "write", errno);
 

@@ -101,15 +101,18 @@ bool supervisor::input_could_wake() const {
     if (!host_.is_live() || serial == nullptr || !serial->would_interrupt_on_input() || !serial->irq_n.connected())
         return false;
     const auto& devices = board_.devices();
-    const auto fitted = std::find_if(devices.begin(), devices.end(), [&](const auto& each) { return each.model.get() == serial; });
+    const auto fitted =
+        std::find_if(devices.begin(), devices.end(), [&](const auto& each) { return each.model.get() == serial; });
     // With no level of its own, its IRQ pin is wired to some other chip, which may interrupt for it.
-    return fitted->irq == 0 || fitted->irq == highest_interrupt_level || fitted->irq > board_.cpu().state().interrupt_mask;
+    return fitted->irq == 0 || fitted->irq == highest_interrupt_level ||
+           fitted->irq > board_.cpu().state().interrupt_mask;
 }
 
 /// Only the host can wake the machine now. Simulated time stands still, but the limit draws near in real time.
 std::optional<run_result> supervisor::wait_for_input() {
     const std::chrono::duration<double> time_left{
-        static_cast<double>(until_ - std::min(until_, board_.clock().clock_at(current_tick()))) / board_.clock().hertz()};
+        static_cast<double>(until_ - std::min(until_, board_.clock().clock_at(current_tick()))) /
+        board_.clock().hertz()};
     const host_clock::time_point began = host_clock::now();
     while (input_could_wake()) {
         if (host_clock::now() - began >= time_left)

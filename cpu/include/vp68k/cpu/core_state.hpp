@@ -93,7 +93,7 @@ struct core_state {
     interrupt_input ipl;
 
     std::optional<access_fault> last_fault; ///< the last that began exception processing
-    access_fault double_fault; ///< the one that halted the processor
+    access_fault double_fault;              ///< the one that halted the processor
 };
 
 } // namespace vp68k

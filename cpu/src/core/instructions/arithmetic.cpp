@@ -27,21 +27,26 @@ VP68K_INLINE std::uint32_t read_downwards(sequencer& cpu, unsigned opcode) {
 }
 
 struct arithmetic_group {
-    template <instruction_form F> requires(is_one_of(F, operation::add, operation::sub, operation::logical_and, operation::logical_or, operation::eor))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::add, operation::sub, operation::logical_and, operation::logical_or,
+                           operation::eor))
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t source = read_operand<F.source, F.size>(cpu, opcode);
         if constexpr (F.destination.mode == address_register) {
             std::uint32_t& target = register_of<F.destination>(cpu, opcode);
-            target = F.op == operation::add ? target + sign_extend<F.size>(source) : target - sign_extend<F.size>(source);
+            target =
+                F.op == operation::add ? target + sign_extend<F.size>(source) : target - sign_extend<F.size>(source);
             cpu.prefetch();
             cpu.idle(second_pass_clocks(F));
         } else {
-            modify<F.destination, F.size>(cpu, opcode, F.size == longword ? second_pass_clocks(F) : 0,
-                                          [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
+            modify<F.destination, F.size>(
+                cpu, opcode, F.size == longword ? second_pass_clocks(F) : 0,
+                [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
         }
     }
 
-    template <instruction_form F> requires(F.op == operation::cmp)
+    template <instruction_form F>
+        requires(F.op == operation::cmp)
     static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size width = F.destination.mode == address_register ? longword : F.size;
         const std::uint32_t source = sign_extend<F.size>(read_operand<F.source, F.size>(cpu, opcode));
@@ -51,7 +56,8 @@ struct arithmetic_group {
             cpu.idle(2);
     }
 
-    template <instruction_form F> requires(F.op == operation::cmpm)
+    template <instruction_form F>
+        requires(F.op == operation::cmpm)
     static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size part = F.size == byte ? byte : word;
         std::uint32_t& from = register_of<F.source>(cpu, opcode);
@@ -70,13 +76,15 @@ struct arithmetic_group {
         cpu.refill_irc();
     }
 
-    template <instruction_form F> requires(is_one_of(F, operation::addx, operation::subx, operation::abcd, operation::sbcd))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::addx, operation::subx, operation::abcd, operation::sbcd))
     static void execute(sequencer& cpu, unsigned opcode) {
         if constexpr (F.source.mode == data_register) {
             constexpr clock_count decimal_clocks = is_one_of(F, operation::abcd, operation::sbcd) ? 2 : 0;
             const std::uint32_t source = register_of<F.source>(cpu, opcode);
-            modify<F.destination, F.size>(cpu, opcode, F.size == longword ? 4 : decimal_clocks,
-                                          [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
+            modify<F.destination, F.size>(
+                cpu, opcode, F.size == longword ? 4 : decimal_clocks,
+                [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
         } else {
             cpu.idle(2);
             const std::uint32_t source = read_downwards<F.source, F.size, false>(cpu, opcode);

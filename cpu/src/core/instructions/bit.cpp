@@ -16,7 +16,8 @@ VP68K_INLINE std::uint32_t test_and_change(condition_flags& flags, std::uint32_t
 }
 
 struct bit_group {
-    template <instruction_form F> requires(is_one_of(F, operation::btst, operation::bchg, operation::bclr, operation::bset))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::btst, operation::bchg, operation::bclr, operation::bset))
     static void execute(sequencer& cpu, unsigned opcode) {
         constexpr operand_size size = F.destination.mode == data_register ? longword : byte;
         const unsigned number = read_operand<F.source, byte>(cpu, opcode) % bits_of<size>;
@@ -27,8 +28,9 @@ struct bit_group {
                 cpu.idle(2);
         } else {
             const clock_count register_clocks = (F.op == operation::bclr ? 4U : 2U) + (number >= 16 ? 2U : 0U);
-            modify<F.destination, size>(cpu, opcode, register_clocks,
-                                        [&](std::uint32_t value) { return test_and_change<F.op>(cpu.flags, value, number); });
+            modify<F.destination, size>(cpu, opcode, register_clocks, [&](std::uint32_t value) {
+                return test_and_change<F.op>(cpu.flags, value, number);
+            });
         }
     }
 };

@@ -24,7 +24,8 @@ VP68K_INLINE std::uint32_t jump_target(sequencer& cpu, unsigned opcode) {
 }
 
 struct flow_group {
-    template <instruction_form F> requires(F.op == operation::bcc)
+    template <instruction_form F>
+        requires(F.op == operation::bcc)
     static void execute(sequencer& cpu, unsigned opcode) {
         if (holds(F.condition, cpu.flags)) {
             cpu.idle(2);
@@ -37,7 +38,8 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::bsr)
+    template <instruction_form F>
+        requires(F.op == operation::bsr)
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t target = branch_target<F.source.mode>(cpu, opcode);
         cpu.idle(2);
@@ -47,7 +49,8 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::dbcc)
+    template <instruction_form F>
+        requires(F.op == operation::dbcc)
     static void execute(sequencer& cpu, unsigned opcode) {
         if (holds(F.condition, cpu.flags)) {
             cpu.idle(4);
@@ -66,13 +69,15 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::jmp)
+    template <instruction_form F>
+        requires(F.op == operation::jmp)
     static void execute(sequencer& cpu, unsigned opcode) {
         cpu.fetch_target(jump_target<F.source>(cpu, opcode), F.source.mode == absolute_long ? lag_4 : lag_2);
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::jsr)
+    template <instruction_form F>
+        requires(F.op == operation::jsr)
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t target = jump_target<F.source>(cpu, opcode);
         const std::uint32_t return_address = F.source.mode == indirect ? cpu.irc_address() : cpu.fetch_address;
@@ -84,7 +89,8 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::rts)
+    template <instruction_form F>
+        requires(F.op == operation::rts)
     static void execute(sequencer& cpu, unsigned /*opcode*/) {
         const std::uint32_t target = cpu.read<longword>(cpu.sp(), lag_2);
         cpu.sp() += 4;
@@ -92,7 +98,8 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(is_one_of(F, operation::rte, operation::rtr))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::rte, operation::rtr))
     static void execute(sequencer& cpu, unsigned /*opcode*/) {
         if (F.op == operation::rte && !cpu.supervisor())
             return cpu.refuse_instruction(exception_vector::privilege_violation);
@@ -114,7 +121,8 @@ struct flow_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::nop)
+    template <instruction_form F>
+        requires(F.op == operation::nop)
     static void execute(sequencer& cpu, unsigned /*opcode*/) {
         cpu.prefetch();
     }

@@ -72,7 +72,8 @@ VP68K_INLINE void move_to_memory(sequencer& cpu, unsigned opcode, std::uint32_t 
 }
 
 struct move_group {
-    template <instruction_form F> requires(F.op == operation::move)
+    template <instruction_form F>
+        requires(F.op == operation::move)
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t value = read_operand<F.source, F.size>(cpu, opcode);
         if constexpr (F.destination.mode == data_register) {

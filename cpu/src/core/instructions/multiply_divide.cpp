@@ -78,7 +78,8 @@ void divide_signed(sequencer& cpu, std::uint32_t& target, std::uint32_t source) 
 }
 
 struct multiply_divide_group {
-    template <instruction_form F> requires(is_one_of(F, operation::mulu, operation::muls))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::mulu, operation::muls))
     static void execute(sequencer& cpu, unsigned opcode) {
         constexpr bool is_signed = F.op == operation::muls;
         const std::uint32_t source = read_operand<F.source, word>(cpu, opcode);
@@ -90,7 +91,8 @@ struct multiply_divide_group {
         cpu.idle(34 + 2 * count_ones(is_signed ? truncate<word>(source ^ source << 1U) : source));
     }
 
-    template <instruction_form F> requires(is_one_of(F, operation::divu, operation::divs))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::divu, operation::divs))
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t divisor = read_operand<F.source, word>(cpu, opcode);
         std::uint32_t& target = register_of<F.destination>(cpu, opcode);

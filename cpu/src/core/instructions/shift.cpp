@@ -32,12 +32,14 @@ VP68K_INLINE shifted shift_bits(std::uint64_t value, unsigned count, bool x) {
         const std::int64_t extended = as_signed<Size>(static_cast<std::uint32_t>(value));
         return {static_cast<std::uint64_t>(extended >> count), bit_of(static_cast<std::uint64_t>(extended), count - 1)};
     } else if constexpr (Op == operation::rol || Op == operation::ror) {
-        const std::uint64_t result = rotate_left(value, Op == operation::rol ? count % width : width - count % width, width);
+        const std::uint64_t result =
+            rotate_left(value, Op == operation::rol ? count % width : width - count % width, width);
         return {result, bit_of(result, Op == operation::rol ? 0 : width - 1)};
     } else {
         constexpr unsigned ring = width + 1;
         const std::uint64_t with_x = value | std::uint64_t{x ? 1U : 0U} << width;
-        const std::uint64_t result = rotate_left(with_x, Op == operation::roxl ? count % ring : ring - count % ring, ring);
+        const std::uint64_t result =
+            rotate_left(with_x, Op == operation::roxl ? count % ring : ring - count % ring, ring);
         return {result, bit_of(result, width)};
     }
 }
@@ -60,13 +62,15 @@ VP68K_INLINE std::uint32_t shift(condition_flags& flags, std::uint32_t value, un
 }
 
 struct shift_group {
-    template <instruction_form F> requires(F.op >= operation::asl && F.op <= operation::roxr)
+    template <instruction_form F>
+        requires(F.op >= operation::asl && F.op <= operation::roxr)
     static void execute(sequencer& cpu, unsigned opcode) {
         unsigned count = 1;
         if constexpr (F.source.mode != none)
             count = read_operand<F.source, byte>(cpu, opcode) % 64;
-        modify<F.destination, F.size>(cpu, opcode, (F.size == longword ? 4 : 2) + 2 * count,
-                                      [&](std::uint32_t value) { return shift<F.op, F.size>(cpu.flags, value, count); });
+        modify<F.destination, F.size>(cpu, opcode, (F.size == longword ? 4 : 2) + 2 * count, [&](std::uint32_t value) {
+            return shift<F.op, F.size>(cpu.flags, value, count);
+        });
     }
 };
 

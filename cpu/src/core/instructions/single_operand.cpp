@@ -20,25 +20,29 @@ VP68K_INLINE std::uint32_t transform(condition_flags& flags, std::uint32_t value
 
 struct single_operand_group {
     // CLR too reads its operand first.
-    template <instruction_form F> requires(is_one_of(F, operation::clr, operation::neg, operation::negx, operation::nbcd, operation::complement))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::clr, operation::neg, operation::negx, operation::nbcd, operation::complement))
     static void execute(sequencer& cpu, unsigned opcode) {
         modify<F.destination, F.size>(cpu, opcode, F.size == longword || F.op == operation::nbcd ? 2 : 0,
                                       [&](std::uint32_t value) { return transform<F>(cpu.flags, value); });
     }
 
-    template <instruction_form F> requires(F.op == operation::scc)
+    template <instruction_form F>
+        requires(F.op == operation::scc)
     static void execute(sequencer& cpu, unsigned opcode) {
         const bool set = holds(F.condition, cpu.flags);
         modify<F.destination, byte>(cpu, opcode, set ? 2 : 0, [set](std::uint32_t) { return set ? 0xFFU : 0U; });
     }
 
-    template <instruction_form F> requires(F.op == operation::tst)
+    template <instruction_form F>
+        requires(F.op == operation::tst)
     static void execute(sequencer& cpu, unsigned opcode) {
         test_value<F.size>(cpu.flags, read_operand<F.source, F.size>(cpu, opcode));
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::tas)
+    template <instruction_form F>
+        requires(F.op == operation::tas)
     static void execute(sequencer& cpu, unsigned opcode) {
         const auto test_and_set = [&](std::uint32_t value) {
             return static_cast<std::uint8_t>(test_value<byte>(cpu.flags, value) | 0x80U);
@@ -47,19 +51,21 @@ struct single_operand_group {
             modify<F.destination, byte>(cpu, opcode, 0, test_and_set);
         } else {
             const std::uint32_t address = begin_operand_read<F.destination, byte>(cpu, opcode);
-            const std::uint8_t value =
-                cpu.with_engine(&engine::locked_cycle, direction::read, address, std::uint8_t{0}, operand_read_site(F.destination.mode, byte));
+            const std::uint8_t value = cpu.with_engine(&engine::locked_cycle, direction::read, address, std::uint8_t{0},
+                                                       operand_read_site(F.destination.mode, byte));
             cpu.idle(2);
-            cpu.with_engine(&engine::locked_cycle,direction::write, address, test_and_set(value), lag_0);
+            cpu.with_engine(&engine::locked_cycle, direction::write, address, test_and_set(value), lag_0);
             cpu.prefetch();
         }
     }
 
-    template <instruction_form F> requires(is_one_of(F, operation::ext, operation::swap))
+    template <instruction_form F>
+        requires(is_one_of(F, operation::ext, operation::swap))
     static void execute(sequencer& cpu, unsigned opcode) {
         modify<F.destination, F.size>(cpu, opcode, 0, [&](std::uint32_t value) {
             constexpr operand_size half = F.size == word ? byte : word;
-            return test_value<F.size>(cpu.flags, F.op == operation::swap ? std::rotl(value, 16) : sign_extend<half>(value));
+            return test_value<F.size>(cpu.flags,
+                                      F.op == operation::swap ? std::rotl(value, 16) : sign_extend<half>(value));
         });
     }
 };

@@ -22,7 +22,8 @@ VP68K_INLINE void load_status(sequencer& cpu, std::uint32_t value) {
     cpu.prefetch();
 }
 
-template <instruction_form F> requires(F.op == operation::move_system)
+template <instruction_form F>
+    requires(F.op == operation::move_system)
 VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     if constexpr (F.source.mode == sr) {
         modify<F.destination, word>(cpu, opcode, 2, [&](std::uint32_t) { return cpu.sr(); });
@@ -39,7 +40,8 @@ VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     }
 }
 
-template <instruction_form F> requires(is_one_of(F, operation::and_system, operation::or_system, operation::eor_system))
+template <instruction_form F>
+    requires(is_one_of(F, operation::and_system, operation::or_system, operation::eor_system))
 VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     const std::uint32_t bits = cpu.extension_word();
     const std::uint32_t old = cpu.sr();
@@ -50,12 +52,14 @@ VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
         load_status<F.destination.mode>(cpu, F.op == operation::or_system ? old | bits : old ^ bits);
 }
 
-template <instruction_form F> requires(F.op == operation::stop)
+template <instruction_form F>
+    requires(F.op == operation::stop)
 VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     cpu.with_engine(&engine::stop, cpu.irc);
 }
 
-template <instruction_form F> requires(F.op == operation::reset)
+template <instruction_form F>
+    requires(F.op == operation::reset)
 VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     cpu.load_ir();
     cpu.idle(4);
@@ -63,22 +67,25 @@ VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     cpu.refill_irc();
 }
 
-template <instruction_form F> requires(F.op == operation::trap)
+template <instruction_form F>
+    requires(F.op == operation::trap)
 VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     cpu.trap(exception_vector::trap_0 + (opcode & 15U));
 }
 
-template <instruction_form F> requires(F.op == operation::trapv)
+template <instruction_form F>
+    requires(F.op == operation::trapv)
 VP68K_INLINE void perform(sequencer& cpu, unsigned /*opcode*/) {
     if (!cpu.flags.v)
         return cpu.prefetch();
     const std::uint32_t return_address = cpu.irc_address();
     const std::uint16_t saved_sr = cpu.with_engine(&engine::begin_exception);
     cpu.prefetch();
-    cpu.with_engine(&engine::finish_exception,exception_vector::trapv, return_address, saved_sr);
+    cpu.with_engine(&engine::finish_exception, exception_vector::trapv, return_address, saved_sr);
 }
 
-template <instruction_form F> requires(F.op == operation::chk)
+template <instruction_form F>
+    requires(F.op == operation::chk)
 VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
     const std::uint32_t bound = read_operand<F.source, word>(cpu, opcode);
     const std::uint32_t value = test_value<word>(cpu.flags, register_of<F.destination>(cpu, opcode));
@@ -93,7 +100,8 @@ VP68K_INLINE void perform(sequencer& cpu, unsigned opcode) {
 }
 
 struct system_group {
-    template <instruction_form F> requires requires(sequencer& cpu) { perform<F>(cpu, 0U); }
+    template <instruction_form F>
+        requires requires(sequencer& cpu) { perform<F>(cpu, 0U); }
     static void execute(sequencer& cpu, unsigned opcode) {
         if (is_privileged(F) && !cpu.supervisor())
             cpu.refuse_instruction(exception_vector::privilege_violation);

@@ -63,7 +63,8 @@ VP68K_INLINE void load_registers(sequencer& cpu, unsigned opcode) {
 }
 
 struct transfer_group {
-    template <instruction_form F> requires(F.op == operation::movem)
+    template <instruction_form F>
+        requires(F.op == operation::movem)
     static void execute(sequencer& cpu, unsigned opcode) {
         if constexpr (F.source.mode == register_list)
             store_registers<F>(cpu, opcode);
@@ -71,7 +72,8 @@ struct transfer_group {
             load_registers<F>(cpu, opcode);
     }
 
-    template <instruction_form F> requires(F.op == operation::movep && F.source.mode == data_register)
+    template <instruction_form F>
+        requires(F.op == operation::movep && F.source.mode == data_register)
     static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.destination>(cpu, opcode);
         const std::uint32_t value = register_of<F.source>(cpu, opcode);
@@ -80,7 +82,8 @@ struct transfer_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::movep && F.source.mode != data_register)
+    template <instruction_form F>
+        requires(F.op == operation::movep && F.source.mode != data_register)
     static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.source>(cpu, opcode);
         std::uint32_t& target = register_of<F.destination>(cpu, opcode);
@@ -95,14 +98,16 @@ struct transfer_group {
         cpu.refill_irc();
     }
 
-    template <instruction_form F> requires(F.op == operation::exg)
+    template <instruction_form F>
+        requires(F.op == operation::exg)
     static void execute(sequencer& cpu, unsigned opcode) {
         std::swap(register_of<F.source>(cpu, opcode), register_of<F.destination>(cpu, opcode));
         cpu.prefetch();
         cpu.idle(2);
     }
 
-    template <instruction_form F> requires(F.op == operation::lea)
+    template <instruction_form F>
+        requires(F.op == operation::lea)
     static void execute(sequencer& cpu, unsigned opcode) {
         register_of<F.destination>(cpu, opcode) = effective_address<F.source>(cpu, opcode);
         if constexpr (is_indexed(F.source.mode))
@@ -110,7 +115,8 @@ struct transfer_group {
         cpu.prefetch();
     }
 
-    template <instruction_form F> requires(F.op == operation::pea)
+    template <instruction_form F>
+        requires(F.op == operation::pea)
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t address = effective_address<F.source>(cpu, opcode);
         if constexpr (is_absolute(F.source.mode)) {
@@ -125,7 +131,8 @@ struct transfer_group {
         }
     }
 
-    template <instruction_form F> requires(F.op == operation::link)
+    template <instruction_form F>
+        requires(F.op == operation::link)
     static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t offset = sign_extend<word>(cpu.extension_word());
@@ -137,7 +144,8 @@ struct transfer_group {
         cpu.refill_irc();
     }
 
-    template <instruction_form F> requires(F.op == operation::unlk)
+    template <instruction_form F>
+        requires(F.op == operation::unlk)
     static void execute(sequencer& cpu, unsigned opcode) {
         std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t frame = frame_pointer;

@@ -19,7 +19,9 @@ struct frame_format {
     /// The start bit is number 0.
     [[nodiscard]] unsigned first_stop_bit() const { return 1 + data_bits + (parity == parity_kind::none ? 0 : 1); }
     [[nodiscard]] tick duration() const { return (first_stop_bit() + stop_bits) * bit_time; }
-    [[nodiscard]] std::uint8_t data_of(unsigned byte) const { return static_cast<std::uint8_t>(byte & ((1U << data_bits) - 1)); }
+    [[nodiscard]] std::uint8_t data_of(unsigned byte) const {
+        return static_cast<std::uint8_t>(byte & ((1U << data_bits) - 1));
+    }
     /// The line's level in each bit time, the start bit lowest.
     [[nodiscard]] unsigned levels_of(std::uint8_t byte) const;
 };
@@ -31,7 +33,9 @@ struct serial_frame {
     unsigned levels = 0;
 
     [[nodiscard]] tick end() const { return start + format.duration(); }
-    [[nodiscard]] tick middle_of_bit(unsigned number) const { return start + number * format.bit_time + format.bit_time / 2; }
+    [[nodiscard]] tick middle_of_bit(unsigned number) const {
+        return start + number * format.bit_time + format.bit_time / 2;
+    }
     [[nodiscard]] bool level_of_bit(unsigned number) const { return (levels >> number & 1U) != 0; }
     [[nodiscard]] std::uint8_t data() const { return format.data_of(levels >> 1U); }
     [[nodiscard]] bool has_framing_error() const { return !level_of_bit(format.first_stop_bit()); }
