@@ -24,8 +24,11 @@ inline void memory::copy(const tlm::tlm_generic_payload& payload, std::size_t co
     std::uint8_t* to = payload.is_read() ? payload.get_data_ptr() : stored;
     if (payload.get_command() == tlm::TLM_IGNORE_COMMAND)
         return;
-    if (count == 2) // nearly every bus cycle, and too short to call the C library for
+    // A bus cycle is too short to call the C library for.
+    if (count == 2)
         std::copy_n(from, 2, to);
+    else if (count == 1)
+        *to = *from;
     else
         std::copy_n(from, count, to);
 }
