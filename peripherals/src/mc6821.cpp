@@ -139,15 +139,21 @@ void mc6821::write(unsigned index, std::uint8_t value) {
 }
 
 tick mc6821::update_side(const side_state& side, side_pins& pins) {
-    const unsigned levels = side.output | ~unsigned{side.direction};
-    for (const unsigned bit : pins.connected_bits_)
-        drive(pins.port.at(bit), (levels >> bit & 1U) != 0);
+    for (const unsigned bit : pins.connected_bits_) {
+        if (has(side.direction, 1U << bit))
+            drive(pins.port.at(bit), has(side.output, 1U << bit));
+        else
+            release(pins.port.at(bit));
+    }
     drive(pins.irq_n,
           !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
 
     const bool strobe_over = now() >= side.strobe_until;
     const bool strobing = !strobe_over && now() >= side.strobe_from;
-    drive(pins.c2, c2_mode_of(side.control) != c2_mode::low && !strobing);
+    if (has(side.control, c2_is_output))
+        drive(pins.c2, c2_mode_of(side.control) != c2_mode::low && !strobing);
+    else
+        release(pins.c2);
     if (strobe_over || !pins.c2.connected())
         return never;
     return strobing ? side.strobe_until : side.strobe_from;

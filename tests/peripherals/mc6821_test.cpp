@@ -216,6 +216,7 @@ BOOST_AUTO_TEST_CASE(pins_take_plain_signals_too) {
     sc_core::sc_signal<bool> input;
     other.b.port[0].bind(output);
     other.b.c1.bind(input);
+    other.b.port[1].bind(input);
     bench.bus.map(other.socket, {.name = "other", .base = 4, .size = 4, .ending = termination::vpa});
     bench.simulate([&] {
         write(4 + port_b, 0x01);
@@ -225,6 +226,8 @@ BOOST_AUTO_TEST_CASE(pins_take_plain_signals_too) {
         BOOST_TEST(output.read());
         input.write(true);
         BOOST_TEST(read(4 + crb) == 0x86U);
+        input.write(false);
+        BOOST_TEST(read(4 + port_b) == 0xFDU);
     });
 }
 

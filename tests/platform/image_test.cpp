@@ -44,8 +44,9 @@ std::string demo_as(const std::string& format, const command& options = {}) {
 }
 
 struct loaded_board : board {
-    loaded_board(const std::vector<image>& images, const char* name = "reference", const command& overrides = {},
-                 const sc_core::sc_module_name& module = sc_core::sc_gen_unique_name("board"))
+    explicit loaded_board(const std::vector<image>& images, const char* name = "reference",
+                          const command& overrides = {},
+                          const sc_core::sc_module_name& module = sc_core::sc_gen_unique_name("board"))
         : board{module, describe(name, overrides), timing_mode::lt} {
         load_images(*this, images);
     }

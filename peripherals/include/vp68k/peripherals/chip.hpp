@@ -36,6 +36,12 @@ protected:
             pin.drive(level);
     }
 
+    /// For a pin that is an input just now. If it never was an output, a plain signal keeps its one writer.
+    void release(output_pin& pin) {
+        if (pin.has_been_driven())
+            drive(pin, true);
+    }
+
     /// Has the chip go through its steps, because something that it depends on has changed.
     void wake() { woken_.notify(sc_core::SC_ZERO_TIME); }
 

@@ -7,7 +7,7 @@
 namespace vp68k {
 
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
-class device : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+class device : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
