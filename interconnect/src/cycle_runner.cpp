@@ -103,7 +103,8 @@ void cycle_runner::await_answers() {
     }
     if (part_count_ == 0 && outcome_ == outcome::by_targets && unmapped_ == unmapped_policy::hang) {
         hung_address_ = address_;
-        sc_core::wait(sc_core::sc_event{});
+        for (;;)
+            sc_core::wait(progress_);
     }
     if (vpa_)
         access_ = e_.transfer_time(request_, wait_);
