@@ -15,6 +15,7 @@ vp68k_library(cpu
     src/core/engine.cpp
     src/core/exceptions.cpp
     src/core/interrupt_input.cpp
+    src/bus_control.cpp
     src/disassembler.cpp
     src/instruction.cpp
     src/m68000.cpp)

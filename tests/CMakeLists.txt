@@ -29,6 +29,7 @@ vp68k_test_suite(interconnect vp68k::peripherals
     interconnect/protocol_test.cpp
     interconnect/system_bus_test.cpp)
 vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
+    cpu/bus_control_test.cpp
     cpu/disassembler_test.cpp
     cpu/exception_test.cpp
     cpu/initiator_test.cpp

@@ -1,5 +1,7 @@
 #include <vp68k/cpu/m68000.hpp>
 
+#include "bus_control.hpp"
+
 #include <boost/endian/conversion.hpp>
 
 #include <algorithm>
@@ -14,12 +16,20 @@ constexpr std::size_t stack_size = std::size_t{4} << 20U;
 } // namespace
 
 m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options)
-    : sc_module{name}, clock_{clock}, options_{options} {
+    : sc_module{name}, clock_{clock}, options_{options},
+      control_{std::make_unique<detail::bus_control>("bus_control", clock,
+                                                     detail::bus_control::pins{halt_n, br_n, bgack_n, bg_n})} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
     SC_THREAD(run);
     set_stack_size(stack_size);
     SC_METHOD(sense_ipl);
     sensitive << ipl;
+}
+
+m68000::~m68000() = default;
+
+bool m68000::held() const {
+    return control_->held_since() < now();
 }
 
 void m68000::run_until(clock_count clock) {
@@ -41,9 +51,8 @@ void m68000::wake() {
 }
 
 void m68000::sense_ipl() {
-    // The chip samples on the falling edge, so a change up to then counts for the clock under way.
     if (ipl.size() != 0)
-        core_.set_ipl(clock_.clock_at(now() + clock_.period() / 2), std::min(ipl->read(), highest_interrupt_level));
+        core_.set_ipl(sampling_clock(clock_, now()), std::min(ipl->read(), highest_interrupt_level));
     if (!paused())
         wake();
 }
@@ -51,29 +60,34 @@ void m68000::sense_ipl() {
 void m68000::run() {
     forward_path_ = socket.operator->();
     reset_n.drive(true);
-    halt_n.drive(true);
+
     for (;;) {
         find_horizon();
         core_.run(until_);
         if (clock_.start_of(state().clock) > now()) {
             wait_until(clock_.start_of(state().clock)); // and look again: an interrupt may come meanwhile
         } else if (state().clock >= until_ || state().activity != core_activity::running) {
-            halt_n.drive(state().activity != core_activity::halted);
+            if (state().activity == core_activity::halted)
+                halt_n.drive(false);
             at_rest_ = true;
             came_to_rest_.notify(sc_core::SC_ZERO_TIME);
             const bool pausing = paused();
             sc_core::wait(woken_);
             if (pausing)
                 core_.idle_until(clock_.first_clock_from(now()));
+            if (halt_n.has_been_driven())
+                halt_n.drive(state().activity != core_activity::halted);
         }
     }
 }
 
-/// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event.
+/// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event, and nothing holds it back.
 void m68000::find_horizon() {
     const tick quiet =
         std::min<tick>(sc_core::sc_time_to_pending_activity().value(), options_.run_ahead * clock_.period());
     horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
+    if (control_->may_hold_from(state().clock))
+        horizon_ = 0;
     core_.set_horizon(horizon_);
 }
 
@@ -140,19 +154,8 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
     return tlm::TLM_ACCEPTED;
 }
 
-void m68000::run_cycle(bus_cycle& cycle) {
+[[gnu::always_inline]] inline void m68000::transact(bus_cycle& cycle, tick request) {
     const tick before = now();
-    tick request = clock_.start_of(cycle.start + clocks_before_request);
-    if (cycle.start >= horizon_ || options_.bus == bus_kind::foreign) [[unlikely]] {
-        if (options_.bus == bus_kind::foreign && cycle.space == function_code::cpu_space) {
-            cycle.ending = cycle_ending::vpa;
-            cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
-            return;
-        }
-        wait_until(request);
-        request = now();
-    }
-
     bus_payload& payload = payload_for(cycle);
     const bool is_word = cycle.bytes == 2;
     boost::endian::store_big_u16(payload.data.data(),
@@ -161,7 +164,7 @@ void m68000::run_cycle(bus_cycle& cycle) {
     cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
     cycle.data = is_word ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
     if (!payload.is_response_ok()) [[unlikely]]
-        cycle.ending = cycle_ending::berr;
+        cycle.ending = payload.signals.rerun ? cycle_ending::rerun : cycle_ending::berr;
     else if (payload.signals.vpa) [[unlikely]]
         cycle.ending = cycle_ending::vpa;
 
@@ -171,6 +174,35 @@ void m68000::run_cycle(bus_cycle& cycle) {
         find_horizon();
     if (loosely_timed && plain_memory)
         ask_for_dmi(cycle);
+}
+
+void m68000::run_cycle(bus_cycle& cycle) {
+    if (cycle.start >= horizon_ || options_.bus == bus_kind::foreign) [[unlikely]]
+        run_cycle_in_step(cycle);
+    else
+        transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
+    if (cycle.ending == cycle_ending::berr && halt_n.connected()) [[unlikely]] {
+        catch_up(cycle.start + cycle.clocks);
+        if (control_->sees_halt(cycle.start + cycle.clocks))
+            cycle.ending = cycle_ending::rerun;
+    }
+}
+
+/// With the kernel caught up first, and once HALT and the other masters allow.
+void m68000::run_cycle_in_step(bus_cycle& cycle) {
+    if (cycle.read_modify_write && cycle.way == direction::write) // TAS has kept the bus
+        wait_until(clock_.start_of(cycle.start + clocks_before_request));
+    else
+        cycle.start = control_->claim_bus(cycle.start);
+
+    if (options_.bus == bus_kind::foreign && cycle.space == function_code::cpu_space) {
+        cycle.ending = cycle_ending::vpa;
+        cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
+    } else {
+        transact(cycle, now());
+    }
+    if (cycle.start >= horizon_)
+        find_horizon();
 }
 
 void m68000::ask_for_dmi(const bus_cycle& cycle) {

@@ -170,6 +170,8 @@ tick cycle_runner::conclude_in_parts() {
         if (!reply.is_response_ok())
             status = reply.get_response_status();
         vpa_ = vpa_ || reply.signals.vpa;
+        if (reply.signals.rerun && signals_ != nullptr)
+            signals_->rerun = true;
     }
     payload_->set_response_status(status);
     payload_->set_dmi_allowed(whole && parts_[0].link->answer().is_dmi_allowed() && allows_dmi(*parts_[0].where));

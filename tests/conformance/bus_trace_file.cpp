@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <fstream>
 
 namespace vp68k::conformance {
@@ -57,6 +58,24 @@ core_activity activity_named(const std::string& name) {
     return name == "stopped" ? core_activity::stopped : core_activity::halted;
 }
 
+void read_stimulus(const json& fields, test_case& into) {
+    const auto assert_between = [&](stimulus_pin pin, clock_count from, clock_count to) {
+        into.stimulus.insert(into.stimulus.end(), {{from, pin, 1}, {to, pin, 0}});
+    };
+    for (const json& change : fields.value("ipl", json::array()))
+        into.stimulus.push_back({change.at(0), stimulus_pin::ipl, change.at(1)});
+    if (const auto halt = fields.find("halt"); halt != fields.end())
+        assert_between(stimulus_pin::halt, halt->at(0), halt->at(1));
+    if (const auto master = fields.find("bus_request"); master != fields.end()) {
+        const clock_count acknowledge = master->at("bgack");
+        assert_between(stimulus_pin::br, master->at("br"), acknowledge + 1);
+        assert_between(stimulus_pin::bgack, acknowledge, master->at("release"));
+        into.grants.push_back(master->at("bg"));
+    }
+    std::stable_sort(into.stimulus.begin(), into.stimulus.end(),
+                     [](const pin_change& one, const pin_change& other) { return one.clock < other.clock; });
+}
+
 test_case read_case(const json& fields) {
     test_case read;
     read.name = fields.at("name");
@@ -67,9 +86,7 @@ test_case read_case(const json& fields) {
         read.memory.push_back({word.at(0).get<bus_address>() & address_mask & ~1U, word.at(1)});
     read.other_memory = nop;
     read.e_phase = fields.at("e_phase");
-    for (const json& change : fields.value("ipl", json::array()))
-        read.ipl.push_back({change.at(0), change.at(1)});
-    read.needs_bus_control = fields.contains("bus_request") || fields.contains("halt");
+    read_stimulus(fields, read);
     if (fields.contains("reset_out"))
         read.reset_out = {fields.at("reset_out").at(0), fields.at("reset_out").at(1)};
     read.run_until = read.clocks = fields.at("clocks");

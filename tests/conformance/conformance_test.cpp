@@ -16,10 +16,8 @@ std::string reference_folder(const std::string& name) {
     return folder;
 }
 
-void check_all_pass(const command& paths, unsigned at_least) {
-    command words{built("bin/vp68k-conformance")};
-    words.insert(words.end(), paths.begin(), paths.end());
-    const finished_process result = run(words);
+void check_all_pass(const std::string& folder, unsigned at_least) {
+    const finished_process result = run({built("bin/vp68k-conformance"), folder});
     BOOST_TEST(result.status == 0, result.output << result.errors);
     BOOST_TEST(last_line(result.output).ends_with(" passed, 0 failed"));
     BOOST_TEST(std::stoul(last_line(result.output)) >= at_least);
@@ -68,16 +66,11 @@ finished_process run_folder_with(const std::string& name, const std::string& con
 BOOST_AUTO_TEST_SUITE(recordings)
 
 BOOST_AUTO_TEST_CASE(every_single_step_vector_passes) {
-    check_all_pass({reference_folder("single-step")}, 254'000);
+    check_all_pass(reference_folder("single-step"), 254'000);
 }
 
-BOOST_AUTO_TEST_CASE(every_bus_trace_without_halt_or_a_second_master_passes) {
-    command files;
-    for (const auto& entry : std::filesystem::directory_iterator{reference_folder("bus-traces")})
-        if (entry.path().extension() == ".jsonl" && entry.path().stem() != "halt" &&
-            entry.path().stem() != "arbitration")
-            files.push_back(entry.path());
-    check_all_pass(files, 17'195);
+BOOST_AUTO_TEST_CASE(every_bus_trace_passes) {
+    check_all_pass(reference_folder("bus-traces"), 18'595);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -54,17 +54,16 @@ private:
     SC_HAS_PROCESS(runner);
 
     std::optional<std::string> check(const test_case& test) {
-        if (test.needs_bus_control)
-            return "the processor has no HALT input and no bus arbitration";
-        if (auto found = find_difference(test, core_.run_by_cycles(test)))
-            return *found;
-        if (core_bench::has_plain_memory(test))
-            if (auto found = find_difference(test, core_.run_directly(test)))
-                return "in direct memory, " + *found;
+        if (core_bench::can_run(test))
+            if (auto found = find_difference(test, core_.run(test)))
+                return *found;
         if (auto found = find_difference(test, at_.run(test)))
             return "in AT mode, " + *found;
         if (auto found = find_difference(test, lt_.run(test)))
             return "in LT mode, " + *found;
+        if (has_plain_memory(test))
+            if (auto found = find_difference(test, dmi_.run(test)))
+                return "on the DMI path, " + *found;
         return std::nullopt;
     }
 
@@ -86,8 +85,9 @@ private:
     }
 
     core_bench core_;
-    tlm_bench at_{"at", timing_mode::at};
-    tlm_bench lt_{"lt", timing_mode::lt};
+    tlm_bench at_{"at", timing_mode::at, memory_path::transactions};
+    tlm_bench lt_{"lt", timing_mode::lt, memory_path::transactions};
+    tlm_bench dmi_{"dmi", timing_mode::lt, memory_path::dmi};
     unsigned shown_;
     std::string file_name_;
     std::vector<test_case> cases_;

@@ -82,6 +82,9 @@ difference compare_ending(const test_case& expected, const observation& actual) 
         return fmt::format("it took {} clocks, not {}", actual.clocks, expected.clocks);
     if (expected.final_activity && expected.reset_out != actual.reset_out)
         return "RESET is not driven as the chip drives it";
+    if (expected.grants != actual.grants)
+        return fmt::format("BG comes at clock [{}], not [{}]", fmt::join(actual.grants, ", "),
+                           fmt::join(expected.grants, ", "));
     return std::nullopt;
 }
 

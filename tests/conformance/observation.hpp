@@ -18,6 +18,7 @@ struct observation {
     visibility seen;
     std::vector<recorded_cycle> cycles = {};
     std::optional<clock_span> reset_out = {};
+    std::vector<clock_count> grants = {};
 };
 
 /// The first way in which it differs from the chip, or nothing.

@@ -30,9 +30,12 @@ struct memory_word {
     std::uint16_t value;
 };
 
-struct ipl_change {
+enum class stimulus_pin : std::uint8_t { ipl, halt, br, bgack };
+
+struct pin_change {
     clock_count clock;
-    interrupt_level level;
+    stimulus_pin pin;
+    unsigned value; ///< IPL's level, or 1 for asserted
 };
 
 struct clock_span {
@@ -48,9 +51,7 @@ struct test_case {
     std::vector<memory_word> memory;
     std::uint16_t other_memory = 0; ///< every word that `memory` does not list
     unsigned e_phase = 0;
-    std::vector<ipl_change> ipl;
-    /// The stimulus includes another master or HALT.
-    bool needs_bus_control = false;
+    std::vector<pin_change> stimulus; ///< in the order of its clocks
 
     /// The run ends at the first boundary between instructions from this clock.
     clock_count run_until = 1;
@@ -60,6 +61,7 @@ struct test_case {
     std::vector<memory_word> final_memory;
     std::optional<core_activity> final_activity;
     std::optional<clock_span> reset_out;
+    std::vector<clock_count> grants; ///< when BG is asserted
     /// If so, `final.pc` is the address of the next prefetch.
     bool compare_prefetch = false;
     bool compare_ccr = true;

@@ -90,6 +90,7 @@ BOOST_AUTO_TEST_CASE(a_machine_that_can_never_continue_ends_with_126_and_says_wh
              {{make_rom("stop #0x2000"), "--until", "1s"}, "nothing is pending"},
              {{make_rom("movea.l #0x100001,sp; trap #0")}, "double bus fault"},
              {{make_file("erased", "\xFF\xFF")}, "check the reset vectors"},
+             {{make_rom("move.w #0x30,PIA+2; bra.s ."), "--set", "device.pia_low.pins.ca2=cpu.halt"}, "off the bus"},
              {{make_rom("tst.b 0x800000"), "--set", "bus.unmapped=hang"}, "nothing answers $800000"}}) {
         const finished_run result = run_in_both_modes(arguments);
         BOOST_TEST(result.status == 126);

@@ -101,6 +101,10 @@ public:
               std::string{"device.pia_high.pins.ca1=pia_low.cb2"}, std::string{"device.pia_high.pins.pa=pia_low.pb"},
               std::string{"device.timer.pins.c3=console.txd"}, std::string{"device.timer.pins.g3=timer.o1"}})
             arguments.insert(arguments.end(), {"--set", assignment});
+        // Each character that is sent then takes the bus away for some bit times.
+        if (const unsigned choice = below(8); choice < 3)
+            arguments.insert(arguments.end(), {"--set", fmt::format("device.console.pins.txd=cpu.{}",
+                                                                    std::array{"halt", "br", "bgack"}.at(choice))});
         return arguments;
     }
 

@@ -47,6 +47,7 @@ public:
     std::array<std::uint8_t, 256> bytes{};
     tick latency = 0;
     tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
+    bool rerun = false;
     std::vector<sighting> requests;
     std::vector<tick> response_ends;
 
@@ -62,6 +63,8 @@ private:
         else
             std::copy_n(payload.get_data_ptr(), payload.get_data_length(), stored);
         payload.set_response_status(status);
+        if (rerun)
+            payload.get_extension<bus_extension>()->rerun = true;
     }
 
     void blocking(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {

@@ -24,8 +24,23 @@ void engine::raise_fault(access_fault fault, fault_site site) const {
 void engine::run_on_bus(bus_cycle& cycle) {
     cycle.start = clock;
     bus_.run_cycle(cycle);
-    clock += cycle.clocks;
+    clock = cycle.start + cycle.clocks;
     ++bus_cycles;
+    if (cycle.ending == cycle_ending::rerun) [[unlikely]]
+        rerun(cycle);
+}
+
+void engine::rerun(bus_cycle& cycle) {
+    // TAS would have to let go of the bus for that, so it takes the bus error.
+    while (cycle.ending == cycle_ending::rerun && !cycle.read_modify_write) {
+        cycle.start = clock + bus_error_recovery;
+        cycle.ending = cycle_ending::dtack;
+        bus_.run_cycle(cycle);
+        clock = cycle.start + cycle.clocks;
+        ++bus_cycles;
+    }
+    if (cycle.ending == cycle_ending::rerun)
+        cycle.ending = cycle_ending::berr;
 }
 
 bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {

@@ -43,6 +43,9 @@ inline constexpr unsigned sr_trace = 0x8000;
 inline constexpr unsigned sr_supervisor = 0x2000;
 inline constexpr unsigned sr_mask_shift = 8;
 
+/// The idle clocks that follow any cycle that BERR has ended.
+inline constexpr clock_count bus_error_recovery = 2;
+
 class engine;
 
 /// Executes an instruction, and goes on to the next. What changes in every instruction travels in the arguments, so
@@ -131,6 +134,7 @@ private:
     std::uint16_t transfer(bus_cycle& cycle, std::uint32_t address, fault_site site);
     bool transfer_directly(bus_cycle& cycle, std::uint32_t address);
     void run_on_bus(bus_cycle& cycle);
+    void rerun(bus_cycle& cycle);
     [[noreturn]] void raise_fault(access_fault fault, fault_site site) const;
 
     // exceptions.cpp

@@ -10,8 +10,6 @@ constexpr unsigned status_read = 0x10;
 constexpr unsigned status_not_instruction = 0x08;
 constexpr unsigned status_opcode_bits = 0xFFE0;
 
-constexpr clock_count bus_error_recovery = 2;
-
 } // namespace
 
 std::uint16_t engine::begin_exception() {
@@ -83,7 +81,7 @@ exception_vector engine::acknowledge(interrupt_level level) {
     switch (cycle.ending) {
     case cycle_ending::vpa: return exception_vector::spurious_interrupt + level;
     case cycle_ending::berr: idle(bus_error_recovery); return exception_vector::spurious_interrupt;
-    case cycle_ending::dtack: break;
+    default: break;
     }
     return static_cast<exception_vector>(cycle.data);
 }

@@ -99,6 +99,11 @@ int report_ending(board& target, const run_result& result, clock_count limit) {
         say(fmt::format("STOP {}, interrupt mask {}, and nothing is pending that could wake the processor", where,
                         target.cpu().state().interrupt_mask));
         break;
+    case run_ending::held:
+        say(fmt::format("HALT, BR or BGACK keeps the processor off the bus from clock {}, and nothing is pending that "
+                        "could release it",
+                        result.clocks));
+        break;
     case run_ending::hung:
         say(fmt::format(
             R"(the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",

@@ -67,7 +67,7 @@ bool supervisor::poll_host(std::chrono::milliseconds patience) {
 std::optional<run_result> supervisor::check() {
     m68000& cpu = board_.cpu();
     const clock_count clocks = cpu.state().clock;
-    if (board_.exit_status() && (cpu.at_rest() || board_.bus().hung_address()))
+    if (board_.exit_status() && (cpu.at_rest() || cpu.held() || board_.bus().hung_address()))
         return run_result{run_ending::firmware_exit, clocks};
     if (board_.bus().hung_address())
         return run_result{run_ending::hung, clocks};
@@ -78,6 +78,8 @@ std::optional<run_result> supervisor::check() {
 
     if (host_clock::now() >= next_poll_)
         poll_host(0ms);
+    if (cpu.held())
+        return check_held_processor();
     if (host_wants_end()) {
         cpu.run_until(0);
         return std::nullopt;
@@ -86,6 +88,18 @@ std::optional<run_result> supervisor::check() {
         return check_idle_processor();
     // Otherwise the processor's own next event is pending, unless a target has swallowed its request.
     return sc_core::sc_pending_activity() ? std::nullopt : std::optional{run_result{run_ending::hung, clocks}};
+}
+
+/// Its instruction may never end, so the run cannot wait for that.
+std::optional<run_result> supervisor::check_held_processor() {
+    const clock_count clocks = board_.cpu().state().clock;
+    if (host_wants_end())
+        return run_result{run_ending::host_request, clocks};
+    if (!sc_core::sc_pending_activity())
+        return run_result{run_ending::held, clocks};
+    if (current_tick() >= board_.clock().start_of(until_))
+        return run_result{run_ending::limit_reached, std::max(until_, clocks)};
+    return std::nullopt;
 }
 
 std::optional<run_result> supervisor::check_idle_processor() {

@@ -6,11 +6,16 @@
 
 namespace vp68k {
 
-enum class cycle_ending : std::uint8_t { dtack, vpa, berr };
+enum class cycle_ending : std::uint8_t {
+    dtack,
+    vpa,
+    berr,
+    rerun, ///< BERR with HALT
+};
 
 /// One cycle of the processor's bus.
 struct bus_cycle {
-    clock_count start = 0; ///< state S0
+    clock_count start = 0; ///< state S0; the bus makes it later if the cycle has to wait
     bus_address address = 0;
     std::uint16_t data = 0; ///< a byte is in the low half, whichever lane carries it
     std::uint8_t bytes = 2;

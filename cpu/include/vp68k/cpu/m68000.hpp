@@ -28,6 +28,10 @@ struct cpu_options {
     clock_count run_ahead = 1U << 16U;
 };
 
+namespace detail {
+class bus_control;
+} // namespace detail
+
 /// The MC68000 as a TLM-2.0 initiator. It leaves reset at time zero.
 class m68000 : public sc_core::sc_module, private core_bus, private tlm::tlm_bw_transport_if<> {
 public:
@@ -35,9 +39,15 @@ public:
     /// The level requested, 0 to 7. May be left unbound.
     sc_core::sc_port<sc_core::sc_signal_in_if<interrupt_level>, 1, sc_core::SC_ZERO_OR_MORE_BOUND> ipl{"ipl"};
     output_pin reset_n{"reset"}; ///< driven by the RESET instruction
-    output_pin halt_n{"halt"};   ///< driven by a double bus fault
+    /// Driven by a double bus fault. From outside, it holds the next bus cycle back, and turns BERR into a re-run.
+    output_pin halt_n{"halt"};
+    /// Bus arbitration, by three wires or without BGACK by two. The other master waits for the cycle under way.
+    input_pin br_n{"br"};
+    output_pin bg_n{"bg"};
+    input_pin bgack_n{"bgack"};
 
     m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options = {});
+    ~m68000() override;
 
     [[nodiscard]] const core_state& state() const { return core_.state(); }
     [[nodiscard]] register_set registers() const { return core_.registers(); }
@@ -51,6 +61,8 @@ public:
     /// Paused, stopped or halted, with the kernel's time caught up.
     [[nodiscard]] bool at_rest() const { return at_rest_; }
     [[nodiscard]] bool paused() const { return at_rest_ && state().clock >= until_; }
+    /// Whether HALT or another master keeps it from its next bus cycle until a pin changes.
+    [[nodiscard]] bool held() const;
     [[nodiscard]] const sc_core::sc_event& came_to_rest() const { return came_to_rest_; }
 
 private:
@@ -69,6 +81,9 @@ private:
 
     [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
     void find_horizon();
+    void transact(bus_cycle& cycle, tick request);
+    void run_cycle_in_step(bus_cycle& cycle);
+
     bus_payload& payload_for(const bus_cycle& cycle);
     tick await_response();
     clock_count transport_blocking(bus_payload& payload, tick request);
@@ -78,6 +93,7 @@ private:
     clock_domain clock_;
     cpu_options options_;
     core core_{*this};
+    std::unique_ptr<detail::bus_control> control_;
     payload_pool pool_;
     tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
     clock_count horizon_ = 0;

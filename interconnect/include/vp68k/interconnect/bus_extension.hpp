@@ -14,6 +14,8 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
 
     /// Set by the target or the bus: the cycle ends with VPA. In an acknowledge cycle, that asks for the autovector.
     bool vpa = false;
+    /// Set by the target with an error response: HALT comes with BERR, so the master is to run the cycle again.
+    bool rerun = false;
 
     [[nodiscard]] tlm::tlm_extension_base* clone() const override { return new bus_extension{*this}; }
     void copy_from(const tlm::tlm_extension_base& other) override { *this = dynamic_cast<const bus_extension&>(other); }

@@ -11,6 +11,11 @@ namespace vp68k {
 /// AS is asserted, and BEGIN_REQ sent, as S2 begins.
 inline constexpr clock_count clocks_before_request = 1;
 
+/// The clock that a change on an input counts for. The processor samples on the falling edge, in the clock's middle.
+inline clock_count sampling_clock(const clock_domain& clock, tick moment) {
+    return clock.clock_at(moment + clock.period() / 2);
+}
+
 /// The latency that costs nothing: the processor first looks for DTACK at the end of S4.
 inline tick free_latency(const clock_domain& clock) {
     return clock.period() * 3 / 2;

@@ -13,6 +13,7 @@ enum class run_ending : std::uint8_t {
     double_fault,
     stopped, ///< by STOP, with nothing pending that could wake it
     hung,    ///< in a bus cycle that nothing will end
+    held,    ///< off the bus by HALT, BR or BGACK, with nothing pending that could change them
     host_request,
 };
 
@@ -40,6 +41,7 @@ private:
 
     void watch();
     std::optional<run_result> check();
+    std::optional<run_result> check_held_processor();
     std::optional<run_result> check_idle_processor();
     [[nodiscard]] bool host_wants_end() const;
     [[nodiscard]] bool input_could_wake() const;

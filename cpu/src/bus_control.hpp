@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/pin.hpp>
+
+#include <array>
+
+namespace vp68k::detail {
+
+/// The part of the processor that listens to HALT, BR and BGACK, answers with BG, and says when a cycle may start.
+/// The core goes on computing meanwhile, until it needs the bus.
+class bus_control : public sc_core::sc_module {
+public:
+    struct pins {
+        output_pin& halt_n;
+        input_pin& br_n;
+        input_pin& bgack_n;
+        output_pin& bg_n;
+    };
+
+    bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own);
+
+    /// Whether a cycle that starts from this clock on might have to wait, as far as the pins have told so far.
+    [[nodiscard]] bool may_hold_from(clock_count clock) const {
+        return history_.back().levels.any() || history_.back().seen_at > clock;
+    }
+
+    /// Waits until AS can be asserted for a cycle that would start at `wanted`. Returns the clock at which it starts.
+    clock_count claim_bus(clock_count wanted);
+    /// Valid once the kernel has reached that clock.
+    [[nodiscard]] bool sees_halt(clock_count clock) const { return seen_at(clock).halt; }
+    /// Since when claim_bus() has been waiting for the pins to change, or `never`.
+    [[nodiscard]] tick held_since() const { return held_since_; }
+
+private:
+    SC_HAS_PROCESS(bus_control);
+
+    /// True is asserted.
+    struct inputs {
+        bool halt = false;
+        bool request = false;
+        bool acknowledge = false;
+
+        [[nodiscard]] bool any() const { return halt || request || acknowledge; }
+        bool operator==(const inputs&) const = default;
+    };
+    struct change {
+        clock_count seen_at = 0;
+        inputs levels;
+    };
+
+    [[nodiscard]] inputs seen_at(clock_count clock) const;
+    void sense();
+    void arbitrate();
+
+    clock_domain clock_;
+    pins pins_;
+    /// Oldest first. No question reaches further back than these, at one change a clock.
+    std::array<change, 6> history_{};
+    sc_core::sc_event changed_;
+    clock_count last_start_ = never;
+    tick held_since_ = never;
+};
+
+} // namespace vp68k::detail
