@@ -5,6 +5,7 @@ vp68k_library(interconnect
     src/interrupt_encoder.cpp
     src/payload_pool.cpp
     src/pin.cpp
+    src/protocol_checker.cpp
     src/system_bus.cpp
     src/target_link.cpp
     src/wire.cpp)

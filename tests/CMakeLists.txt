@@ -26,6 +26,7 @@ endfunction()
 vp68k_test_suite(interconnect vp68k::peripherals
     interconnect/address_map_test.cpp
     interconnect/interrupt_test.cpp
+    interconnect/protocol_checker_test.cpp
     interconnect/protocol_test.cpp
     interconnect/system_bus_test.cpp)
 vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"

@@ -47,7 +47,7 @@ public:
     [[gnu::always_inline]] tick conclude() {
         if (through_ == nullptr) [[unlikely]]
             return conclude_in_parts();
-        payload_->set_address(address_);
+
         const tick latency = add_wait_states(clock_, through_->link->answer_time() - request_, through_->wait);
         return in_time(latency) ? request_ + latency : time_out(request_, tlm::TLM_GENERIC_ERROR_RESPONSE);
     }

@@ -137,7 +137,6 @@ bool system_bus::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_
     const std::uint32_t offset = where->offset_of(static_cast<bus_address>(address));
     payload.set_address(offset);
     const bool granted = cycle_->link_of(*where).socket->get_direct_mem_ptr(payload, dmi);
-    payload.set_address(address);
 
     // The answer holds for the one mirror that was asked about.
     const sc_dt::uint64 mirror = address - offset;

@@ -17,7 +17,9 @@ tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memo
       host_memory_(path == memory_path::dmi ? address_space_size : 0) {
     target_.register_nb_transport_fw(this, &tlm_bench::answer);
     target_.register_get_direct_mem_ptr(this, &tlm_bench::grant_dmi);
-    cpu_.socket.bind(bus_.socket);
+    cpu_.socket.bind(cpu_checker_.from_initiator);
+    cpu_checker_.to_target.bind(bus_.socket);
+    target_checker_.to_target.bind(target_);
     cpu_.ipl.bind(ipl_);
     cpu_.reset_n.bind(reset_n_);
     cpu_.halt_n.bind(halt_n_);
@@ -25,7 +27,8 @@ tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memo
     cpu_.bg_n.bind(bg_n_);
     cpu_.bgack_n.bind(bgack_n_);
     cpu_.run_until(0);
-    bus_.route_unclaimed_acknowledges(bus_.map(target_, {.name = "memory", .size = address_space_size}));
+    bus_.route_unclaimed_acknowledges(
+        bus_.map(target_checker_.from_initiator, {.name = "memory", .size = address_space_size}));
     SC_METHOD(note_output_edges);
     sensitive << reset_n_ << bg_n_;
     dont_initialize();

@@ -4,6 +4,7 @@
 #include "scripted_memory.hpp"
 
 #include <vp68k/cpu/m68000.hpp>
+#include <vp68k/interconnect/protocol_checker.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 
 #include <tlm_utils/simple_target_socket.h>
@@ -39,6 +40,8 @@ private:
     m68000 cpu_;
     system_bus bus_{"bus", clock_};
     tlm_utils::simple_target_socket<tlm_bench> target_{"target"};
+    protocol_checker cpu_checker_{"cpu_checker"};
+    protocol_checker target_checker_{"target_checker"};
     sc_core::sc_signal<interrupt_level> ipl_{"ipl"};
     wire reset_n_{"reset"};
     wire halt_n_{"halt"};

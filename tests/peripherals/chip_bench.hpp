@@ -39,7 +39,8 @@ private:
 struct chip_bench {
     template <class Chip>
     void mount(Chip& chip) {
-        bench.bus.map(chip.socket, {.name = "chip", .size = chip.size(), .ending = termination::vpa});
+        checker.to_target.bind(chip.socket);
+        bench.bus.map(checker.from_initiator, {.name = "chip", .size = chip.size(), .ending = termination::vpa});
     }
 
     unsigned read(unsigned index) { return bench.read_byte(index).data; }
@@ -57,6 +58,7 @@ struct chip_bench {
     static tick last_e_fall() { return current_tick() - bus_bench::clock_period / 2; }
 
     bus_bench bench;
+    protocol_checker checker{"chip_checker"};
     e_clock e{bench.clock};
 };
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/bus_extension.hpp>
-#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/protocol_checker.hpp>
 
 #include <tlm_utils/simple_target_socket.h>
 
@@ -25,7 +25,7 @@ inline constexpr std::array all_answer_styles{answer_style::completed,          
                                               answer_style::backward,           answer_style::four_phases,
                                               answer_style::blocking_annotated, answer_style::blocking_with_wait};
 
-/// Somebody else's model: 256 bytes behind a simple_target_socket, with a record of what it saw.
+/// Somebody else's model: 256 bytes behind a simple_target_socket and a protocol checker, with a record of what it saw.
 class scripted_target : public sc_core::sc_module {
 public:
     struct sighting {
@@ -37,13 +37,15 @@ public:
 
     scripted_target(const sc_core::sc_module_name& name, answer_style style) : sc_module{name}, style_{style} {
         if (style >= answer_style::blocking_annotated)
-            socket.register_b_transport(this, &scripted_target::blocking);
+            own_socket_.register_b_transport(this, &scripted_target::blocking);
         else
-            socket.register_nb_transport_fw(this, &scripted_target::non_blocking);
+            own_socket_.register_nb_transport_fw(this, &scripted_target::non_blocking);
+        checker.to_target.bind(own_socket_);
         SC_THREAD(answer_later);
     }
 
-    tlm_utils::simple_target_socket<scripted_target> socket{"socket"};
+    protocol_checker checker{"checker"};
+    tlm::tlm_target_socket<>& socket = checker.from_initiator;
     std::array<std::uint8_t, 256> bytes{};
     tick latency = 0;
     tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
@@ -79,8 +81,7 @@ private:
             response_ends.push_back(current_tick() + delay.value());
             return tlm::TLM_COMPLETED;
         }
-        if (pending_ != nullptr)
-            throw std::logic_error{"BEGIN_REQ before the last one was accepted"};
+
         serve(payload, delay);
         if (style_ <= answer_style::updated) {
             delay += to_time(latency);
@@ -99,13 +100,14 @@ private:
             sc_core::sc_time delay;
             tlm::tlm_phase phase = tlm::END_REQ;
             if (style_ == answer_style::four_phases)
-                socket->nb_transport_bw(*pending_, phase, delay);
+                own_socket_->nb_transport_bw(*pending_, phase, delay);
             wait_until(due);
             phase = tlm::BEGIN_RESP;
-            socket->nb_transport_bw(*std::exchange(pending_, nullptr), phase, delay);
+            own_socket_->nb_transport_bw(*std::exchange(pending_, nullptr), phase, delay);
         }
     }
 
+    tlm_utils::simple_target_socket<scripted_target> own_socket_{"socket"};
     answer_style style_;
     tlm::tlm_generic_payload* pending_ = nullptr;
     sc_core::sc_event requested_;

@@ -1,0 +1,169 @@
+#include <vp68k/interconnect/protocol_checker.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k {
+namespace {
+
+bool is_ignorable(const tlm::tlm_phase& phase) {
+    return phase < tlm::BEGIN_REQ || phase > tlm::END_RESP;
+}
+
+bool comes_from_initiator(const tlm::tlm_phase& phase) {
+    return phase == tlm::BEGIN_REQ || phase == tlm::END_RESP;
+}
+
+/// Changes whenever a process waits, even for no time.
+std::pair<tick, sc_dt::uint64> scheduler_position() {
+    return {current_tick(), sc_core::sc_delta_count()};
+}
+
+} // namespace
+
+protocol_checker::protocol_checker(const sc_core::sc_module_name& name) : sc_module{name} {
+    from_initiator.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
+    to_target.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
+}
+
+void protocol_checker::require(bool holds, const char* rule) const {
+    if (!holds)
+        SC_REPORT_ERROR(report_type, fmt::format("{}: {}", name(), rule).c_str());
+}
+
+bool protocol_checker::any_in(tlm::tlm_phase_enum phase) const {
+    return std::any_of(open_.begin(), open_.end(), [&](const auto& each) { return each.second.phase == phase; });
+}
+
+void protocol_checker::begin(const payload_type& payload, tick time) {
+    require(!open_.contains(&payload), "a payload must not be sent again before its transaction has ended");
+    require(payload.get_response_status() == tlm::TLM_INCOMPLETE_RESPONSE,
+            "the initiator must set the response status to TLM_INCOMPLETE_RESPONSE");
+    require(!payload.is_dmi_allowed(), "the initiator must clear the DMI hint");
+    if (payload.get_command() != tlm::TLM_IGNORE_COMMAND) {
+        require(payload.get_data_ptr() != nullptr && payload.get_data_length() != 0,
+                "a read or write must have a data pointer and a length");
+        require(payload.get_streaming_width() != 0, "the streaming width must not be 0");
+    }
+    require(payload.get_byte_enable_ptr() == nullptr || payload.get_byte_enable_length() != 0,
+            "byte enables must have a length");
+    // b_transport has no phases, and is outside the exclusion rules.
+    open_[&payload] = {tlm::UNINITIALIZED_PHASE, time, payload.get_command(), payload.get_data_ptr(),
+                       payload.get_data_length()};
+}
+
+void protocol_checker::advance(const payload_type& payload, const tlm::tlm_phase& phase, tick time) {
+    if (phase == tlm::BEGIN_REQ) {
+        require(payload.has_mm() && payload.get_ref_count() > 0,
+                "nb_transport needs a payload with a memory manager and a reference");
+        require(!any_in(tlm::BEGIN_REQ),
+                "request exclusion: no BEGIN_REQ until the last has had its END_REQ or BEGIN_RESP");
+        begin(payload, time);
+    }
+    const auto found = open_.find(&payload);
+    require(found != open_.end(), "a phase came for a transaction that has not begun, or has ended");
+    if (found == open_.end())
+        return;
+
+    const tlm::tlm_phase last = found->second.phase;
+    require(phase > last && (phase != tlm::END_RESP || last == tlm::BEGIN_RESP),
+            "phases must come in the order BEGIN_REQ, END_REQ, BEGIN_RESP, END_RESP");
+    require(phase != tlm::BEGIN_RESP || !any_in(tlm::BEGIN_RESP),
+            "response exclusion: no BEGIN_RESP until the last has had its END_RESP");
+    require(phase != tlm::BEGIN_RESP || payload.get_response_status() != tlm::TLM_INCOMPLETE_RESPONSE,
+            "the target must set the response status");
+    if (phase == tlm::END_RESP)
+        return complete(payload, time);
+    require(time >= found->second.time, "a transaction's timing annotations must not go back in time");
+    found->second.phase = phase;
+    found->second.time = time;
+}
+
+void protocol_checker::complete(const payload_type& payload, tick time) {
+    const auto node = open_.extract(&payload);
+    if (node.empty())
+        return;
+    const transaction& begun = node.mapped();
+    require(time >= begun.time, "a transaction's timing annotations must not go back in time");
+    require(payload.get_response_status() != tlm::TLM_INCOMPLETE_RESPONSE, "the target must set the response status");
+    require(payload.get_command() == begun.command && payload.get_data_ptr() == begun.data &&
+                payload.get_data_length() == begun.length,
+            "the command, the data pointer and the length must not change during a transaction");
+}
+
+template <class Call>
+tlm::tlm_sync_enum protocol_checker::pass_on(payload_type& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay,
+                                             Call call) {
+    require(!in_non_blocking_call_, "nb_transport must not be called from within nb_transport on the same hop");
+    const tlm::tlm_phase sent = phase;
+    const sc_core::sc_time sent_delay = delay;
+    const auto position = scheduler_position();
+    if (!is_ignorable(sent))
+        advance(payload, sent, current_tick() + delay.value());
+
+    in_non_blocking_call_ = true;
+    const tlm::tlm_sync_enum status = call();
+    in_non_blocking_call_ = false;
+
+    require(scheduler_position() == position, "nb_transport must not wait");
+    if (status == tlm::TLM_ACCEPTED) {
+        require(phase == sent && delay == sent_delay, "with TLM_ACCEPTED, the phase and the delay must not change");
+    } else if (is_ignorable(sent)) {
+        require(false, "an ignorable phase must get TLM_ACCEPTED");
+    } else if (status == tlm::TLM_COMPLETED) {
+        complete(payload, current_tick() + delay.value());
+    } else if (!is_ignorable(phase)) {
+        require(comes_from_initiator(phase) != comes_from_initiator(sent),
+                "TLM_UPDATED must return a phase that is the callee's to send");
+        advance(payload, phase, current_tick() + delay.value());
+    }
+    return status;
+}
+
+tlm::tlm_sync_enum protocol_checker::nb_transport_fw(payload_type& payload, tlm::tlm_phase& phase,
+                                                     sc_core::sc_time& delay) {
+    require(is_ignorable(phase) || comes_from_initiator(phase), "only BEGIN_REQ and END_RESP go on the forward path");
+    return pass_on(payload, phase, delay, [&] { return to_target->nb_transport_fw(payload, phase, delay); });
+}
+
+tlm::tlm_sync_enum protocol_checker::nb_transport_bw(payload_type& payload, tlm::tlm_phase& phase,
+                                                     sc_core::sc_time& delay) {
+    require(!comes_from_initiator(phase), "only END_REQ and BEGIN_RESP go on the backward path");
+    return pass_on(payload, phase, delay, [&] { return from_initiator->nb_transport_bw(payload, phase, delay); });
+}
+
+void protocol_checker::b_transport(payload_type& payload, sc_core::sc_time& delay) {
+    require(sc_core::sc_get_current_process_handle().proc_kind() != sc_core::SC_METHOD_PROC_,
+            "b_transport must not be called from a method process");
+    begin(payload, current_tick() + delay.value());
+    to_target->b_transport(payload, delay);
+    complete(payload, current_tick() + delay.value());
+}
+
+bool protocol_checker::get_direct_mem_ptr(payload_type& payload, tlm::tlm_dmi& dmi) {
+    const sc_dt::uint64 address = payload.get_address();
+    const auto position = scheduler_position();
+    const bool granted = to_target->get_direct_mem_ptr(payload, dmi);
+    require(scheduler_position() == position, "get_direct_mem_ptr must not wait");
+    require(dmi.get_start_address() <= address && address <= dmi.get_end_address(),
+            "a DMI range must hold the address that was asked for");
+    require(!granted || (dmi.get_dmi_ptr() != nullptr && !dmi.is_none_allowed()),
+            "a DMI grant must have a pointer and allow some access");
+    return granted;
+}
+
+void protocol_checker::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
+    require(first <= last, "an invalidated range must not end before it starts");
+    from_initiator->invalidate_direct_mem_ptr(first, last);
+}
+
+unsigned protocol_checker::transport_dbg(payload_type& payload) {
+    const auto position = scheduler_position();
+    const unsigned count = to_target->transport_dbg(payload);
+    require(scheduler_position() == position, "transport_dbg must not wait");
+    require(count <= payload.get_data_length(), "transport_dbg must not move more bytes than were asked for");
+    return count;
+}
+
+} // namespace vp68k
