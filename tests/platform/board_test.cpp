@@ -64,6 +64,21 @@ BOOST_AUTO_TEST_CASE(the_built_in_boards_have_their_documented_maps) {
     BOOST_TEST(map_of(read_board("flat")) == R"(8000000 Hz, "ram" ($000000-$FEFEFF), )" + devices);
 }
 
+BOOST_AUTO_TEST_CASE(two_boards_can_live_in_one_simulation) {
+    const std::string code = assemble(".long 0, 8; move.w #7,0x8000");
+    const setting description =
+        parse_board(small_board + "[device.control]\ntype = 'control'\nbase = 0x8000", "b.toml");
+    board at{"at", description, timing_mode::at};
+    board lt{"lt", description, timing_mode::lt};
+    for (board* each : {&at, &lt})
+        std::copy(code.begin(), code.end(), each->devices().front().storage->bytes().begin());
+    sc_core::sc_start();
+    for (board* each : {&at, &lt}) {
+        BOOST_TEST(each->exit_status().value_or(0) == 7);
+        BOOST_TEST(each->cpu().state().clock == 40 + 20U);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_file_as_people_save_it_reads_like_a_clean_one) {
     const std::string saved = "\xEF\xBB\xBF\r\n[CPU]  \r\nModel = 68000\r\nClock = '8mhz'\r\n\r\n[Device.ROM]\r\ntype "
                               "= \"Rom\"\r\nbase = \"$0\"\r\nsize = 4096\x1A";
@@ -126,6 +141,21 @@ BOOST_AUTO_TEST_CASE(set_overrides_or_adds_any_key_and_is_named_in_errors) {
                         "--set device.ram.base=0: \"ram\" ($000000-$0FFFFF) overlaps"));
     BOOST_TEST(contains(refusal_of_override("device.ram.wait"), "KEY=VALUE"));
     BOOST_TEST(contains(refusal_of_override("cpu.clock.unit=MHz"), "cpu.clock is a value"));
+}
+
+BOOST_AUTO_TEST_CASE(the_console_is_the_serial_chip_that_says_so_or_else_the_first) {
+    const auto console_of = [](const std::string& first, const std::string& second) {
+        const std::string text = fmt::format(
+            "{}[device.z]\ntype = 'mc6850'\nbase = 0x8000\n{}\n[device.a]\ntype = 'mc6850'\nbase = 0x9000\n{}",
+            small_board, first, second);
+        board made{sc_core::sc_gen_unique_name("board"), parse_board(text, "b.toml"), timing_mode::at};
+        return std::string{made.console() != nullptr ? made.console()->basename() : "none"};
+    };
+    BOOST_TEST(console_of("", "") == "device_z");
+    BOOST_TEST(console_of("", "host = 'stdio'") == "device_a");
+    BOOST_TEST(console_of("host = 'none'", "host = 'none'") == "none");
+    BOOST_TEST(
+        contains(error_of([&] { console_of("host = 'stdio'", "host = 'stdio'"); }), "b.toml:14: a second device"));
 }
 
 BOOST_AUTO_TEST_CASE(pins_are_wired_as_the_board_says_and_reset_reaches_the_chips) {

@@ -87,6 +87,24 @@ region read_region(const setting& entry, const detail::device_type& type) {
     return where;
 }
 
+/// The serial chip that says `host = "stdio"`, or else the first that says nothing.
+mc6850* choose_console(const std::vector<setting>& entries, const std::vector<board::fitted_device>& devices) {
+    mc6850* named = nullptr;
+    mc6850* first_free = nullptr;
+    for (std::size_t index = 0; index < entries.size(); ++index) {
+        auto* serial = dynamic_cast<mc6850*>(devices[index].model.get());
+        const setting* host = entries[index].find("host");
+        if (host == nullptr) {
+            first_free = first_free != nullptr ? first_free : serial;
+        } else if (host->as_choice({"none", "stdio"}) != 0) {
+            if (named != nullptr)
+                host->refuse(R"(a second device has host = "stdio"; give one of them host = "none")");
+            named = serial;
+        }
+    }
+    return named != nullptr ? named : first_free;
+}
+
 } // namespace
 
 board::board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode)
@@ -106,6 +124,7 @@ board::board(const sc_core::sc_module_name& name, const setting& description, ti
             nets_->add_wires(entry.key, *pins);
     nets_->add_reset_line();
     nets_->connect(bus_.interrupts);
+    console_ = choose_console(entries, devices_);
 }
 
 board::~board() = default;
@@ -140,12 +159,6 @@ void board::fit(const setting& entry) {
     const interrupt_level level = irq != nullptr ? irq->as_number(0, highest_interrupt_level) : 0;
     if (level != 0)
         nets_->add_interrupt(entry.key, level);
-
-    if (const setting* host = entry.find("host"); host != nullptr && host->as_choice({"none", "stdio"}) != 0) {
-        if (console_ != nullptr)
-            host->refuse(R"(a second device has host = "stdio"; give one of them host = "none")");
-        console_ = dynamic_cast<mc6850*>(made.model.get());
-    }
     devices_.push_back({type.name, std::move(where), level, std::move(made.model), storage});
 }
 

@@ -25,7 +25,9 @@ made_device make_on_e(const device_context& context) {
 }
 
 made_device make_mc6850(const device_context& context) {
-    return make<mc6850>(context, clock_domain{context.keys.require("clock", R"(clock = "153.6 kHz")").as_frequency()});
+    constexpr double for_9600_baud = 153'600;
+    const setting* clock = context.keys.find("clock");
+    return make<mc6850>(context, clock_domain{clock != nullptr ? clock->as_frequency() : for_9600_baud});
 }
 
 made_device make_control(const device_context& context) {

@@ -34,7 +34,7 @@ public:
     system_bus& bus() { return bus_; }
     /// In the order of the file, which is also that of the bus's regions.
     [[nodiscard]] const std::vector<fitted_device>& devices() const { return devices_; }
-    /// The serial chip with `host = "stdio"`, or null.
+    /// The serial chip that is to talk to the host, or null.
     mc6850* console() { return console_; }
 
     /// What the firmware wrote to the control device, which pauses the processor.
