@@ -125,8 +125,7 @@ tick m68000::await_response() {
     return std::exchange(response_time_, never);
 }
 
-[[gnu::always_inline]] inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request) {
-    tick sent = now();
+[[gnu::always_inline]] inline clock_count m68000::transport_in_phases(bus_payload& payload, tick request, tick sent) {
     tlm::tlm_phase phase = tlm::BEGIN_REQ;
     sc_core::sc_time delay = to_time(request - sent);
     const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(payload, phase, delay);
@@ -155,13 +154,13 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
 }
 
 [[gnu::always_inline]] inline void m68000::transact(bus_cycle& cycle, tick request) {
-    const tick before = now();
+    const tick sent = now();
     bus_payload& payload = payload_for(cycle);
     const bool is_word = cycle.bytes == 2;
     boost::endian::store_big_u16(payload.data.data(),
                                  static_cast<std::uint16_t>(is_word ? cycle.data : cycle.data << 8U));
     const bool loosely_timed = options_.mode == timing_mode::lt;
-    cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request);
+    cycle.clocks = loosely_timed ? transport_blocking(payload, request) : transport_in_phases(payload, request, sent);
     cycle.data = is_word ? boost::endian::load_big_u16(payload.data.data()) : payload.data[0];
     if (!payload.is_response_ok()) [[unlikely]]
         cycle.ending = payload.signals.rerun ? cycle_ending::rerun : cycle_ending::berr;
@@ -170,7 +169,7 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
 
     // Only an access to plain memory is sure to have scheduled nothing.
     const bool plain_memory = payload.is_dmi_allowed();
-    if (!plain_memory || now() != before) [[unlikely]]
+    if (!plain_memory || now() != sent) [[unlikely]]
         find_horizon();
     if (loosely_timed && plain_memory)
         ask_for_dmi(cycle);

@@ -58,25 +58,55 @@ bool cycle_runner::answered() const {
     return part_count_ == 0 || (parts_[0].link->answered() && parts_[part_count_ - 1].link->answered());
 }
 
-bool cycle_runner::open_window() {
-    const address_map::entry* where = payload_->get_address() <= address_mask ? map_.find(address_) : nullptr;
+const cycle_runner::window* cycle_runner::open_window(const tlm::tlm_generic_payload& payload) {
+    const auto address = static_cast<bus_address>(payload.get_address());
+    const address_map::entry* where = payload.get_address() <= address_mask ? map_.find(address) : nullptr;
     if (where == nullptr || where->timing != target_timing::annotated || !allows_dmi(*where))
-        return false;
-    const bus_address first = address_ - where->offset_of(address_);
-    const bus_address size = std::min(where->size, where->last_address - first + 1) & ~1U;
-    if (first % 2 != 0 || address_ - first >= size)
-        return false;
-    *through_ = {first, size, &link_of(*where), where->wait};
-    return true;
+        return nullptr;
+    const bus_address first = address - where->offset_of(address);
+    if (first % 2 != 0)
+        return nullptr;
+    windows_[window_index(payload)] = {first, std::min(where->size, where->last_address - first + 1) & ~1U,
+                                       &link_of(*where), where->wait};
+    return known_window(payload);
 }
 
-void cycle_runner::end_in_parts(tick moment) {
+void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& through, tick request) {
+    payload_ = &payload;
+    through_ = &through;
+    request_ = request;
+}
+
+bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
+    payload_ = &payload;
+    request_ = request;
+    through_ = open_window(payload);
+    if (through_ == nullptr)
+        return begin_in_parts();
+
+    payload.set_address(payload.get_address() - through_->first);
+    through_->link->pass_on(payload);
+    if (kind == call::blocking)
+        through_->link->send_blocking(request);
+    else
+        through_->link->send(request, now);
+    return through_->link->answered();
+}
+
+tick cycle_runner::conclude() {
+    return through_ != nullptr ? response_time(*payload_, *through_, request_, through_->link->answer_time())
+                               : conclude_in_parts();
+}
+
+void cycle_runner::end(tick moment) {
+    if (through_ != nullptr)
+        return through_->link->finish(moment);
     for (const part& selected : parts())
         selected.link->finish(moment);
 }
 
 bool cycle_runner::begin_in_parts() {
-    through_ = nullptr;
+    address_ = static_cast<bus_address>(payload_->get_address());
     signals_ = payload_->get_extension<bus_extension>();
     access_ = request_;
     part_count_ = wait_ = 0;
@@ -133,9 +163,9 @@ tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
     return response;
 }
 
-tick cycle_runner::time_out(tick since, tlm::tlm_response_status status) {
-    payload_->set_response_status(status);
-    payload_->set_dmi_allowed(false);
+tick cycle_runner::time_out(tlm::tlm_generic_payload& payload, tick since, tlm::tlm_response_status status) const {
+    payload.set_response_status(status);
+    payload.set_dmi_allowed(false);
     return since + watchdog_;
 }
 
@@ -148,7 +178,8 @@ tick cycle_runner::conclude_unanswered() {
         payload_->set_response_status(tlm::TLM_OK_RESPONSE);
         return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
     }
-    return time_out(access_, part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
+    return time_out(*payload_, access_,
+                    part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
 }
 
 tick cycle_runner::conclude_in_parts() {

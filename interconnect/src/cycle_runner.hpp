@@ -22,43 +22,35 @@ public:
     void route_unclaimed_acknowledges(std::size_t region_index) { unclaimed_acknowledges_ = region_index; }
     sc_core::sc_event& progress() { return progress_; }
 
+    /// Whole words of one mirror of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
+    /// new address: its payload passes through.
+    struct window {
+        sc_dt::uint64 first = 0;
+        sc_dt::uint64 size = 0;
+        target_link* link = nullptr;
+        clock_count wait = 0;
+    };
+
+    /// The window that the last cycle near this one used, if this one fits it too.
+    [[nodiscard]] const window* known_window(const tlm::tlm_generic_payload& payload) const {
+        const window& recent = windows_[window_index(payload)];
+        return payload.get_address() - recent.first < recent.size && is_plain_cycle(payload) ? &recent : nullptr;
+    }
+    /// When a cycle that has passed through is to have its response.
+    tick response_time(tlm::tlm_generic_payload& payload, const window& through, tick request, tick answer) const {
+        const tick latency = add_wait_states(clock_, answer - request, through.wait);
+        return in_time(latency) ? request + latency : time_out(payload, request, tlm::TLM_GENERIC_ERROR_RESPONSE);
+    }
+
     /// AS is asserted at `request`. True if the answer is in; if not, a thread must call await_answers().
-    [[gnu::always_inline]] bool begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
-        payload_ = &payload;
-        request_ = request;
-        const sc_dt::uint64 address = payload.get_address();
-        address_ = static_cast<bus_address>(address);
-        through_ = &windows_[address >> window_bits & (window_count - 1)];
-        if (!is_plain_cycle(payload) || (address - through_->first >= through_->size && !open_window())) [[unlikely]]
-            return begin_in_parts();
-
-        payload.set_address(address - through_->first);
-        through_->link->pass_on(payload);
-        if (kind == call::blocking)
-            through_->link->send_blocking(request);
-        else
-            through_->link->send(request, now);
-        return through_->link->answered();
-    }
-
+    bool begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind);
+    /// In place of begin(), for a cycle that the caller has already sent through the window.
+    void adopt(tlm::tlm_generic_payload& payload, const window& through, tick request);
     void await_answers();
-
     /// Fills in the payload, and returns the time of the response.
-    [[gnu::always_inline]] tick conclude() {
-        if (through_ == nullptr) [[unlikely]]
-            return conclude_in_parts();
-
-        const tick latency = add_wait_states(clock_, through_->link->answer_time() - request_, through_->wait);
-        return in_time(latency) ? request_ + latency : time_out(request_, tlm::TLM_GENERIC_ERROR_RESPONSE);
-    }
-
+    tick conclude();
     /// AS is negated.
-    [[gnu::always_inline]] void end(tick moment) {
-        if (through_ != nullptr) [[likely]]
-            through_->link->finish(moment);
-        else
-            end_in_parts(moment);
-    }
+    void end(tick moment);
 
     [[nodiscard]] bool in_time(tick latency) const { return latency <= watchdog_; }
     [[nodiscard]] std::optional<bus_address> hung_address() const { return hung_address_; }
@@ -76,25 +68,19 @@ private:
     };
     enum class outcome : std::uint8_t { by_targets, refused, autovector };
 
-    /// Whole words of one mirror of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
-    /// new address: its payload passes through.
-    struct window {
-        sc_dt::uint64 first = 0;
-        sc_dt::uint64 size = 0;
-        target_link* link = nullptr;
-        clock_count wait = 0;
-    };
     static constexpr unsigned window_bits = 14;
     static constexpr std::size_t window_count = address_space_size >> window_bits;
 
+    static std::size_t window_index(const tlm::tlm_generic_payload& payload) {
+        return payload.get_address() >> window_bits & (window_count - 1);
+    }
     static bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
         return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
     }
     static bool is_plain_cycle(const tlm::tlm_generic_payload& payload) {
         return is_byte_or_aligned_word(payload) && function_code_of(payload) != function_code::cpu_space;
     }
-    bool open_window();
-    void end_in_parts(tick moment);
+    const window* open_window(const tlm::tlm_generic_payload& payload);
 
     [[nodiscard]] std::span<const part> parts() const { return {parts_.data(), part_count_}; }
     void select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes);
@@ -104,7 +90,7 @@ private:
     [[nodiscard]] bool answered() const;
     tick conclude_in_parts();
     tick conclude_unanswered();
-    tick time_out(tick since, tlm::tlm_response_status status);
+    tick time_out(tlm::tlm_generic_payload& payload, tick since, tlm::tlm_response_status status) const;
     tick end_with_vpa(tick latency, tick earliest);
 
     clock_domain clock_;
@@ -121,7 +107,7 @@ private:
     std::array<window, window_count> windows_{}; ///< the one last used in each part of the address space
 
     // The cycle under way.
-    window* through_ = nullptr;
+    const window* through_ = nullptr;
     tlm::tlm_generic_payload* payload_ = nullptr;
     bus_extension* signals_ = nullptr;
     bus_address address_ = 0;

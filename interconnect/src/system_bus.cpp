@@ -43,9 +43,10 @@ std::optional<bus_address> system_bus::hung_address() const {
     return cycle_->hung_address();
 }
 
-[[gnu::always_inline]] inline void system_bus::end_cycle(tick moment) {
-    cycle_->end(moment);
-    busy_ = false;
+[[gnu::noinline]] void system_bus::end_cycle(tick moment) {
+    if (state_ == bus_state::busy)
+        cycle_->end(moment);
+    state_ = bus_state::free;
     free_since_ = moment;
     if (queued_ != nullptr)
         work_.notify();
@@ -54,17 +55,17 @@ std::optional<bus_address> system_bus::hung_address() const {
 }
 
 void system_bus::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-    const tick wanted = current_tick() + delay.value();
-    for (++blocked_callers_; busy_;)
+    const tick wanted = now() + delay.value();
+    for (++blocked_callers_; state_ != bus_state::free;)
         sc_core::wait(freed_);
     --blocked_callers_;
-    busy_ = true;
+    state_ = bus_state::busy;
 
-    const tick request = std::max({wanted, free_since_, current_tick()});
-    if (!cycle_->begin(payload, request, current_tick(), call::blocking))
+    const tick request = std::max({wanted, free_since_, now()});
+    if (!cycle_->begin(payload, request, now(), call::blocking))
         cycle_->await_answers();
     const tick response = cycle_->conclude();
-    delay = delay_until(response, current_tick());
+    delay = delay_until(response, now());
     // This interface has no END_RESP, so the targets get theirs when a 68000 would send it.
     end_cycle(request + strobe_length(clock_, cycle_length(clock_, response - request, payload.is_response_ok())));
 }
@@ -75,24 +76,56 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
         return take_request(payload, phase, delay);
     if (phase != tlm::END_RESP)
         return tlm::TLM_ACCEPTED;
-    end_cycle(simcontext()->time_stamp().value() + delay.value());
+    const tick moment = now() + delay.value();
+    if (state_ == bus_state::awaiting_end_only && queued_ == nullptr && blocked_callers_ == 0) [[likely]] {
+        state_ = bus_state::free;
+        free_since_ = moment;
+    } else {
+        end_cycle(moment);
+    }
     return tlm::TLM_COMPLETED;
 }
 
-// Apart, so that END_RESP does not pay for its stack frame.
+// Nearly all of AT's time is spent here, on memories that complete at once, so those leave no trace in the runner.
 [[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                                               sc_core::sc_time& delay) {
-    const tick now = simcontext()->time_stamp().value();
-    const tick moment = now + delay.value();
-    if (busy_) [[unlikely]] {
+    const auto* through = cycle_->known_window(payload);
+    const tick sent = delay.value();
+    if (state_ != bus_state::free || through == nullptr || !through->link->is_ready() || now() + sent < free_since_)
+        [[unlikely]]
+        return take_any_request(payload, phase, delay);
+
+    payload.set_address(payload.get_address() - through->first);
+    const tlm::tlm_sync_enum status = through->link->forward(payload, phase, delay);
+    if (status != tlm::TLM_COMPLETED) [[unlikely]] {
+        state_ = bus_state::busy;
+        cycle_->adopt(payload, *through, now() + sent);
+        through->link->note_return(payload, status, phase, now() + delay.value());
+        return respond_or_defer(payload, through->link->answered(), phase, delay);
+    }
+    state_ = bus_state::awaiting_end_only;
+    delay = to_time(cycle_->response_time(payload, *through, sent, delay.value()));
+    phase = tlm::BEGIN_RESP;
+    return tlm::TLM_UPDATED;
+}
+
+[[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_any_request(tlm::tlm_generic_payload& payload,
+                                                                  tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+    const tick moment = now() + delay.value();
+    if (state_ != bus_state::free) {
         queued_ = &payload;
         queued_at_ = moment;
         return tlm::TLM_ACCEPTED;
     }
+    state_ = bus_state::busy;
+    const bool answered = cycle_->begin(payload, std::max(moment, free_since_), now(), call::non_blocking);
+    return respond_or_defer(payload, answered, phase, delay);
+}
 
-    busy_ = true;
-    if (cycle_->begin(payload, std::max(moment, free_since_), now, call::non_blocking)) {
-        delay = delay_until(cycle_->conclude(), now);
+[[gnu::noinline]] tlm::tlm_sync_enum system_bus::respond_or_defer(tlm::tlm_generic_payload& payload, bool answered,
+                                                                  tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+    if (answered) {
+        delay = delay_until(cycle_->conclude(), now());
         phase = tlm::BEGIN_RESP;
     } else {
         deferred_ = &payload;
@@ -104,23 +137,22 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
 
 void system_bus::answer_deferred_requests() {
     for (;;) {
-        while (deferred_ == nullptr && (queued_ == nullptr || busy_))
+        while (deferred_ == nullptr && (queued_ == nullptr || state_ != bus_state::free))
             sc_core::wait(work_);
 
         bool answered = false;
         if (deferred_ == nullptr) {
-            busy_ = true;
+            state_ = bus_state::busy;
             deferred_ = std::exchange(queued_, nullptr);
-            const tick now = current_tick();
-            answered = cycle_->begin(*deferred_, std::max({queued_at_, free_since_, now}), now, call::non_blocking);
+            answered = cycle_->begin(*deferred_, std::max({queued_at_, free_since_, now()}), now(), call::non_blocking);
         }
         if (!answered)
             cycle_->await_answers();
 
         tlm::tlm_phase phase = tlm::BEGIN_RESP;
-        sc_core::sc_time delay = delay_until(cycle_->conclude(), current_tick());
+        sc_core::sc_time delay = delay_until(cycle_->conclude(), now());
         if (socket->nb_transport_bw(*std::exchange(deferred_, nullptr), phase, delay) != tlm::TLM_ACCEPTED)
-            end_cycle(current_tick() + delay.value());
+            end_cycle(now() + delay.value());
     }
 }
 

@@ -11,6 +11,18 @@ target_link::target_link(const sc_core::sc_module_name& name, tlm::tlm_base_targ
     socket.bind(target);
 }
 
+void target_link::note_return(tlm::tlm_generic_payload& payload, tlm::tlm_sync_enum status, const tlm::tlm_phase& phase,
+                              tick moment) {
+    current_ = &payload;
+    state_ = state::sent;
+    if (status == tlm::TLM_COMPLETED)
+        note_answer(state::completed, moment);
+    else if (status == tlm::TLM_ACCEPTED)
+        unaccepted_ = current_;
+    else if (phase == tlm::BEGIN_RESP)
+        note_answer(state::responding, moment);
+}
+
 void target_link::send_blocking(tick moment) {
     const tick now = current_tick();
     sc_core::sc_time delay = to_time(std::max(moment, now) - now);

@@ -37,15 +37,17 @@ public:
             return;
         tlm::tlm_phase phase = tlm::BEGIN_REQ;
         sc_core::sc_time delay = to_time(moment - now);
-        state_ = state::sent;
-        const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(*current_, phase, delay);
-        if (status == tlm::TLM_COMPLETED)
-            note_answer(state::completed, now + delay.value());
-        else if (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP)
-            note_answer(state::responding, now + delay.value());
-        else if (status == tlm::TLM_ACCEPTED)
-            unaccepted_ = current_;
+        const tlm::tlm_sync_enum status = forward(*current_, phase, delay);
+        note_return(*current_, status, phase, now + delay.value());
     }
+
+    /// The bare call. Unless it completes the transaction, note_return() must follow.
+    tlm::tlm_sync_enum forward(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+        return forward_path_->nb_transport_fw(payload, phase, delay);
+    }
+    void note_return(tlm::tlm_generic_payload& payload, tlm::tlm_sync_enum status, const tlm::tlm_phase& phase,
+                     tick moment);
+    [[nodiscard]] bool is_ready() const { return unaccepted_ == nullptr; }
 
     void send_blocking(tick moment);
 

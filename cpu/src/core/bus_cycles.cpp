@@ -21,26 +21,27 @@ void engine::raise_fault(access_fault fault, fault_site site) const {
     throw fault; // NOLINT(misc-throw-by-value-catch-by-reference)
 }
 
-void engine::run_on_bus(bus_cycle& cycle) {
+[[gnu::always_inline]] inline void engine::run_once(bus_cycle& cycle) {
     cycle.start = clock;
     bus_.run_cycle(cycle);
     clock = cycle.start + cycle.clocks;
     ++bus_cycles;
-    if (cycle.ending == cycle_ending::rerun) [[unlikely]]
-        rerun(cycle);
 }
 
 void engine::rerun(bus_cycle& cycle) {
     // TAS would have to let go of the bus for that, so it takes the bus error.
     while (cycle.ending == cycle_ending::rerun && !cycle.read_modify_write) {
-        cycle.start = clock + bus_error_recovery;
+        idle(bus_error_recovery);
         cycle.ending = cycle_ending::dtack;
-        bus_.run_cycle(cycle);
-        clock = cycle.start + cycle.clocks;
-        ++bus_cycles;
+        run_once(cycle);
     }
     if (cycle.ending == cycle_ending::rerun)
         cycle.ending = cycle_ending::berr;
+}
+
+void engine::run_on_bus(bus_cycle& cycle) {
+    run_once(cycle);
+    rerun(cycle);
 }
 
 bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
@@ -82,9 +83,12 @@ bool engine::transfer_directly(bus_cycle& cycle, std::uint32_t address) {
             site);
     }
     if (memory_.empty() || !transfer_directly(cycle, address))
-        run_on_bus(cycle);
-    if (cycle.ending == cycle_ending::berr)
-        raise_fault({.way = cycle.way, .space = cycle.space, .address = address}, site);
+        run_once(cycle);
+    if (cycle.ending != cycle_ending::dtack) [[unlikely]] {
+        rerun(cycle);
+        if (cycle.ending == cycle_ending::berr)
+            raise_fault({.way = cycle.way, .space = cycle.space, .address = address}, site);
+    }
     return cycle.data;
 }
 

@@ -134,6 +134,7 @@ private:
     std::uint16_t transfer(bus_cycle& cycle, std::uint32_t address, fault_site site);
     bool transfer_directly(bus_cycle& cycle, std::uint32_t address);
     void run_on_bus(bus_cycle& cycle);
+    void run_once(bus_cycle& cycle);
     void rerun(bus_cycle& cycle);
     [[noreturn]] void raise_fault(access_fault fault, fault_site site) const;
 

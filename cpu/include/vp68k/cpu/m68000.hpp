@@ -87,7 +87,7 @@ private:
     bus_payload& payload_for(const bus_cycle& cycle);
     tick await_response();
     clock_count transport_blocking(bus_payload& payload, tick request);
-    clock_count transport_in_phases(bus_payload& payload, tick request);
+    clock_count transport_in_phases(bus_payload& payload, tick request, tick sent);
     void ask_for_dmi(const bus_cycle& cycle);
 
     clock_domain clock_;

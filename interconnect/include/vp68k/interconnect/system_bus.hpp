@@ -53,6 +53,12 @@ public:
 private:
     SC_HAS_PROCESS(system_bus);
 
+    enum class bus_state : std::uint8_t {
+        free,
+        busy,
+        awaiting_end_only, ///< the target has completed, and needs no END_RESP
+    };
+
     void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
     tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;
@@ -60,6 +66,11 @@ private:
     unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
 
     tlm::tlm_sync_enum take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay);
+    tlm::tlm_sync_enum take_any_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                        sc_core::sc_time& delay);
+    tlm::tlm_sync_enum respond_or_defer(tlm::tlm_generic_payload& payload, bool answered, tlm::tlm_phase& phase,
+                                        sc_core::sc_time& delay);
+    [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
     void answer_deferred_requests();
     void end_cycle(tick moment);
     void withdraw_grants(const detail::target_link& from);
@@ -69,7 +80,7 @@ private:
     std::vector<std::unique_ptr<detail::target_link>> links_;
     std::unique_ptr<detail::cycle_runner> cycle_;
 
-    bool busy_ = false;
+    bus_state state_ = bus_state::free;
     tick free_since_ = 0;
     unsigned blocked_callers_ = 0;
     sc_core::sc_event freed_;
