@@ -97,7 +97,7 @@ tlm::tlm_sync_enum protocol_checker::pass_on(payload_type& payload, tlm::tlm_pha
                                              Call call) {
     require(!in_non_blocking_call_, "nb_transport must not be called from within nb_transport on the same hop");
     const tlm::tlm_phase sent = phase;
-    const sc_core::sc_time sent_delay = delay;
+    const tick sent_delay = delay.value();
     const auto position = scheduler_position();
     if (!is_ignorable(sent))
         advance(payload, sent, current_tick() + delay.value());
@@ -108,7 +108,8 @@ tlm::tlm_sync_enum protocol_checker::pass_on(payload_type& payload, tlm::tlm_pha
 
     require(scheduler_position() == position, "nb_transport must not wait");
     if (status == tlm::TLM_ACCEPTED) {
-        require(phase == sent && delay == sent_delay, "with TLM_ACCEPTED, the phase and the delay must not change");
+        require(phase == sent && delay.value() == sent_delay,
+                "with TLM_ACCEPTED, the phase and the delay must not change");
     } else if (is_ignorable(sent)) {
         require(false, "an ignorable phase must get TLM_ACCEPTED");
     } else if (status == tlm::TLM_COMPLETED) {

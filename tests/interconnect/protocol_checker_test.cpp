@@ -34,7 +34,7 @@ struct rogue_pair : script_runner {
     }
     bool grant(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& dmi) {
         dmi.set_end_address(dmi_end);
-        return dmi_end > 0x10;
+        return std::exchange(dmi_end, 0) != 0;
     }
     unsigned debug(tlm::tlm_generic_payload& payload) { return payload.get_data_length() + 1; }
 
