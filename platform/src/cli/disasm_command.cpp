@@ -39,9 +39,9 @@ void list(std::span<const std::uint8_t> code, bus_address address, const symbol_
 class byte_runs {
 public:
     void add(const image& file) {
-        const std::uint64_t step = file.source.lane == byte_lane::both ? 1 : 2;
+        const std::uint64_t step = file.source.step();
         const bus_address base = file.source.address.value_or(0);
-        const bus_address first = step == 1 ? base : (base & ~1U) + (file.source.lane == byte_lane::odd ? 1 : 0);
+        const bus_address first = file.source.first_address(base);
         for (const image::chunk& part : file.chunks) {
             std::uint64_t address = first + part.address;
             for (const std::uint8_t byte : file.bytes_of(part))

@@ -101,7 +101,7 @@ private:
 
     void load_raw(const image& file) {
         const std::span<const std::uint8_t> bytes = file.content;
-        const std::size_t step = file.source.lane == byte_lane::both ? 1 : 2;
+        const std::size_t step = file.source.step();
         const std::size_t vectors_end = std::min(reset_vectors_size / step, bytes.size());
         const auto is_set = [](std::uint8_t byte) { return byte != 0; };
         const auto zeros_end = static_cast<std::size_t>(
@@ -115,7 +115,7 @@ private:
         const bus_address base = padded ? 0 : file.source.address.value_or(rom);
         const bool has_vectors =
             std::any_of(bytes.begin(), bytes.begin() + static_cast<std::ptrdiff_t>(vectors_end), is_set);
-        const bus_address first = step == 1 ? base : (base & ~1U) + (file.source.lane == byte_lane::odd ? 1 : 0);
+        const bus_address first = file.source.first_address(base);
         for (std::size_t index = 0; index < bytes.size(); ++index)
             if (!padded || index * step >= rom || (has_vectors && index < vectors_end))
                 store(first + index * step, bytes[index], file, 0);

@@ -29,7 +29,6 @@ public:
         return level_ > mask ? level_ : 0;
     }
 
-    [[nodiscard]] interrupt_level level() const { return level_; }
     void acknowledge(interrupt_level level);
 
 private:

@@ -24,6 +24,13 @@ struct image_source {
     std::string path;
     std::optional<bus_address> address = {};
     byte_lane lane = byte_lane::both;
+
+    /// Addresses from one byte of the file to the next.
+    [[nodiscard]] std::size_t step() const { return lane == byte_lane::both ? 1 : 2; }
+    /// Where its first byte goes if the image starts at `base`.
+    [[nodiscard]] bus_address first_address(bus_address base) const {
+        return lane == byte_lane::both ? base : (base & ~1U) + (lane == byte_lane::odd ? 1 : 0);
+    }
 };
 
 struct image {
