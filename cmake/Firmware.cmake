@@ -14,12 +14,12 @@ set(VP68K_M68K_FLAGS
 # Its libgcc is 68020 code, so nothing is linked but our own runtime.
 set(VP68K_M68K_LINK_FLAGS -nostdlib -static -Wl,--gc-sections,--build-id=none)
 
-# vp68k_firmware(<file> SOURCES ... [OPTIONS ...] [LINUX])
-# A program for the reference board, or with LINUX a static Linux program. A target must depend on <file>.
+# vp68k_firmware(<file> SOURCES ... [OPTIONS ...] [BARE])
+# A program for the reference board, or with BARE one that has no start-up code. A target must depend on <file>.
 function(vp68k_firmware file)
-    cmake_parse_arguments(PARSE_ARGV 1 arg "LINUX" "" "SOURCES;OPTIONS")
+    cmake_parse_arguments(PARSE_ARGV 1 arg "BARE" "" "SOURCES;OPTIONS")
     set(sources ${arg_SOURCES} ${VP68K_RUNTIME}/arithmetic.S ${VP68K_RUNTIME}/memory.c)
-    if(NOT arg_LINUX)
+    if(NOT arg_BARE)
         list(APPEND sources ${VP68K_RUNTIME}/start.S ${VP68K_RUNTIME}/probe.S ${VP68K_RUNTIME}/console.c)
         list(APPEND arg_OPTIONS -T ${VP68K_RUNTIME}/reference.ld)
     endif()

@@ -1,8 +1,12 @@
 vp68k_library(interconnect
+    src/access_time.cpp
     src/address_map.cpp
+    src/bus_arbiter.cpp
     src/clock_domain.cpp
     src/cycle_runner.cpp
+    src/decoder.cpp
     src/interrupt_encoder.cpp
+    src/master_port.cpp
     src/payload_pool.cpp
     src/pin.cpp
     src/protocol_checker.cpp

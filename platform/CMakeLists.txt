@@ -9,9 +9,13 @@ configure_file(src/board/builtin_boards.cpp.in builtin_boards.cpp @ONLY)
 vp68k_library(platform
     ${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp
     src/board/board.cpp
+    src/board/board_builder.cpp
     src/board/board_file.cpp
+    src/board/bus_segment.cpp
     src/board/device_types.cpp
+    src/board/glue_logic.cpp
     src/board/netlist.cpp
+    src/board/region_keys.cpp
     src/board/setting.cpp
     src/firmware/elf.cpp
     src/firmware/hex_record.cpp

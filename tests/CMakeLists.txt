@@ -6,7 +6,8 @@ set(VP68K_REFERENCE_DATA ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
 add_library(vp68k_host_tools STATIC support/process.cpp)
 target_include_directories(vp68k_host_tools PUBLIC .)
 target_link_libraries(vp68k_host_tools PUBLIC fmt::fmt nlohmann_json::nlohmann_json vp68k_warnings)
-target_compile_definitions(vp68k_host_tools PUBLIC VP68K_BUILD_DIR="${PROJECT_BINARY_DIR}")
+target_compile_definitions(vp68k_host_tools PUBLIC
+    VP68K_BUILD_DIR="${PROJECT_BINARY_DIR}" VP68K_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_library(vp68k_test_support OBJECT support/main.cpp support/tools.cpp)
 target_link_libraries(vp68k_test_support PUBLIC vp68k_host_tools vp68k::interconnect Boost::unit_test_framework)
@@ -25,6 +26,8 @@ endfunction()
 
 vp68k_test_suite(interconnect vp68k::peripherals
     interconnect/address_map_test.cpp
+    interconnect/arbiter_test.cpp
+    interconnect/decoding_test.cpp
     interconnect/interrupt_test.cpp
     interconnect/protocol_checker_test.cpp
     interconnect/protocol_test.cpp
@@ -33,20 +36,24 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/bus_control_test.cpp
     cpu/disassembler_test.cpp
     cpu/exception_test.cpp
+    cpu/external_reset_test.cpp
     cpu/initiator_test.cpp
     cpu/instruction_test.cpp)
 vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/device_test.cpp
     peripherals/mc6821_test.cpp
     peripherals/mc6840_test.cpp
+    peripherals/mc68450_test.cpp
     peripherals/mc6850_test.cpp)
 vp68k_test_suite(platform vp68k::platform
     platform/board_test.cpp
+    platform/bus_board_test.cpp
     platform/command_line_test.cpp
     platform/console_test.cpp
     platform/image_test.cpp
-    platform/mode_equivalence_test.cpp)
-add_dependencies(test_platform vp68k demo_firmware workloads)
+    platform/mode_equivalence_test.cpp
+    platform/random_system.cpp)
+add_dependencies(test_platform vp68k demo_firmware examples workloads)
 
 add_subdirectory(benchmark)
 add_subdirectory(conformance)

@@ -17,12 +17,19 @@ constexpr clock_count shortest_pause_in_grant = 2;
 bus_control::bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own)
     : sc_module{name}, clock_{clock}, pins_{own} {
     SC_METHOD(sense);
-    sensitive << own.halt_n << own.br_n << own.bgack_n;
+    sensitive << own.reset_n << own.halt_n << own.br_n << own.bgack_n << own_reset_ended_;
     SC_THREAD(arbitrate);
+    SC_THREAD(follow_reset);
+}
+
+void bus_control::end_of_elaboration() {
+    resettable_ = pins_.reset_n.connected() && pins_.halt_n.connected();
 }
 
 void bus_control::sense() {
-    const inputs levels{!pins_.halt_n.level(), !pins_.br_n.level(), !pins_.bgack_n.level()};
+    inputs levels{!pins_.halt_n.level(), !pins_.br_n.level(), !pins_.bgack_n.level()};
+    levels.reset =
+        !pins_.reset_n.level() && current_tick() >= own_reset_ends_ && (levels.halt || history_.back().levels.reset);
     if (levels == history_.back().levels)
         return;
     const clock_count seen = sampling_clock(clock_, current_tick()) + input_latency;
@@ -40,15 +47,66 @@ bus_control::inputs bus_control::seen_at(clock_count clock) const {
 
 clock_count bus_control::claim_bus(clock_count wanted) {
     for (clock_count start = wanted;; start = std::max(start + 1, clock_.clock_at(current_tick()))) {
-        wait_until(clock_.start_of(start + clocks_before_request));
+        pass_time_until(clock_.start_of(start + clocks_before_request));
         if (!seen_at(start).any())
             return last_start_ = start;
         if (history_.back().seen_at <= start) {
             held_since_ = current_tick();
-            sc_core::wait(changed_);
+            sc_core::wait(changed_ | reset_began_);
             held_since_ = never;
         }
     }
+}
+
+void bus_control::pass_time_until(tick moment) {
+    if (!resettable_)
+        return wait_until(moment);
+    check_reset();
+    if (const tick now = current_tick(); moment > now)
+        sc_core::wait(to_time(moment - now), reset_began_);
+    check_reset();
+}
+
+/// Returns once the processor has asserted AS, if it does so on this edge.
+void bus_control::await_clock(clock_count clock) const {
+    wait_until(clock_.start_of(clock));
+    sc_core::wait(sc_core::SC_ZERO_TIME);
+}
+
+void bus_control::ignore_reset_until(tick moment) {
+    if (!resettable_)
+        return;
+    own_reset_ends_ = moment + 1; // when the pin has risen
+    own_reset_ended_.notify(to_time(own_reset_ends_ - current_tick()));
+}
+
+void bus_control::follow_reset() {
+    pins_.in_reset_n.drive(true);
+    for (clock_count clock = 0; resettable_; ++clock) {
+        if (clock > history_.back().seen_at) {
+            do
+                sc_core::wait(changed_);
+            while (history_.back().levels.reset == in_reset_);
+            clock = history_.back().seen_at;
+        }
+        await_clock(clock);
+        if (seen_at(clock).reset == in_reset_)
+            continue;
+        in_reset_ = !in_reset_;
+        reset_pending_ = reset_pending_ || in_reset_;
+        pins_.in_reset_n.drive(!in_reset_);
+        (in_reset_ ? reset_began_ : reset_ended_).notify();
+    }
+}
+
+clock_count bus_control::sit_out_reset() {
+    own_reset_ends_ = 0;
+    held_since_ = current_tick();
+    while (in_reset_)
+        sc_core::wait(reset_ended_);
+    held_since_ = never;
+    reset_pending_ = false;
+    return clock_.first_clock_from(current_tick());
 }
 
 void bus_control::arbitrate() {
@@ -61,8 +119,7 @@ void bus_control::arbitrate() {
             sc_core::wait(changed_);
             clock = clock_.clock_at(current_tick()) + 1;
         }
-        wait_until(clock_.start_of(clock));
-        sc_core::wait(sc_core::SC_ZERO_TIME); // until the processor has asserted AS, if it does so on this edge
+        await_clock(clock);
 
         const inputs now = seen_at(clock);
         if (granted && (!now.request || (now.acknowledge && !before.acknowledge))) {

@@ -7,12 +7,17 @@
 
 namespace vp68k::detail {
 
-/// The part of the processor that listens to HALT, BR and BGACK, answers with BG, and says when a cycle may start.
-/// The core goes on computing meanwhile, until it needs the bus.
+/// Thrown through the core, to drop whatever it was doing.
+struct external_reset : std::exception {};
+
+/// The part of the processor that listens to RESET, HALT, BR and BGACK, answers with BG, and says when a cycle may
+/// start. The core goes on computing meanwhile, until it needs the bus.
 class bus_control : public sc_core::sc_module {
 public:
     struct pins {
+        output_pin& reset_n;
         output_pin& halt_n;
+        output_pin& in_reset_n;
         input_pin& br_n;
         input_pin& bgack_n;
         output_pin& bg_n;
@@ -29,8 +34,21 @@ public:
     clock_count claim_bus(clock_count wanted);
     /// Valid once the kernel has reached that clock.
     [[nodiscard]] bool sees_halt(clock_count clock) const { return seen_at(clock).halt; }
-    /// Since when claim_bus() has been waiting for the pins to change, or `never`.
+    /// Since when the processor has been waiting for the pins to change, or `never`.
     [[nodiscard]] tick held_since() const { return held_since_; }
+
+    [[nodiscard]] bool resettable() const { return resettable_; }
+    [[nodiscard]] const sc_core::sc_event& reset_began() const { return reset_began_; }
+    /// From the start of a reset until sit_out_reset(), this throws external_reset, and so does all that waits.
+    void check_reset() const {
+        if (reset_pending_) [[unlikely]]
+            throw external_reset{};
+    }
+    void pass_time_until(tick moment);
+    /// Returns the clock at which the reset sequence begins.
+    clock_count sit_out_reset();
+    /// The RESET instruction is about to drive the pin until then, which does not reset the processor itself.
+    void ignore_reset_until(tick moment);
 
 private:
     SC_HAS_PROCESS(bus_control);
@@ -40,8 +58,9 @@ private:
         bool halt = false;
         bool request = false;
         bool acknowledge = false;
+        bool reset = false; ///< begins when RESET and HALT are both asserted, and ends with RESET
 
-        [[nodiscard]] bool any() const { return halt || request || acknowledge; }
+        [[nodiscard]] bool any() const { return halt || request || acknowledge || reset; }
         bool operator==(const inputs&) const = default;
     };
     struct change {
@@ -50,8 +69,11 @@ private:
     };
 
     [[nodiscard]] inputs seen_at(clock_count clock) const;
+    void end_of_elaboration() override;
     void sense();
     void arbitrate();
+    void follow_reset();
+    void await_clock(clock_count clock) const;
 
     clock_domain clock_;
     pins pins_;
@@ -60,6 +82,14 @@ private:
     sc_core::sc_event changed_;
     clock_count last_start_ = never;
     tick held_since_ = never;
+
+    bool resettable_ = false;
+    bool in_reset_ = false;
+    bool reset_pending_ = false; ///< outlasts a reset that the core has not yet noticed
+    tick own_reset_ends_ = 0;
+    sc_core::sc_event own_reset_ended_;
+    sc_core::sc_event reset_began_;
+    sc_core::sc_event reset_ended_;
 };
 
 } // namespace vp68k::detail

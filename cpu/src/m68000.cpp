@@ -17,13 +17,16 @@ constexpr std::size_t stack_size = std::size_t{4} << 20U;
 
 m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options)
     : sc_module{name}, clock_{clock}, options_{options},
-      control_{std::make_unique<detail::bus_control>("bus_control", clock,
-                                                     detail::bus_control::pins{halt_n, br_n, bgack_n, bg_n})} {
+      control_{std::make_unique<detail::bus_control>(
+          "bus_control", clock, detail::bus_control::pins{reset_n, halt_n, in_reset_n, br_n, bgack_n, bg_n})} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
     SC_THREAD(run);
     set_stack_size(stack_size);
     SC_METHOD(sense_ipl);
     sensitive << ipl;
+    SC_METHOD(sense_reset);
+    sensitive << control_->reset_began();
+    dont_initialize();
 }
 
 m68000::~m68000() = default;
@@ -57,28 +60,50 @@ void m68000::sense_ipl() {
         wake();
 }
 
+void m68000::sense_reset() {
+    if (!paused())
+        wake();
+}
+
 void m68000::run() {
     forward_path_ = socket.operator->();
-    reset_n.drive(true);
-
     for (;;) {
+        reset_n.drive(true);
+        run_until_reset();
+        reset_n.drive(true);
+        if (halt_n.has_been_driven())
+            halt_n.drive(true);
+        core_.reset(clock_.clock_at(now()));
+        core_.idle_until(control_->sit_out_reset());
+    }
+}
+
+void m68000::run_until_reset() try {
+    for (;;) {
+        control_->check_reset();
         find_horizon();
         core_.run(until_);
-        if (clock_.start_of(state().clock) > now()) {
-            wait_until(clock_.start_of(state().clock)); // and look again: an interrupt may come meanwhile
-        } else if (state().clock >= until_ || state().activity != core_activity::running) {
-            if (state().activity == core_activity::halted)
-                halt_n.drive(false);
-            at_rest_ = true;
-            came_to_rest_.notify(sc_core::SC_ZERO_TIME);
-            const bool pausing = paused();
-            sc_core::wait(woken_);
-            if (pausing)
-                core_.idle_until(clock_.first_clock_from(now()));
-            if (halt_n.has_been_driven())
-                halt_n.drive(state().activity != core_activity::halted);
-        }
+        // After a wait it looks again, since an interrupt may have come meanwhile.
+        if (clock_.start_of(state().clock) > now())
+            control_->pass_time_until(clock_.start_of(state().clock));
+        else if (state().clock >= until_ || state().activity != core_activity::running)
+            rest();
     }
+} catch (const detail::external_reset&) {
+    return;
+}
+
+void m68000::rest() {
+    if (state().activity == core_activity::halted)
+        halt_n.drive(false);
+    at_rest_ = true;
+    came_to_rest_.notify(sc_core::SC_ZERO_TIME);
+    const bool pausing = paused();
+    sc_core::wait(woken_);
+    if (pausing)
+        core_.idle_until(clock_.first_clock_from(now()));
+    if (halt_n.has_been_driven())
+        halt_n.drive(state().activity != core_activity::halted);
 }
 
 /// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event, and nothing holds it back.
@@ -88,18 +113,19 @@ void m68000::find_horizon() {
     horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
     if (control_->may_hold_from(state().clock))
         horizon_ = 0;
-    core_.set_horizon(horizon_);
+    core_.set_horizon(std::max(horizon_, direct_margin_) - direct_margin_);
 }
 
 void m68000::catch_up(clock_count clock) {
-    wait_until(clock_.start_of(clock));
+    control_->pass_time_until(clock_.start_of(clock));
     find_horizon();
 }
 
 void m68000::pulse_reset(clock_count from, clock_count to) {
     catch_up(from);
+    control_->ignore_reset_until(clock_.start_of(to));
     reset_n.drive(false);
-    wait_until(clock_.start_of(to));
+    control_->pass_time_until(clock_.start_of(to));
     reset_n.drive(true);
     find_horizon();
 }
@@ -169,8 +195,10 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
 
     // Only an access to plain memory is sure to have scheduled nothing.
     const bool plain_memory = payload.is_dmi_allowed();
-    if (!plain_memory || now() != sent) [[unlikely]]
+    if (!plain_memory || now() != sent) [[unlikely]] {
+        control_->check_reset();
         find_horizon();
+    }
     if (loosely_timed && plain_memory)
         ask_for_dmi(cycle);
 }
@@ -190,7 +218,7 @@ void m68000::run_cycle(bus_cycle& cycle) {
 /// With the kernel caught up first, and once HALT and the other masters allow.
 void m68000::run_cycle_in_step(bus_cycle& cycle) {
     if (cycle.read_modify_write && cycle.way == direction::write) // TAS has kept the bus
-        wait_until(clock_.start_of(cycle.start + clocks_before_request));
+        control_->pass_time_until(clock_.start_of(cycle.start + clocks_before_request));
     else
         cycle.start = control_->claim_bus(cycle.start);
 
@@ -214,13 +242,18 @@ void m68000::ask_for_dmi(const bus_cycle& cycle) {
         dmi.get_start_address() > cycle.address || dmi.get_end_address() < cycle.address)
         return;
     const tick latency = (reading ? dmi.get_read_latency() : dmi.get_write_latency()).value();
+    const clock_count cycle_clocks = cycle_length(clock_, latency, true);
+    if (br_n.connected() || control_->resettable()) {
+        direct_margin_ = std::max(direct_margin_, cycle_clocks - shortest_bus_cycle);
+        find_horizon();
+    }
     core_.grant({
         .first = static_cast<bus_address>(dmi.get_start_address()),
         .last = static_cast<bus_address>(std::min<sc_dt::uint64>(dmi.get_end_address(), address_mask)),
         .host = dmi.get_dmi_ptr(),
         .space = cycle.space,
         .way = cycle.way,
-        .cycle_clocks = cycle_length(clock_, latency, true),
+        .cycle_clocks = cycle_clocks,
     });
 }
 

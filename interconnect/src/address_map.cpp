@@ -7,6 +7,33 @@
 namespace vp68k {
 namespace {
 
+/// The addresses that have `value` on the lines that are `decoded`: what one AND gate selects.
+struct product_term {
+    bus_address value;
+    bus_address decoded;
+
+    [[nodiscard]] bool meets(const product_term& other) const {
+        return ((value ^ other.value) & decoded & other.decoded) == 0;
+    }
+};
+
+/// Together, the region's addresses.
+std::vector<product_term> terms_of(const region& where) {
+    std::vector<product_term> terms;
+    const bus_address lane = where.base & (where.stride - 1);
+    const auto end = static_cast<bus_address>(where.last()) - lane + where.stride;
+    for (bus_address next = where.base - lane; next < end;) {
+        const bus_address length = std::min(std::bit_floor(end - next), 1U << std::countr_zero(next | 1U << 31U));
+        terms.push_back({next + lane, (~(length - 1) | (where.stride - 1)) & ~where.ignored_lines});
+        next += length;
+    }
+    return terms;
+}
+
+bool meets(const std::vector<product_term>& terms, const product_term& other) {
+    return std::any_of(terms.begin(), terms.end(), [&](const product_term& each) { return each.meets(other); });
+}
+
 void check_shape(const region& checked) {
     if (checked.size == 0)
         throw map_error{fmt::format("\"{}\" has a size of 0; give it at least one byte", checked.name)};
@@ -18,34 +45,82 @@ void check_shape(const region& checked) {
     if (checked.last() > address_mask)
         throw map_error{
             fmt::format("{} goes past $FFFFFF, the last address; lower its base or its size", checked.description())};
-}
-
-bool overlap(const region& one, const region& other) {
-    const region& sparse = one.stride >= other.stride ? one : other;
-    const region& dense = one.stride >= other.stride ? other : one;
-    // Strides are powers of two: if the sparse region's first address among the dense one's misses, they all do.
-    const std::uint64_t gap = std::max(sparse.base, dense.base) - sparse.base;
-    const std::uint64_t first = sparse.base + (gap + sparse.stride - 1) / sparse.stride * sparse.stride;
-    return first <= std::min(sparse.last(), dense.last()) && (first - dense.base) % dense.stride == 0;
+    const bus_address own_lines =
+        (std::bit_ceil((checked.base ^ static_cast<bus_address>(checked.last())) + 1) - 1) | 1;
+    if ((checked.ignored_lines & (own_lines | ~address_mask)) != 0)
+        throw map_error{fmt::format("{} ignores address lines that it needs; ignore only some of ${:06X}",
+                                    checked.description(), address_mask & ~own_lines)};
+    if (checked.is_overlay() && checked.ignored_lines != 0)
+        throw map_error{fmt::format("the overlay \"{}\" ignores address lines; give it a span", checked.name)};
+    if (checked.refresh.interval != 0 && checked.refresh.length >= checked.refresh.interval)
+        throw map_error{fmt::format("\"{}\" would do nothing but refresh; make a refresh shorter than the time between "
+                                    "two of them",
+                                    checked.name)};
 }
 
 } // namespace
 
 std::string region::description() const {
-    return fmt::format("\"{}\" (${:06X}-${:06X})", name, base, last());
+    const std::string mirrors = ignored_lines != 0 ? fmt::format(", ignoring ${:06X}", ignored_lines) : "";
+    return fmt::format("\"{}\" (${:06X}-${:06X}{})", name, base, last(), mirrors);
+}
+
+void address_map::check_free(const region& added) const {
+    const std::vector<product_term> terms = terms_of(added);
+    for (const entry& earlier : entries_) {
+        const bool same_layer = earlier.layer == added.layer || (earlier.is_overlay() && added.is_overlay());
+        if (!same_layer || (earlier.spaces & added.spaces).empty())
+            continue;
+        for (const product_term& term : terms_of(earlier))
+            if (meets(terms, term))
+                throw map_error{fmt::format("{} overlaps {}; move or shrink one of them", added.description(),
+                                            earlier.description())};
+    }
 }
 
 std::size_t address_map::add(const region& added) {
     check_shape(added);
-    for (const entry& earlier : entries_)
-        if (overlap(added, earlier))
-            throw map_error{
-                fmt::format("{} overlaps {}; move or shrink one of them", added.description(), earlier.description())};
+    check_free(added);
 
     const entry& stored = entries_.emplace_back(entry{added, entries_.size(), static_cast<bus_address>(added.last())});
-    for (bus_address block = stored.base >> block_bits; block <= stored.last_address >> block_bits; ++block)
-        blocks_[block].push_back(&stored);
+    if (stored.is_overlay())
+        overlays_.push_back(&stored);
+    const std::vector<product_term> terms = terms_of(added);
+    for (bus_address block = 0; block < block_count; ++block) {
+        if (!meets(terms, {block << block_bits, ~bus_address{0} << block_bits}))
+            continue;
+        std::vector<const entry*>& list = blocks_[block];
+        list.insert(std::find_if(list.begin(), list.end(), [&](auto* each) { return each->layer > stored.layer; }),
+                    &stored);
+    }
     return stored.index;
+}
+
+address_map::stretch address_map::stretch_around(const entry& where, bus_address address) const {
+    if (where.stride != 1 || where.layer == region_layer::fallback)
+        return {address, address, {}, {}};
+
+    const std::uint32_t offset = where.offset_of(address);
+    stretch result{address - offset,
+                   address + std::min(where.size - 1 - offset, where.last_address - where.folded(address)),
+                   where.spaces & where.readers,
+                   where.layer == region_layer::read_overlay ? function_codes{} : where.spaces & where.writers};
+    for (const entry* above : overlays_) {
+        if (!above->enabled || where.is_overlay())
+            continue;
+        if (above->last_address < address) {
+            result.first = std::max(result.first, above->last_address + 1);
+        } else if (above->base > address) {
+            result.last = std::min(result.last, above->base - 1);
+        } else {
+            result.first = std::max(result.first, above->base);
+            result.last = std::min(result.last, above->last_address);
+            result.readers = result.readers - above->spaces;
+            if (above->layer == region_layer::overlay)
+                result.writers = result.writers - above->spaces;
+        }
+    }
+    return result;
 }
 
 } // namespace vp68k

@@ -16,9 +16,14 @@ sc_core::sc_time delay_until(tick moment, tick now) {
 } // namespace
 
 system_bus::system_bus(const sc_core::sc_module_name& name, const clock_domain& clock, const bus_options& options)
-    : sc_module{name}, clock_{clock}, cycle_{std::make_unique<detail::cycle_runner>(clock, options, map_, interrupts)} {
+    : sc_module{name}, clock_{clock},
+      cycle_{std::make_unique<detail::cycle_runner>(
+          clock, options, map_, interrupts,
+          [this](bus_address first, bus_address last) { withdraw_grants(first, last); })} {
     socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
     SC_THREAD(answer_deferred_requests);
+    SC_METHOD(sense_reset);
+    sensitive << reset_n;
 }
 
 system_bus::~system_bus() = default;
@@ -31,8 +36,33 @@ std::size_t system_bus::map(target_socket& target, const region& where) {
                                        sc_core::sc_gen_unique_name("bus_link"), target, cycle_->progress(),
                                        [this](const detail::target_link& from) { withdraw_grants(from); }));
     }
-    cycle_->add_region(**link);
+    cycle_->decoding().add_region(**link);
     return index;
+}
+
+void system_bus::enable(std::size_t region_index, bool enabled) {
+    cycle_->decoding().enable(region_index, enabled);
+}
+
+void system_bus::select_bank(std::size_t region_index, std::uint32_t bank) {
+    cycle_->decoding().select_bank(region_index, bank);
+}
+
+void system_bus::end_overlay(std::size_t region_index, const overlay_end& when) {
+    cycle_->decoding().end_overlay(region_index, when);
+}
+
+void system_bus::end_of_elaboration() {
+    if (reset_n.connected())
+        cycle_->expect_resets();
+}
+
+void system_bus::sense_reset() {
+    if (reset_n.level())
+        return;
+    cycle_->abandon();
+    cycle_->decoding().restore_overlays();
+    free_since_ = std::min(free_since_, now());
 }
 
 void system_bus::route_unclaimed_acknowledges(std::size_t region_index) {
@@ -89,13 +119,13 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
 // Nearly all of AT's time is spent here, on memories that complete at once, so those leave no trace in the runner.
 [[gnu::noinline]] tlm::tlm_sync_enum system_bus::take_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                                               sc_core::sc_time& delay) {
-    const auto* through = cycle_->known_window(payload);
+    const auto* through = cycle_->decoding().known_window(payload);
     const tick sent = delay.value();
     if (state_ != bus_state::free || through == nullptr || !through->link->is_ready() || now() + sent < free_since_)
         [[unlikely]]
         return take_any_request(payload, phase, delay);
 
-    payload.set_address(payload.get_address() - through->first);
+    through->translate(payload);
     const tlm::tlm_sync_enum status = through->link->forward(payload, phase, delay);
     if (status != tlm::TLM_COMPLETED) [[unlikely]] {
         state_ = bus_state::busy;
@@ -157,58 +187,91 @@ void system_bus::answer_deferred_requests() {
 }
 
 bool system_bus::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
-    const sc_dt::uint64 address = payload.get_address();
-    const address_map::entry* where = address <= address_mask ? map_.find(static_cast<bus_address>(address)) : nullptr;
-    if (where == nullptr || !detail::cycle_runner::allows_dmi(*where) ||
-        function_code_of(payload) == function_code::cpu_space) {
-        dmi.set_start_address(address);
-        dmi.set_end_address(address);
+    const detail::decoder& decoder = cycle_->decoding();
+    const auto address = static_cast<bus_address>(payload.get_address());
+    const function_code space = function_code_of(payload);
+    const address_map::entry* where = decoder.find(payload);
+    const auto bytes = where != nullptr ? decoder.stretch_around(*where, address) : address_map::stretch{};
+    if (!(payload.is_write() ? bytes.writers : bytes.readers).contains(space) || !decoder.allows_dmi(*where)) {
+        dmi.set_start_address(payload.get_address());
+        dmi.set_end_address(payload.get_address());
         return false;
     }
 
-    const std::uint32_t offset = where->offset_of(static_cast<bus_address>(address));
+    const std::uint32_t offset = where->target_address(address);
     payload.set_address(offset);
-    const bool granted = cycle_->link_of(*where).socket->get_direct_mem_ptr(payload, dmi);
+    const bool granted = decoder.link_of(*where).socket->get_direct_mem_ptr(payload, dmi);
 
-    // The answer holds for the one mirror that was asked about.
-    const sc_dt::uint64 mirror = address - offset;
-    dmi.set_start_address(mirror + dmi.get_start_address());
-    dmi.set_end_address(
-        mirror + std::min<sc_dt::uint64>({dmi.get_end_address(), where->size - 1, where->last_address - mirror}));
-    const tick read_latency = add_wait_states(clock_, dmi.get_read_latency().value(), where->wait);
-    const tick write_latency = add_wait_states(clock_, dmi.get_write_latency().value(), where->wait);
+    // The answer holds for the one stretch that was asked about.
+    const sc_dt::uint64 below = std::min<sc_dt::uint64>(offset - dmi.get_start_address(), address - bytes.first);
+    if (granted)
+        dmi.set_dmi_ptr(dmi.get_dmi_ptr() + (offset - below - dmi.get_start_address()));
+    dmi.set_start_address(address - below);
+    dmi.set_end_address(address + std::min<sc_dt::uint64>(dmi.get_end_address() - offset, bytes.last - address));
+
+    const tick read_latency = add_wait_states(clock_, dmi.get_read_latency().value(), where->wait_for(direction::read));
+    const tick write_latency =
+        add_wait_states(clock_, dmi.get_write_latency().value(), where->wait_for(direction::write));
     dmi.set_read_latency(to_time(read_latency));
     dmi.set_write_latency(to_time(write_latency));
-    return granted && cycle_->in_time(std::max(read_latency, write_latency));
+    const bool reads = dmi.is_read_allowed() && bytes.readers.contains(space) && cycle_->in_time(read_latency);
+    const bool writes = dmi.is_write_allowed() && bytes.writers.contains(space) && cycle_->in_time(write_latency);
+    if (!granted || !(payload.is_write() ? writes : reads))
+        return false;
+    if (!reads || !writes)
+        dmi.set_granted_access(reads ? tlm::tlm_dmi::DMI_ACCESS_READ : tlm::tlm_dmi::DMI_ACCESS_WRITE);
+    return has_granted_ = true;
+}
+
+void system_bus::withdraw_grants(bus_address first, bus_address last) {
+    if (has_granted_)
+        socket->invalidate_direct_mem_ptr(first, last);
 }
 
 void system_bus::withdraw_grants(const detail::target_link& from) {
     for (const address_map::entry& where : map_.entries())
-        if (&cycle_->link_of(where) == &from)
-            socket->invalidate_direct_mem_ptr(where.base, where.last_address);
+        if (&cycle_->decoding().link_of(where) == &from)
+            withdraw_grants(where.base & ~where.ignored_lines, where.last_address | where.ignored_lines);
 }
 
-unsigned system_bus::transport_dbg(tlm::tlm_generic_payload& payload) {
+/// Calls `move(link, piece)` for each run of bytes that has one target, until it moves less than all. No protection
+/// applies. Returns the bytes moved.
+template <class Move>
+unsigned system_bus::move_in_pieces(const tlm::tlm_generic_payload& payload, Move move) {
+    const detail::decoder& decoder = cycle_->decoding();
     bus_payload piece;
     piece.signals.space = function_code_of(payload);
     unsigned done = 0;
-    while (done < payload.get_data_length() && payload.get_address() + done <= address_mask) {
-        const auto address = static_cast<bus_address>(payload.get_address() + done);
-        const address_map::entry* where = map_.find(address);
+    while (done < payload.get_data_length()) {
+        const address_map::entry* where = decoder.find(payload, done);
         if (where == nullptr)
             break;
-        const std::uint32_t offset = where->offset_of(address);
-        const unsigned consecutive =
-            where->stride != 1 ? 1 : std::min(where->size - offset, where->last_address - address + 1);
-        const unsigned bytes = std::min(consecutive, payload.get_data_length() - done);
-        piece.prepare(payload.get_command(), offset, bytes);
+        const auto address = static_cast<bus_address>(payload.get_address() + done);
+        const address_map::stretch run = map_.stretch_around(*where, address);
+        const bool uniform = (payload.is_write() ? run.writers : run.readers).contains(piece.signals.space);
+        const unsigned bytes = uniform ? std::min(run.last - address + 1, payload.get_data_length() - done) : 1;
+        piece.prepare(payload.get_command(), where->target_address(address), bytes);
         piece.set_data_ptr(payload.get_data_ptr() + done);
-        const unsigned moved = cycle_->link_of(*where).socket->transport_dbg(piece);
+        const unsigned moved = move(decoder.link_of(*where), piece);
         done += moved;
         if (moved < bytes)
             break;
     }
     return done;
+}
+
+unsigned system_bus::transport_dbg(tlm::tlm_generic_payload& payload) {
+    return move_in_pieces(
+        payload, [](detail::target_link& link, bus_payload& piece) { return link.socket->transport_dbg(piece); });
+}
+
+void system_bus::access_implicitly(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    const unsigned moved = move_in_pieces(payload, [&](detail::target_link& link, bus_payload& piece) {
+        link.socket->b_transport(piece, delay);
+        return piece.is_response_ok() ? piece.get_data_length() : 0;
+    });
+    payload.set_response_status(moved == payload.get_data_length() ? tlm::TLM_OK_RESPONSE
+                                                                   : tlm::TLM_ADDRESS_ERROR_RESPONSE);
 }
 
 } // namespace vp68k

@@ -45,6 +45,10 @@ void chip::access(tlm::tlm_generic_payload& payload) {
             after_read(index);
         }
     }
+    publish();
+}
+
+void chip::publish() {
     set_alarm(update());
     // A signal takes one writer, so the chip's own process drives the pins, still in this delta cycle.
     if (std::exchange(outputs_stale_, false))

@@ -15,6 +15,13 @@ device::device(const sc_core::sc_module_name& name, unsigned size) : sc_module{n
 }
 
 void device::serve(tlm::tlm_generic_payload& payload) {
+    if (function_code_of(payload) == function_code::cpu_space) {
+        const auto vector = payload.is_read() && payload.get_data_length() == 1 ? acknowledge() : std::nullopt;
+        if (vector)
+            *payload.get_data_ptr() = *vector;
+        payload.set_response_status(vector ? tlm::TLM_OK_RESPONSE : tlm::TLM_ADDRESS_ERROR_RESPONSE);
+        return;
+    }
     payload.set_response_status(check_plain_access(payload, size_));
     if (payload.is_response_ok() && payload.get_command() != tlm::TLM_IGNORE_COMMAND)
         access(payload);

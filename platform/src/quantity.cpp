@@ -35,6 +35,12 @@ std::optional<long double> parse_with_unit(std::string_view text, std::initializ
     return std::nullopt;
 }
 
+std::optional<long double> parse_seconds(std::string_view text) {
+    return parse_with_unit(
+        text,
+        {{"ns", 1e-9L}, {"us", 1e-6L}, {"µs", 1e-6L}, {"ms", 1e-3L}, {"s", 1}, {"min", 60}, {"h", 3600}, {"d", 86400}});
+}
+
 constexpr auto largest_count = static_cast<long double>(never);
 
 } // namespace
@@ -72,18 +78,15 @@ std::optional<double> parse_frequency(std::string_view text) {
     return hertz && *hertz < largest_count ? std::optional{static_cast<double>(*hertz)} : std::nullopt;
 }
 
+std::optional<double> parse_time(std::string_view text) {
+    const auto seconds = parse_seconds(text);
+    return seconds && *seconds < largest_count ? std::optional{static_cast<double>(*seconds)} : std::nullopt;
+}
+
 std::optional<clock_count> parse_duration(std::string_view text, double hertz) {
-    const long double second = hertz;
-    const auto clocks = parse_with_unit(text, {{"clk", 1},
-                                               {"clocks", 1},
-                                               {"ns", second / 1e9L},
-                                               {"us", second / 1e6L},
-                                               {"µs", second / 1e6L},
-                                               {"ms", second / 1e3L},
-                                               {"s", second},
-                                               {"min", second * 60},
-                                               {"h", second * 3600},
-                                               {"d", second * 86400}});
+    auto clocks = parse_with_unit(text, {{"clk", 1}, {"clocks", 1}});
+    if (const auto seconds = parse_seconds(text); seconds && !clocks)
+        clocks = *seconds * hertz;
     if (!clocks)
         return std::nullopt;
     // A decimal fraction is inexact in binary, which must not cost a clock.

@@ -1,27 +1,44 @@
-/* bool probe_word(const volatile void* address): whether a read there ends without a bus error.
-   A 68000 cannot resume the faulting instruction, so the handler drops the frame and returns from the probe. */
+/* Calls that survive a bus error, and say whether there was none. A 68000 cannot resume the faulting instruction, so
+   the handler drops the frame and returns from the call. */
+
+        .macro  begin_probe
+        movem.l %d2-%d7/%a2-%a6, -(%sp)
+        move.w  %sr, -(%sp)
+        move.l  %sp, probing_stack
+        .endm
 
         .text
-        .globl  probe_word, on_bus_error
+        .globl  probe_word, run_as_user, on_bus_error, on_trap_15
 
 probe_word:
         move.l  4(%sp), %a0
-        move.l  %sp, probing_stack
+        begin_probe
         tst.w   (%a0)
+on_trap_15:
         moveq   #1, %d0
-        bra.s   1f
+        bra.s   end_probe
+
+run_as_user:
+        movem.l 4(%sp), %a0-%a1
+        begin_probe
+        move.l  %a1, %usp
+        move.l  %a0, -(%sp)
+        move.w  4(%sp), -(%sp)
+        andi.w  #~0x2000, (%sp)
+        rte
 
 on_bus_error:
-        tst.l   probing_stack
-        beq.s   2f
         move.l  2(%sp), last_bus_error_address
-        move.w  8(%sp), %d0
-        move.l  probing_stack, %sp
-        move.w  %d0, %sr
         moveq   #0, %d0
-1:      clr.l   probing_stack
+end_probe:
+        tst.l   probing_stack
+        beq.s   1f
+        move.l  probing_stack, %sp
+        clr.l   probing_stack
+        move.w  (%sp)+, %sr
+        movem.l (%sp)+, %d2-%d7/%a2-%a6
         rts
-2:      illegal                         | not a probe: end as any unexpected exception does
+1:      illegal                         | not a probe: end as any unexpected exception does
 
         .bss
         .balign 4

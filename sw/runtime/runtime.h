@@ -14,7 +14,13 @@ _Noreturn void exit(int status);
 
 /* Whether a read there ends without a bus error. For the supervisor state. */
 bool probe_word(const volatile void* address);
+/* Starts there in the user state. True once that code calls leave_user_state(), false if it gets a bus error. */
+bool run_as_user(void (*start)(void), void* stack_top);
 extern uint32_t last_bus_error_address;
+
+static inline void leave_user_state(void) {
+    __asm__ volatile("trap #15" ::: "memory");
+}
 
 #define INTERRUPT_HANDLER __attribute__((interrupt_handler))
 

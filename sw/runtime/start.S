@@ -7,6 +7,8 @@
         .endm
 
         .section .vectors, "a"
+        .globl  vector_table
+vector_table:
         .long   __stack_top, _start
         vector  on_bus_error
         vector  on_address_error

@@ -70,8 +70,8 @@ struct banked_system : sc_core::sc_module {
         std::copy(image.begin(), image.end(), rom.banks[0].begin());
         rom.banks[1] = rom.banks[0];
         rom.banks[1][0xF0] = 1;
-        cpu.socket.bind(bus.socket);
-        bus.map(rom.socket, {.name = "rom", .size = 256, .wait = 1, .timing = target_timing::annotated});
+        cpu.socket.bind(checked(bus.socket));
+        bus.map(checked(rom.socket), {.name = "rom", .size = 256, .wait = 1, .timing = target_timing::annotated});
     }
 
     m68000 cpu;
@@ -150,7 +150,7 @@ BOOST_AUTO_TEST_CASE(a_double_bus_fault_asserts_halt) {
     m68000 cpu{"cpu", clock_domain{8e6}, {.bus = bus_kind::foreign}};
     memory blank{"blank", memory_kind::rom, 256};
     sc_core::sc_signal<bool> halt_n{"halt", true};
-    cpu.socket.bind(blank.socket);
+    cpu.socket.bind(checked(blank.socket));
     cpu.halt_n.bind(halt_n);
     sc_core::sc_start();
     BOOST_TEST(!halt_n.read());

@@ -148,16 +148,17 @@ BOOST_AUTO_TEST_CASE(a_second_request_waits_its_turn_and_one_without_the_extensi
     system_bus bus{"bus", clock_domain{8e6}};
     scripted_target model{"target", answer_style::four_phases};
     model.latency = 5 * period;
-    master.socket.bind(bus.socket);
+    master.socket.bind(checked(bus.socket));
     bus.map(model.socket, {.name = "target", .base = 0x100, .size = 256});
     master.simulate([&] {
-        std::array<bus_payload, 2> payloads;
-        for (unsigned index = 0; index < payloads.size(); ++index) {
-            payloads.at(index).prepare(tlm::TLM_READ_COMMAND, 0x100 + index, 1);
-            payloads.at(index).clear_extension<bus_extension>();
+        std::array<payload_pool, 2> pools;
+        for (unsigned index = 0; index < pools.size(); ++index) {
+            bus_payload& payload = pools.at(index).next();
+            payload.prepare(tlm::TLM_READ_COMMAND, 0x100 + index, 1);
+            payload.clear_extension<bus_extension>();
             tlm::tlm_phase phase = tlm::BEGIN_REQ;
             sc_core::sc_time delay;
-            BOOST_TEST(master.socket->nb_transport_fw(payloads.at(index), phase, delay) ==
+            BOOST_TEST(master.socket->nb_transport_fw(payload, phase, delay) ==
                        (index == 0 ? tlm::TLM_UPDATED : tlm::TLM_ACCEPTED));
         }
         wait_until(20 * period);

@@ -14,7 +14,7 @@ struct fixture {
     void map_ram(region where) {
         where.size = 256;
         where.timing = target_timing::annotated;
-        bench.bus.map(ram.socket, where);
+        bench.bus.map(ram_socket, where);
     }
     bool get_dmi(bus_address address, tlm::tlm_dmi& dmi) {
         bus_payload payload;
@@ -24,6 +24,7 @@ struct fixture {
 
     bus_bench bench;
     memory ram{"ram", memory_kind::ram, 256};
+    tlm::tlm_target_socket<>& ram_socket = checked(ram.socket);
 };
 
 } // namespace

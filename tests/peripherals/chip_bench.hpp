@@ -39,8 +39,7 @@ private:
 struct chip_bench {
     template <class Chip>
     void mount(Chip& chip) {
-        checker.to_target.bind(chip.socket);
-        bench.bus.map(checker.from_initiator, {.name = "chip", .size = chip.size(), .ending = termination::vpa});
+        bench.bus.map(checked(chip.socket), {.name = "chip", .size = chip.size(), .ending = termination::vpa});
     }
 
     unsigned read(unsigned index) { return bench.read_byte(index).data; }
@@ -58,7 +57,6 @@ struct chip_bench {
     static tick last_e_fall() { return current_tick() - bus_bench::clock_period / 2; }
 
     bus_bench bench;
-    protocol_checker checker{"chip_checker"};
     e_clock e{bench.clock};
 };
 

@@ -34,7 +34,7 @@ BOOST_AUTO_TEST_SUITE(devices)
 BOOST_AUTO_TEST_CASE(rom_is_erased_refuses_writes_and_can_be_programmed_by_debug_access) {
     bus_bench bench;
     memory rom{"rom", memory_kind::rom, 16};
-    bench.bus.map(rom.socket, {.name = "rom", .size = 16, .timing = target_timing::annotated});
+    bench.bus.map(checked(rom.socket), {.name = "rom", .size = 16, .timing = target_timing::annotated});
     bench.simulate_both_ways([&] {
         BOOST_TEST(!bench.write_word(0, 0).ok);
         BOOST_TEST(bench.read_word(0).data == 0xFFFFU);
@@ -52,14 +52,16 @@ BOOST_AUTO_TEST_CASE(rom_is_erased_refuses_writes_and_can_be_programmed_by_debug
 BOOST_AUTO_TEST_CASE(memory_refuses_what_lies_past_its_end_and_byte_enables) {
     direct_master master{"master"};
     memory ram{"ram", memory_kind::ram, 16};
-    master.socket.bind(ram.socket);
+    master.socket.bind(checked(ram.socket));
     master.simulate([&] {
-        bus_payload payload;
+        payload_pool pool;
+        bus_payload& payload = pool.next();
         payload.prepare(tlm::TLM_READ_COMMAND, 15, 2);
         master.send(payload, tlm::BEGIN_REQ, 0);
         BOOST_TEST(payload.get_response_status() == tlm::TLM_ADDRESS_ERROR_RESPONSE);
         payload.prepare(tlm::TLM_READ_COMMAND, 0, 2);
         payload.set_byte_enable_ptr(payload.data.data());
+        payload.set_byte_enable_length(2);
         master.send(payload, tlm::BEGIN_REQ, 0);
         BOOST_TEST(payload.get_response_status() == tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE);
     });
@@ -69,7 +71,7 @@ BOOST_AUTO_TEST_CASE(both_halves_of_the_clock_count_belong_to_the_read_of_the_fi
     bus_bench bench;
     std::vector<unsigned> exits;
     control_device control{"control", bench.clock, [&](std::uint16_t status) { exits.push_back(status); }};
-    bench.bus.map(control.socket, {.name = "control", .size = control.size()});
+    bench.bus.map(checked(control.socket), {.name = "control", .size = control.size()});
     bench.simulate([&] {
         bench.idle(0x1FFFE);
         BOOST_TEST(bench.read_word(4).data == 0x0001U);
@@ -85,18 +87,22 @@ BOOST_AUTO_TEST_CASE(on_another_bus_a_device_lets_the_annotated_delay_pass_and_a
     direct_master master{"master"};
     std::vector<tick> accesses;
     control_device control{"control", clock_domain{8e6}, [&](std::uint16_t) { accesses.push_back(current_tick()); }};
-    master.socket.bind(control.socket);
+    master.socket.bind(checked(control.socket));
     master.simulate([&] {
-        std::array<bus_payload, 2> payloads;
-        for (bus_payload& each : payloads)
-            each.prepare(tlm::TLM_WRITE_COMMAND, 0, 2);
+        std::array<payload_pool, 2> pools;
+        const auto new_write = [&](std::size_t pool) -> bus_payload& {
+            bus_payload& payload = pools.at(pool).next();
+            payload.prepare(tlm::TLM_WRITE_COMMAND, 0, 2);
+            return payload;
+        };
         sc_core::sc_time delay = to_time(100);
-        master.socket->b_transport(payloads[0], delay);
-        master.send(payloads[0], tlm::BEGIN_REQ, 100);
+        master.socket->b_transport(new_write(0), delay);
+        bus_payload& first = new_write(0);
+        master.send(first, tlm::BEGIN_REQ, 100);
         wait_until(300);
-        master.send(payloads[1], tlm::BEGIN_REQ, 0);
+        master.send(new_write(1), tlm::BEGIN_REQ, 0);
         wait_until(400);
-        master.send(payloads[0], tlm::END_RESP, 100);
+        master.send(first, tlm::END_RESP, 100);
         wait_until(1000);
         BOOST_TEST(accesses == (std::vector<tick>{100, 200, 500}));
         BOOST_TEST(master.responses == (std::vector<tick>{200, 500}));

@@ -217,7 +217,7 @@ BOOST_AUTO_TEST_CASE(pins_take_plain_signals_too) {
     other.b.port[0].bind(output);
     other.b.c1.bind(input);
     other.b.port[1].bind(input);
-    bench.bus.map(other.socket, {.name = "other", .base = 4, .size = 4, .ending = termination::vpa});
+    bench.bus.map(checked(other.socket), {.name = "other", .base = 4, .size = 4, .ending = termination::vpa});
     bench.simulate([&] {
         write(4 + port_b, 0x01);
         BOOST_TEST(!output.read());

@@ -68,8 +68,8 @@ BOOST_AUTO_TEST_CASE(two_boards_can_live_in_one_simulation) {
     const std::string code = assemble(".long 0, 8; move.w #7,0x8000");
     const setting description =
         parse_board(small_board + "[device.control]\ntype = 'control'\nbase = 0x8000", "b.toml");
-    board at{"at", description, timing_mode::at};
-    board lt{"lt", description, timing_mode::lt};
+    board at{"at", description, timing_mode::at, protocol_checks::on};
+    board lt{"lt", description, timing_mode::lt, protocol_checks::on};
     for (board* each : {&at, &lt})
         std::copy(code.begin(), code.end(), each->devices().front().storage->bytes().begin());
     sc_core::sc_start();

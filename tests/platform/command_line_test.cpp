@@ -9,6 +9,8 @@ using namespace vp68k::test;
 namespace {
 
 finished_process vp68k_command(command words) {
+    if (!words.empty() && words.front() == "run")
+        words.insert(words.begin() + 1, "--check-protocol");
     words.insert(words.begin(), built("bin/vp68k"));
     return run(words);
 }
@@ -57,7 +59,7 @@ BOOST_AUTO_TEST_CASE(the_firmwares_status_is_the_exit_status_and_the_statistics_
 
 BOOST_AUTO_TEST_CASE(the_digest_covers_registers_and_ram) {
     const auto digest_after = [](const std::string& source) {
-        return run_firmware({make_rom(source + "; move.w #0,EXIT")}).digest;
+        return run_in_both_modes({make_rom(source + "; move.w #0,EXIT")}).digest;
     };
     BOOST_TEST(digest_after("moveq #1,d7") != digest_after("moveq #2,d7"));
     BOOST_TEST(digest_after("move.b #1,0x1FFFFF") != digest_after("move.b #2,0x1FFFFF"));

@@ -29,7 +29,7 @@ std::string echo_rom() {
 }
 
 command run_command(const command& arguments) {
-    command words{built("bin/vp68k"), "run"};
+    command words{built("bin/vp68k"), "run", "--check-protocol"};
     words.insert(words.end(), arguments.begin(), arguments.end());
     return words;
 }
@@ -75,7 +75,7 @@ BOOST_AUTO_TEST_CASE(from_a_file_every_byte_arrives_and_the_run_repeats_exactly)
     const finished_run first = run_in_both_modes({echo_rom()}, text);
     BOOST_TEST(first.status == 5);
     BOOST_TEST(first.output == ">" + text); // the last was still being sent when the run ended
-    BOOST_TEST(run_firmware({echo_rom()}, text).clocks == first.clocks);
+    BOOST_TEST(run_firmware({echo_rom(), "--check-protocol"}, text).clocks == first.clocks);
 }
 
 BOOST_AUTO_TEST_CASE(a_character_at_9600_baud_takes_a_960th_of_a_second) {

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "checked.hpp"
 #include "tools.hpp"
 
 #include <vp68k/interconnect/payload_pool.hpp>
-#include <vp68k/interconnect/protocol_checker.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 
 #include <tlm_utils/simple_initiator_socket.h>
@@ -53,8 +53,7 @@ public:
 
     explicit bus_bench(const bus_options& options = {}, const sc_core::sc_module_name& name = "bench")
         : script_runner{name}, bus{"bus", clock, options} {
-        socket.bind(checker_.from_initiator);
-        checker_.to_target.bind(bus.socket);
+        socket.bind(checked(bus.socket));
         socket.register_nb_transport_bw(this, &bus_bench::respond);
         socket.register_invalidate_direct_mem_ptr(this, &bus_bench::invalidate);
     }
@@ -139,7 +138,6 @@ private:
     }
     void invalidate(sc_dt::uint64 first, sc_dt::uint64 last) { invalidated.emplace_back(first, last); }
 
-    protocol_checker checker_{"checker"};
     payload_pool pool_;
     tick response_time_ = 0;
     sc_core::sc_event responded_;

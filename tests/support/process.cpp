@@ -118,9 +118,14 @@ finished_process process::finish() {
     rusage usage{};
     wait4(std::exchange(id_, 0), &status, 0, &usage);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - began_;
+    const auto take = [](const std::string& path) {
+        std::string content = content_of(path);
+        std::filesystem::remove(path);
+        return content;
+    };
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status),
-            content_of(output_path_),
-            content_of(errors_path_),
+            take(output_path_),
+            take(errors_path_),
             elapsed.count(),
             seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
             usage.ru_maxrss};
@@ -145,9 +150,14 @@ finished_run run_firmware(command arguments, std::string_view input) {
     const std::string statistics = make_file("statistics.json", "{}");
     arguments.insert(arguments.begin(), {built("bin/vp68k"), "run", "--stats", statistics});
     const finished_process result = run(arguments, input);
-    const auto figures = nlohmann::json::parse(content_of(statistics));
-    return {result, figures.value("clocks", std::uint64_t{}), figures.value("instructions", std::uint64_t{}),
-            figures.value("bus_cycles", std::uint64_t{}), figures.value("state_digest", "")};
+    auto figures = nlohmann::json::parse(content_of(statistics));
+    figures.erase("host_seconds");
+    return {result,
+            figures.value("clocks", std::uint64_t{}),
+            figures.value("instructions", std::uint64_t{}),
+            figures.value("bus_cycles", std::uint64_t{}),
+            figures.value("state_digest", ""),
+            figures.dump()};
 }
 
 } // namespace vp68k::test

@@ -64,6 +64,7 @@ struct finished_run : finished_process {
     std::uint64_t instructions = 0;
     std::uint64_t bus_cycles = 0;
     std::string digest;
+    std::string statistics; ///< all that does not depend on the host
 };
 
 finished_run run_firmware(command arguments, std::string_view input = {});

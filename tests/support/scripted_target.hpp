@@ -33,6 +33,8 @@ public:
         tick time;
         sc_dt::uint64 address;
         function_code space;
+        direction way;
+        unsigned bytes;
     };
 
     scripted_target(const sc_core::sc_module_name& name, answer_style style) : sc_module{name}, style_{style} {
@@ -57,8 +59,9 @@ private:
     SC_HAS_PROCESS(scripted_target);
 
     void serve(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
-        requests.push_back(
-            {current_tick(), current_tick() + delay.value(), payload.get_address(), function_code_of(payload)});
+        requests.push_back({current_tick(), current_tick() + delay.value(), payload.get_address(),
+                            function_code_of(payload), payload.is_write() ? direction::write : direction::read,
+                            payload.get_data_length()});
         std::uint8_t* stored = &bytes.at(payload.get_address() % bytes.size());
         if (payload.is_read())
             std::copy_n(stored, payload.get_data_length(), payload.get_data_ptr());

@@ -13,6 +13,8 @@ std::string assemble(std::string_view source, std::uint32_t origin) {
 }
 
 std::string make_rom(std::string_view source) {
+    // Names go round, so that a long run of seeds does not fill the disk.
+    constexpr unsigned files_kept = 256;
     static unsigned count = 0;
     std::string text = R"(
         RAM = 0x100000; PIA = 0xFEFF00; TIMER = 0xFEFF21; ACIA = 0xFEFF41; EXIT = 0xFEFFF0; CLOCKS = 0xFEFFF4
@@ -33,13 +35,13 @@ std::string make_rom(std::string_view source) {
         .noaltmacro
     start:
     )";
-    return make_file(fmt::format("rom-{}.bin", ++count), assemble(text.append(source)));
+    return make_file(fmt::format("rom-{}.bin", ++count % files_kept), assemble(text.append(source)));
 }
 
 finished_run run_in_both_modes(const command& arguments, std::string_view input) {
     const auto run_in = [&](const char* mode) {
         command with_mode = arguments;
-        with_mode.insert(with_mode.end(), {"--mode", mode});
+        with_mode.insert(with_mode.end(), {"--mode", mode, "--check-protocol"});
         return run_firmware(with_mode, input);
     };
     finished_run at = run_in("at");
@@ -47,10 +49,7 @@ finished_run run_in_both_modes(const command& arguments, std::string_view input)
     BOOST_TEST(lt.status == at.status);
     BOOST_TEST(lt.output == at.output);
     BOOST_TEST(lt.errors == at.errors);
-    BOOST_TEST(lt.clocks == at.clocks);
-    BOOST_TEST(lt.instructions == at.instructions);
-    BOOST_TEST(lt.bus_cycles == at.bus_cycles);
-    BOOST_TEST(lt.digest == at.digest);
+    BOOST_TEST(lt.statistics == at.statistics);
     return at;
 }
 

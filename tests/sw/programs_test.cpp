@@ -23,7 +23,7 @@ BOOST_AUTO_TEST_CASE(each_benchmark_workload_passes_its_own_check) {
 }
 
 BOOST_AUTO_TEST_CASE(the_runtime_computes_as_the_host_does_and_makes_no_unaligned_access) {
-    const finished_run check = run_firmware({built("tests/sw/runtime_check.elf"), "--mode", "lt"});
+    const finished_run check = run_in_both_modes({built("tests/sw/runtime_check.elf")});
     BOOST_TEST(check.status == 42);
     std::istringstream printed{check.output};
     const auto next = [&] {

@@ -57,6 +57,16 @@ void core::restart(const register_set& registers, clock_count clock) {
     cpu.ipl = {};
 }
 
+void core::reset(clock_count clock) {
+    detail::engine& cpu = *engine_;
+    cpu.close_code_window();
+    cpu.clock = cpu.ipl_sample_clock = clock;
+    cpu.activity = core_activity::resetting;
+    cpu.trace_pending = cpu.outside_instruction = false;
+    cpu.mask_before_stop.reset();
+    cpu.last_fault.reset();
+}
+
 void core::set_ipl(clock_count clock, interrupt_level level) {
     engine_->set_ipl(clock, level);
 }

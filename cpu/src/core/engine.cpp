@@ -119,12 +119,16 @@ bool engine::advance() {
 void engine::run(clock_count until) {
     until_ = until;
     while (clock < until_) {
+        access_fault fault;
         try {
-            if (!advance())
-                return;
-        } catch (const access_fault& fault) {
-            take_fault(fault);
+            while (clock < until_ && advance()) {
+            }
+            return;
+        } catch (const access_fault& thrown) {
+            fault = thrown;
         }
+        // Not in the handler: all SystemC threads share one stack of caught exceptions, and a bus cycle may wait.
+        take_fault(fault);
     }
 }
 

@@ -37,6 +37,17 @@ std::optional<std::string> text_of(const toml::node& node) {
     return node.value<std::string>();
 }
 
+std::optional<std::string> text_of_list(const toml::array& list) {
+    std::vector<std::string> items;
+    for (const toml::node& each : list) {
+        const auto text = text_of(each);
+        if (!text)
+            return std::nullopt;
+        items.push_back(*text);
+    }
+    return fmt::format("{}", fmt::join(items, ", "));
+}
+
 void copy_table(const toml::table& from, setting& to, const std::string& file_name) { // NOLINT(misc-no-recursion)
     std::vector<std::pair<const toml::key*, const toml::node*>> ordered;
     for (const auto& [key, node] : from)
@@ -50,12 +61,14 @@ void copy_table(const toml::table& from, setting& to, const std::string& file_na
         if (!seen.insert(child.key).second)
             child.refuse(fmt::format("{} is given twice (letter case does not count); remove one", child.path));
         child.is_table = node->is_table();
+        child.is_list = node->is_array();
         if (child.is_table)
             copy_table(*node->as_table(), child, file_name);
-        else if (const auto text = text_of(*node))
+        else if (const auto text = child.is_list ? text_of_list(*node->as_array()) : text_of(*node))
             child.text = *text;
         else
-            child.refuse(fmt::format("{} is a list or a date; give it a number or text in quotes", child.path));
+            child.refuse(
+                fmt::format("{} holds a date or a nested list; give it numbers or text in quotes", child.path));
         to.children.push_back(std::move(child));
     }
 }
@@ -122,7 +135,7 @@ void override_setting(setting& board, std::string_view assignment) {
         begin = end + 1;
     }
     target->origin = origin;
-    target->is_table = false;
+    target->is_table = target->is_list = false;
     target->children.clear();
     target->text = without_quotes(detail::trimmed(assignment.substr(equals + 1)));
 }

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "bus_segment.hpp"
+
 #include <vp68k/peripherals/control_device.hpp>
-#include <vp68k/platform/board.hpp>
 
 namespace vp68k::detail {
 
@@ -9,7 +10,7 @@ namespace vp68k::detail {
 struct device_context {
     const char* name;
     const setting& keys;
-    const clock_domain& clock;
+    bus_segment& segment;
     control_device::exit_handler on_exit;
 };
 
@@ -25,6 +26,7 @@ struct device_type {
     made_device (*make)(const device_context& context);
     termination default_ending;
     std::vector<std::string_view> keys; ///< beyond those that place a device on the bus
+    bool supplies_vector = false;
 };
 
 const std::vector<device_type>& device_types();

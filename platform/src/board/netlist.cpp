@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace vp68k::detail {
 namespace {
 
@@ -26,7 +28,19 @@ void netlist::add_module(const std::string& name, sc_core::sc_module& module) {
     pin_table& pins = modules_[name];
     for (sc_core::sc_object* child : module.get_child_objects())
         if (auto* terminal = dynamic_cast<pin*>(child))
-            pins.emplace(child->basename(), node{terminal});
+            pins.emplace(child->basename(), &nodes_.emplace_back(node{terminal}));
+}
+
+void netlist::add_request_lines(const std::string& name, interrupt_encoder& interrupts) {
+    for (interrupt_level level = 1; level <= highest_interrupt_level; ++level) {
+        node& line = nodes_.emplace_back(node{nullptr});
+        modules_[name].emplace(fmt::format("irq{}", level), &line);
+        requests_.push_back({&line, &interrupts, {.level = level, .vector_region = std::nullopt}});
+    }
+}
+
+netlist::node& netlist::pin_named(const std::string& device, std::string_view name) {
+    return *modules_.at(device).at(std::string{name});
 }
 
 netlist::node& netlist::root_of(node& start) {
@@ -50,7 +64,7 @@ std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::st
             fmt::format("no device is named {}; {}", in_quotes(device), suggest(device, names_in(modules_))));
     pin_table& pins = module->second;
     if (const auto single = pins.find(name); single != pins.end())
-        return {&single->second};
+        return {single->second};
 
     std::vector<node*> port;
     for (unsigned bit = 0; bit < port_width; ++bit) {
@@ -58,66 +72,85 @@ std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::st
         if (found == pins.end())
             asked_by.refuse(
                 fmt::format("{} has no pin {}; {}", in_quotes(device), in_quotes(name), suggest(name, names_in(pins))));
-        port.push_back(&found->second);
+        port.push_back(found->second);
     }
     return port;
 }
 
 void netlist::add_wires(const std::string& device, const setting& pins) {
-    for (const setting& entry : pins.entries()) {
-        const std::vector<node*> near = pins_named(device, entry.key, entry);
-        const std::string target = lower_case(trimmed(entry.value()));
-        const std::size_t dot = target.find('.');
-        if (dot == std::string::npos) {
-            if (target != "low" && target != "high")
-                entry.refuse_value(R"(give "low", "high" or another pin, such as "timer.o1")");
-            for (node* each : near) {
-                each->wired = true;
-                each->tied_low = each->tied_low || target == "low";
-            }
-            continue;
-        }
-        const std::vector<node*> far = pins_named(target.substr(0, dot), target.substr(dot + 1), entry);
-        if (far.size() != near.size())
-            entry.refuse_value("wire a pin to a pin, or a port to a port");
-        for (std::size_t bit = 0; bit < near.size(); ++bit)
-            join(*near[bit], *far[bit]);
-    }
+    for (const setting& entry : pins.entries())
+        add_wire(device, entry.key, entry);
 }
 
-void netlist::add_interrupt(const std::string& device, interrupt_level level) {
-    node* request = nullptr;
+void netlist::add_wire(const std::string& device, std::string_view name, const setting& entry) {
+    const std::vector<node*> near = pins_named(device, name, entry);
+    const std::string target = lower_case(trimmed(entry.value()));
+    const std::size_t dot = target.find('.');
+    if (dot == std::string::npos) {
+        if (target != "low" && target != "high")
+            entry.refuse_value(R"(give "low", "high" or another pin, such as "timer.o1")");
+        for (node* each : near) {
+            each->wired = true;
+            each->tied_low = each->tied_low || target == "low";
+        }
+        return;
+    }
+    const std::vector<node*> far = pins_named(target.substr(0, dot), target.substr(dot + 1), entry);
+    if (far.size() != near.size())
+        entry.refuse_value("wire a pin to a pin, or a port to a port");
+    for (std::size_t bit = 0; bit < near.size(); ++bit)
+        join(*near[bit], *far[bit]);
+}
+
+void netlist::attach(const std::string& device, std::string_view name, pin& terminal) {
+    join(nodes_.emplace_back(node{&terminal}), pin_named(device, name));
+}
+
+void netlist::add_interrupt(const std::string& device, interrupt_encoder& interrupts,
+                            const interrupt_encoder::source& source) {
+    node* line = nullptr;
     for (auto& [name, each] : modules_.at(device)) {
         if (name.starts_with("irq")) {
-            request = request != nullptr ? request : &each;
-            join(each, *request);
+            line = line != nullptr ? line : each;
+            join(*each, *line);
         }
     }
-    requests_.emplace_back(request, level);
+    requests_.push_back({line, &interrupts, source});
 }
 
-void netlist::add_reset_line() {
-    node& source = modules_.at("cpu").at("reset");
-    for (auto& [name, pins] : modules_)
-        if (const auto reset = pins.find("reset"); reset != pins.end() && !reset->second.wired)
-            join(reset->second, source);
+void netlist::add_reset_line(const std::string& device, const std::string& processor) {
+    const pin_table& pins = modules_.at(device);
+    if (const auto reset = pins.find("reset"); reset != pins.end() && !reset->second->wired)
+        join(*reset->second, pin_named(processor, "reset"));
 }
 
-void netlist::connect(interrupt_encoder& interrupts) {
-    for (auto& [module, pins] : modules_) {
-        for (auto& [name, each] : pins) {
-            if (!each.wired)
-                continue;
-            std::unique_ptr<wire>& line = root_of(each).line;
-            if (!line)
-                line = std::make_unique<wire>();
+bool netlist::is_wired(const std::string& device, std::string_view name) {
+    return pin_named(device, name).wired;
+}
+
+bool netlist::is_driven(const std::string& device, std::string_view name) {
+    node& own = pin_named(device, name);
+    return std::any_of(nodes_.begin(), nodes_.end(), [&](node& other) {
+        return &other != &own && &root_of(other) == &root_of(own) &&
+               dynamic_cast<output_pin*>(other.terminal) != nullptr;
+    });
+}
+
+void netlist::connect() {
+    for (node& each : nodes_) {
+        if (!each.wired)
+            continue;
+        std::unique_ptr<wire>& line = root_of(each).line;
+        if (!line)
+            line = std::make_unique<wire>();
+        if (each.terminal != nullptr)
             each.terminal->connect(*line);
-            if (each.tied_low)
-                line->pull_low();
-        }
+        if (each.tied_low)
+            line->pull_low();
     }
-    for (const auto& [request, level] : requests_)
-        interrupts.add(*root_of(*request).line, {.level = level, .vector_region = std::nullopt});
+    for (const request& each : requests_)
+        if (each.line->wired)
+            each.interrupts->add(*root_of(*each.line).line, each.source);
 }
 
 } // namespace vp68k::detail

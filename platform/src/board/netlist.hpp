@@ -1,43 +1,65 @@
 #pragma once
 
-#include <vp68k/platform/board.hpp>
+#include <vp68k/interconnect/interrupt_encoder.hpp>
+#include <vp68k/interconnect/pin.hpp>
+#include <vp68k/platform/setting.hpp>
 
+#include <deque>
 #include <map>
+#include <memory>
 
 namespace vp68k::detail {
 
 /// Joins a board's pins into wires. Nothing is bound until connect(), because a later line can join two nets.
 class netlist {
 public:
-    /// Makes the module's pins known as `name.pin`.
+    /// Makes the module's pins known as `name.pin`. Several modules may share a name.
     void add_module(const std::string& name, sc_core::sc_module& module);
+    /// Makes `name.irq1` to `name.irq7` known: lines that request an autovectored interrupt.
+    void add_request_lines(const std::string& name, interrupt_encoder& interrupts);
 
     /// Does what a `[device.NAME.pins]` table says.
     void add_wires(const std::string& device, const setting& pins);
-    /// Ties the device's IRQ pins together, as one request at this level.
-    void add_interrupt(const std::string& device, interrupt_level level);
-    /// Joins each RESET pin that has no wire yet to the processor's.
-    void add_reset_line();
+    /// Wires the device's pin to what the entry's value names.
+    void add_wire(const std::string& device, std::string_view name, const setting& entry);
+    /// Wires a pin of the board's own logic, which has no name, to the device's.
+    void attach(const std::string& device, std::string_view name, pin& terminal);
+    /// Ties the device's IRQ pins together, as one request.
+    void add_interrupt(const std::string& device, interrupt_encoder& interrupts,
+                       const interrupt_encoder::source& source);
+    /// Joins the device's RESET pin, if it has one and that has no wire yet, to the processor's.
+    void add_reset_line(const std::string& device, const std::string& processor);
 
-    void connect(interrupt_encoder& interrupts);
+    [[nodiscard]] bool is_wired(const std::string& device, std::string_view name);
+    /// Whether any other pin on its wire can pull it low.
+    [[nodiscard]] bool is_driven(const std::string& device, std::string_view name);
+
+    void connect();
 
 private:
     struct node {
-        pin* terminal;
+        pin* terminal; ///< null for a bare line
         node* joined_to = nullptr;
         bool wired = false;
         bool tied_low = false;
         std::unique_ptr<wire> line = {};
     };
-    using pin_table = std::map<std::string, node, std::less<>>;
+    struct request {
+        node* line;
+        interrupt_encoder* interrupts;
+        interrupt_encoder::source source;
+    };
+    using pin_table = std::map<std::string, node*, std::less<>>;
 
+    node& pin_named(const std::string& device, std::string_view name);
     static node& root_of(node& start);
     static void join(node& one, node& other);
     /// One pin, or the eight of a port if `name` is such as `pa`.
     std::vector<node*> pins_named(std::string_view device, std::string_view name, const setting& asked_by);
 
+    std::deque<node> nodes_;
     std::map<std::string, pin_table, std::less<>> modules_;
-    std::vector<std::pair<node*, interrupt_level>> requests_;
+    std::vector<request> requests_;
 };
 
 } // namespace vp68k::detail

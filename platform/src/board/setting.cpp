@@ -80,6 +80,8 @@ void setting::allow_only(const std::vector<std::string_view>& names) const {
 const std::string& setting::value() const {
     if (is_table)
         refuse_value("give it a single value");
+    if (is_list)
+        refuse(fmt::format("{} is a list; give it a number or text in quotes", path));
     return text;
 }
 
@@ -109,6 +111,37 @@ double setting::as_frequency() const {
     if (!hertz || *hertz < 50 || *hertz > 1e9)
         refuse_value(R"(give a frequency from 50 Hz to 1000 MHz with its unit, such as "8 MHz")");
     return *hertz;
+}
+
+double setting::as_seconds() const {
+    const auto seconds = parse_time(value());
+    if (!seconds || *seconds > 1e-3)
+        refuse_value(R"(give a time up to 1 ms with its unit, such as "150 ns")");
+    return *seconds;
+}
+
+std::uint32_t setting::as_clocks(double hertz, std::uint32_t lowest, std::uint32_t highest) const {
+    auto clocks = parse_number(value());
+    clocks = clocks ? clocks : parse_duration(value(), hertz);
+    if (!clocks || *clocks < lowest || *clocks > highest)
+        refuse_value(fmt::format(R"(give from {} to {} clocks, or as much in time, such as "15 us")", lowest, highest));
+    return static_cast<std::uint32_t>(*clocks);
+}
+
+bool setting::as_flag() const {
+    return as_choice({"false", "true"}) != 0;
+}
+
+std::vector<setting> setting::items() const {
+    std::vector<setting> result;
+    std::string_view rest = is_list ? text : value();
+    constexpr std::string_view punctuation = ", \t[]\"'"; // so that --set takes a list as the file has it
+    for (std::size_t begin = 0; (begin = rest.find_first_not_of(punctuation)) != std::string_view::npos;) {
+        const std::size_t end = std::min(rest.find_first_of(punctuation, begin), rest.size());
+        result.push_back({key, path, origin, false, std::string{rest.substr(begin, end - begin)}});
+        rest.remove_prefix(end);
+    }
+    return result;
 }
 
 std::size_t setting::as_choice(const std::vector<std::string_view>& choices) const {

@@ -27,6 +27,7 @@ struct run_options {
     std::string mode = "at";
     std::optional<std::string> until;
     std::optional<std::string> statistics_file;
+    bool check_protocol = false;
 };
 
 setting describe_board(const board_options& options);

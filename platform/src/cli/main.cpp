@@ -33,7 +33,9 @@ int dispatch(int argc, char** argv) {
 
     run_options running;
     CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
-    run_command.add_option("FILE", running.files, "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd]")
+    run_command
+        .add_option("FILE", running.files,
+                    "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd][:PROCESSOR|:MEMORY]")
         ->type_name("");
     add_board_options(run_command, running.board);
     run_command
@@ -45,6 +47,8 @@ int dispatch(int argc, char** argv) {
         ->type_name("TIME");
     run_command.add_option("--stats", running.statistics_file, "Write the counts and a digest of the final state")
         ->type_name("FILE.json");
+    run_command.add_flag("--check-protocol", running.check_protocol,
+                         "Hold every socket to the rules of TLM-2.0 (slow)");
 
     std::optional<std::string> board_to_print;
     CLI::App& boards_command = *app.add_subcommand("boards", "List the built-in boards, or print the file of one");

@@ -56,7 +56,7 @@ void load_firmware(board& target, const std::vector<std::string>& files) {
 }
 
 std::string statistics_of(board& target, const run_result& result, double host_seconds) {
-    const nlohmann::ordered_json figures{
+    nlohmann::ordered_json figures{
         {"clocks", result.clocks},
         {"instructions", target.cpu().state().instructions},
         {"bus_cycles", target.cpu().state().bus_cycles},
@@ -64,6 +64,11 @@ std::string statistics_of(board& target, const run_result& result, double host_s
         {"host_seconds", host_seconds},
         {"state_digest", fmt::format("{:016x}", target.state_digest())},
     };
+    if (target.processors().size() > 1)
+        for (const board::processor& each : target.processors())
+            figures["processors"][each.name] = {{"clocks", each.cpu->state().clock},
+                                                {"instructions", each.cpu->state().instructions},
+                                                {"bus_cycles", each.cpu->state().bus_cycles}};
     return figures.dump(2) + "\n";
 }
 
@@ -81,9 +86,46 @@ std::string explain_double_fault(const core_state& state) {
                        state.last_fault->stacked_pc & address_mask);
 }
 
+/// Begins a message about one of several processors.
+std::string subject(board& target, const board::processor& which) {
+    return target.processors().size() > 1 ? which.name + ": " : "";
+}
+
+std::string explain_double_fault(board& target, const board::processor& which) {
+    const core_state& state = which.cpu->state();
+    return fmt::format("{}double bus fault at clock {}: {}", subject(target, which), state.clock,
+                       explain_double_fault(state));
+}
+
+std::string explain_dead_end(board& target, const board::processor& which, run_ending ending) {
+    const core_state& state = which.cpu->state();
+    if (ending == run_ending::double_fault)
+        return explain_double_fault(target, which);
+    if (ending == run_ending::stopped)
+        return fmt::format("{}STOP at clock {}, PC ${:06X}, interrupt mask {}, and nothing is pending that could wake "
+                           "the processor",
+                           subject(target, which), state.clock, which.cpu->registers().pc & address_mask,
+                           state.interrupt_mask);
+    if (ending == run_ending::held)
+        return fmt::format("{}RESET, HALT or another master keeps the processor off the bus from clock {}, and nothing "
+                           "is pending that could release it",
+                           subject(target, which), state.clock);
+    const system_bus& bus =
+        which.bus->hung_address() || which.shared_port == nullptr ? *which.bus : *target.shared_bus();
+    return fmt::format(
+        R"({}the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",
+        subject(target, which), state.clock, bus.hung_address().value_or(0));
+}
+
 int report_ending(board& target, const run_result& result, clock_count limit) {
-    const register_set registers = target.cpu().registers();
-    const std::string where = fmt::format("at clock {}, PC ${:06X}", result.clocks, registers.pc & address_mask);
+    const board::processor& concerned = target.processors().at(result.processor);
+    for (const board::processor& each : target.processors())
+        if (each.cpu->state().activity == core_activity::halted &&
+            (&each != &concerned || result.ending != run_ending::double_fault))
+            say("warning: " + explain_double_fault(target, each));
+
+    const std::string where =
+        fmt::format("at clock {}, PC ${:06X}", result.clocks, target.cpu().registers().pc & address_mask);
     switch (result.ending) {
     case run_ending::firmware_exit: return std::min<int>(target.exit_status().value_or(0), exit_status::largest);
     case run_ending::host_request: say("ended " + where); return exit_status::success;
@@ -92,31 +134,15 @@ int report_ending(board& target, const run_result& result, clock_count limit) {
             throw input_error{"run", "simulated time has run out after 200 days; end the run with --until"};
         say("reached --until " + where);
         return exit_status::limit_reached;
-    case run_ending::double_fault:
-        say(fmt::format("double bus fault at clock {}: {}", result.clocks, explain_double_fault(target.cpu().state())));
-        break;
-    case run_ending::stopped:
-        say(fmt::format("STOP {}, interrupt mask {}, and nothing is pending that could wake the processor", where,
-                        target.cpu().state().interrupt_mask));
-        break;
-    case run_ending::held:
-        say(fmt::format("HALT, BR or BGACK keeps the processor off the bus from clock {}, and nothing is pending that "
-                        "could release it",
-                        result.clocks));
-        break;
-    case run_ending::hung:
-        say(fmt::format(
-            R"(the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",
-            result.clocks, target.bus().hung_address().value_or(0)));
-        break;
+    default: say(explain_dead_end(target, concerned, result.ending)); return exit_status::cannot_continue;
     }
-    return exit_status::cannot_continue;
 }
 
 } // namespace
 
 int run(const run_options& options) {
-    board target{"board", describe_board(options.board), options.mode == "lt" ? timing_mode::lt : timing_mode::at};
+    board target{"board", describe_board(options.board), options.mode == "lt" ? timing_mode::lt : timing_mode::at,
+                 options.check_protocol ? protocol_checks::on : protocol_checks::off};
     const clock_count limit = read_limit(options.until, target.clock());
     load_firmware(target, options.files);
     if (options.statistics_file)

@@ -75,11 +75,20 @@ image_source parse_image_source(const std::string& argument) {
         std::error_code ignored;
         return std::filesystem::exists(source.path, ignored);
     };
-    const std::size_t colon = argument.rfind(':');
-    const std::string lane = colon == std::string::npos ? "" : detail::lower_case(argument.substr(colon + 1));
-    if (!names_a_file() && (lane == "even" || lane == "odd")) {
-        source.lane = lane == "even" ? byte_lane::even : byte_lane::odd;
-        source.path.resize(colon);
+    const auto last_word = [&] {
+        const std::size_t colon = source.path.rfind(':');
+        const bool has_one = colon != std::string::npos && !names_a_file() &&
+                             source.path.find_first_of("/.@", colon) == std::string::npos;
+        return has_one ? detail::lower_case(source.path.substr(colon + 1)) : "";
+    };
+    const auto is_lane = [](const std::string& word) { return word == "even" || word == "odd"; };
+    if (const std::string word = last_word(); !word.empty() && !is_lane(word)) {
+        source.target = word;
+        source.path.resize(source.path.rfind(':'));
+    }
+    if (const std::string word = last_word(); is_lane(word)) {
+        source.lane = word == "even" ? byte_lane::even : byte_lane::odd;
+        source.path.resize(source.path.rfind(':'));
     }
 
     const std::size_t at = source.path.rfind('@');

@@ -11,9 +11,27 @@ namespace {
 
 constexpr bus_address reset_vectors_size = 8;
 
+using fitted_device = board::fitted_device;
+
+/// For each memory, which of its bytes have been given.
+using filled_bytes = std::map<const memory*, std::vector<bool>>;
+
+/// Loads images as one processor sees the board, or into one memory.
 class loader {
 public:
-    explicit loader(board& target) : board_{target}, filled_(target.devices().size()) {}
+    loader(board& target, const board::processor& viewer, filled_bytes& filled) : filled_{filled} {
+        for (system_bus* bus : {viewer.bus, target.shared_bus()})
+            if (bus != nullptr)
+                buses_.push_back({&bus->regions(), std::vector<const fitted_device*>(bus->regions().entries().size())});
+        for (const fitted_device& each : target.devices()) {
+            if (each.storage == nullptr || (each.bus != viewer.bus && each.bus != target.shared_bus()))
+                continue;
+            memories_.push_back(&each);
+            auto& owners = (each.bus == viewer.bus ? buses_.front() : buses_.back()).memories;
+            owners[each.region_index] = owners[each.overlay_index.value_or(each.region_index)] = &each;
+        }
+    }
+    loader(const fitted_device& only, filled_bytes& filled) : filled_{filled}, memories_{&only} {}
 
     void load(const image& file) {
         if (file.format == image_format::raw)
@@ -28,74 +46,106 @@ public:
 
     /// Where RAM lies at 0, a program needs no vectors of its own.
     void supply_reset_vectors() {
-        const auto first = cell_at(0);
         const auto entry = entry_ ? entry_ : first_raw_address_;
-        if (!entry || !first || !first->device->storage->writable())
-            return;
-        const region& ram = first->device->where;
-        const std::uint64_t top = (ram.last() + ram.stride) / 2 * 2;
-        const std::uint64_t vectors = top << 32U | *entry;
-        std::vector<cell> cells;
+        std::vector<cell> vector_cells;
         for (bus_address address = 0; address < reset_vectors_size; ++address) {
-            const auto found = cell_at(address);
-            if (!found || found->filled)
+            const auto found = reset_cell_at(address);
+            if (!entry || !found || !found->device->storage->writable() || is_filled(*found))
                 return;
-            cells.push_back(*found);
+            vector_cells.push_back(*found);
         }
+        const region& ram = vector_cells.front().device->where;
+        const std::uint64_t vectors = (ram.last() + ram.stride) / 2 * 2 << 32U | entry.value_or(0);
         for (bus_address address = 0; address < reset_vectors_size; ++address)
-            *cells[address].byte = static_cast<std::uint8_t>(vectors >> 8 * (reset_vectors_size - 1 - address));
+            vector_cells[address].byte() = static_cast<std::uint8_t>(vectors >> 8 * (reset_vectors_size - 1 - address));
     }
 
 private:
     struct cell {
-        const board::fitted_device* device;
-        std::uint8_t* byte;
-        std::vector<bool>::reference filled;
+        const fitted_device* device;
+        std::size_t offset;
+
+        [[nodiscard]] std::uint8_t& byte() const { return device->storage->bytes()[offset]; }
+    };
+    struct bus_view {
+        const address_map* map;
+        std::vector<const fitted_device*> memories; ///< by region
     };
 
-    std::optional<cell> cell_at(std::uint64_t address) {
-        const address_map::entry* where =
-            address <= address_mask ? board_.bus().regions().find(static_cast<bus_address>(address)) : nullptr;
-        if (where == nullptr || where->index >= filled_.size() || board_.devices()[where->index].storage == nullptr)
-            return std::nullopt;
-        const board::fitted_device& device = board_.devices()[where->index];
-        const std::uint32_t offset = where->offset_of(static_cast<bus_address>(address));
-        std::vector<bool>& filled = filled_[where->index];
-        filled.resize(where->size);
-        return cell{&device, &device.storage->bytes()[offset], filled[offset]};
+    std::vector<bool>::reference is_filled(const cell& which) {
+        std::vector<bool>& filled = filled_[which.device->storage];
+        filled.resize(which.device->storage->size());
+        return filled[which.offset];
+    }
+
+    [[nodiscard]] std::optional<cell> reset_cell_at(bus_address address) const {
+        for (const bus_view& bus : buses_)
+            if (const auto* where = bus.map->find(address, function_code::supervisor_program))
+                if (const fitted_device* device = bus.memories[where->index])
+                    return cell{device, where->offset_of(address)};
+        return std::nullopt;
+    }
+
+    /// Several, if memories lie there for different function codes. An overlay counts only where nothing lies below.
+    const std::vector<cell>& cells_at(std::uint64_t address) {
+        cells_.clear();
+        if (buses_.empty()) {
+            // Its banks follow one another, as though the window had no end.
+            const fitted_device& only = *memories_.front();
+            const std::uint64_t distance = address - only.where.base;
+            if (distance % only.where.stride == 0 && distance / only.where.stride < only.storage->size())
+                cells_.push_back({&only, distance / only.where.stride});
+        }
+        const auto own = static_cast<bus_address>(std::min<std::uint64_t>(address, address_space_size));
+        for (const bool overlays : {false, true}) {
+            for (const bus_view& bus : buses_)
+                for (const address_map::entry* where : bus.map->near(own))
+                    if (where->is_overlay() == overlays && bus.memories[where->index] != nullptr &&
+                        where->contains(own))
+                        cells_.push_back({bus.memories[where->index], where->offset_of(own)});
+            if (!cells_.empty())
+                break;
+        }
+        return cells_;
     }
 
     void store(std::uint64_t address, std::uint8_t byte, const image& file, unsigned line) {
-        auto target = cell_at(address);
-        if (!target)
+        if (cells_at(address).empty())
             throw input_error{file.place(line),
                               fmt::format("the byte for ${:06X} lies outside any memory; {}, or choose another --board",
                                           address, placement_advice(file))};
-        if (target->filled && *target->byte != byte)
-            throw input_error{file.place(line), fmt::format("${:06X} gets ${:02X} here, but was given ${:02X} before; "
-                                                            "keep the images and records from overlapping",
-                                                            address, byte, *target->byte)};
-        *target->byte = byte;
-        target->filled = true;
+        for (const cell& target : cells_) {
+            auto filled = is_filled(target);
+            if (filled && target.byte() != byte)
+                throw input_error{file.place(line),
+                                  fmt::format("${:06X} gets ${:02X} here, but was given ${:02X} before; "
+                                              "keep the images and records from overlapping",
+                                              address, byte, target.byte())};
+            target.byte() = byte;
+            filled = true;
+        }
     }
 
     [[nodiscard]] std::string placement_advice(const image& file) const {
-        std::vector<std::string> memories;
-        for (const board::fitted_device& each : board_.devices())
-            if (each.storage != nullptr)
-                memories.push_back(each.where.description());
-        if (memories.empty())
+        std::vector<std::string> places;
+        places.reserve(memories_.size());
+        for (const fitted_device* each : memories_) {
+            const bool has_hidden_banks = !buses_.empty() && each->storage->size() > each->where.size;
+            places.push_back(each->where.description() +
+                             (has_hidden_banks ? fmt::format(" (FILE:{} fills all its banks)", each->where.name) : ""));
+        }
+        if (places.empty())
             return "add ROM or RAM to the board";
         return fmt::format("{} {}", file.format == image_format::raw ? "make it fit in" : "link it for",
-                           fmt::join(memories, " or "));
+                           fmt::join(places, " or "));
     }
 
     /// The first ROM in the board file, or failing that the first RAM.
     [[nodiscard]] bus_address default_address() const {
         for (const bool writable : {false, true})
-            for (const board::fitted_device& each : board_.devices())
-                if (each.storage != nullptr && each.storage->writable() == writable)
-                    return each.where.stride == 2 ? each.where.base & ~1U : each.where.base;
+            for (const fitted_device* each : memories_)
+                if (each->storage->writable() == writable)
+                    return each->where.stride == 2 ? each->where.base & ~1U : each->where.base;
         return 0;
     }
 
@@ -110,7 +160,7 @@ private:
 
         // A linker pads a raw image with zeros from address 0, or from the reset vectors, up to the ROM.
         const bus_address rom = default_address();
-        const bool padded = rom > reset_vectors_size && file.source.address.value_or(0) == 0 &&
+        const bool padded = !buses_.empty() && rom > reset_vectors_size && file.source.address.value_or(0) == 0 &&
                             zeros_end * step >= rom && bytes.size() * step > rom;
         const bus_address base = padded ? 0 : file.source.address.value_or(rom);
         const bool has_vectors =
@@ -122,8 +172,10 @@ private:
         first_raw_address_ = first_raw_address_.value_or(padded ? rom : base & ~1U);
     }
 
-    board& board_;
-    std::vector<std::vector<bool>> filled_; ///< for each device, which of its bytes have been given
+    filled_bytes& filled_;
+    std::vector<const fitted_device*> memories_;
+    std::vector<bus_view> buses_; ///< none when loading into one memory
+    std::vector<cell> cells_;
     std::optional<std::uint32_t> entry_;
     std::optional<std::uint32_t> first_raw_address_; ///< the entry point, if no image names one
 };
@@ -131,10 +183,30 @@ private:
 } // namespace
 
 void load_images(board& target, std::span<const image> images) {
-    loader into_board{target};
-    for (const image& file : images)
-        into_board.load(file);
-    into_board.supply_reset_vectors();
+    filled_bytes filled;
+    std::vector<std::string_view> names;
+    std::vector<loader> loaders;
+    for (const board::processor& each : target.processors()) {
+        names.push_back(each.name);
+        loaders.emplace_back(target, each, filled);
+    }
+    for (const fitted_device& each : target.devices()) {
+        if (each.storage != nullptr) {
+            names.push_back(each.where.name);
+            loaders.emplace_back(each, filled);
+        }
+    }
+
+    for (const image& file : images) {
+        const std::string& name = file.source.target;
+        const auto found = name.empty() ? names.begin() : std::find(names.begin(), names.end(), name);
+        if (found == names.end())
+            throw input_error{file.source.path, fmt::format("no processor or memory is named {}; {}", in_quotes(name),
+                                                            suggest(name, names))};
+        loaders[static_cast<std::size_t>(found - names.begin())].load(file);
+    }
+    for (loader& each : loaders)
+        each.supply_reset_vectors();
 }
 
 } // namespace vp68k

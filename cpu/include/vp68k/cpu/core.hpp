@@ -76,6 +76,9 @@ public:
     [[nodiscard]] register_set registers() const;
     /// The processor then runs from these registers at `clock`, with nothing pending.
     void restart(const register_set& registers, clock_count clock);
+    /// Between runs: the processor begins its reset sequence at `clock`, and keeps the registers that this leaves
+    /// alone. To reset it in mid-instruction, throw from the bus, through run().
+    void reset(clock_count clock);
 
     /// The IPL pins change at the start of `clock`.
     void set_ipl(clock_count clock, interrupt_level level);

@@ -38,13 +38,17 @@ public:
     tlm::tlm_initiator_socket<> socket{"socket"};
     /// The level requested, 0 to 7. May be left unbound.
     sc_core::sc_port<sc_core::sc_signal_in_if<interrupt_level>, 1, sc_core::SC_ZERO_OR_MORE_BOUND> ipl{"ipl"};
-    output_pin reset_n{"reset"}; ///< driven by the RESET instruction
+    /// Driven by the RESET instruction. From outside, together with HALT, it resets the processor.
+    output_pin reset_n{"reset"};
     /// Driven by a double bus fault. From outside, it holds the next bus cycle back, and turns BERR into a re-run.
     output_pin halt_n{"halt"};
     /// Bus arbitration, by three wires or without BGACK by two. The other master waits for the cycle under way.
     input_pin br_n{"br"};
     output_pin bg_n{"bg"};
     input_pin bgack_n{"bgack"};
+    /// Not a pin of the chip: low while it is reset from outside. It stands for the AS that a reset takes away in
+    /// mid-cycle, which TLM cannot express, and goes to system_bus::reset_n.
+    output_pin in_reset_n{"in_reset"};
 
     m68000(const sc_core::sc_module_name& name, const clock_domain& clock, const cpu_options& options = {});
     ~m68000() override;
@@ -61,14 +65,17 @@ public:
     /// Paused, stopped or halted, with the kernel's time caught up.
     [[nodiscard]] bool at_rest() const { return at_rest_; }
     [[nodiscard]] bool paused() const { return at_rest_ && state().clock >= until_; }
-    /// Whether HALT or another master keeps it from its next bus cycle until a pin changes.
+    /// Whether a reset, HALT or another master keeps it from its next bus cycle until a pin changes.
     [[nodiscard]] bool held() const;
     [[nodiscard]] const sc_core::sc_event& came_to_rest() const { return came_to_rest_; }
 
 private:
     SC_HAS_PROCESS(m68000);
     void run();
+    void run_until_reset();
+    void rest();
     void sense_ipl();
+    void sense_reset();
     void wake();
 
     void run_cycle(bus_cycle& cycle) override;
@@ -97,6 +104,8 @@ private:
     payload_pool pool_;
     tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
     clock_count horizon_ = 0;
+    /// The most wait states of any direct memory, if the bus has to know of a cycle that is under way at an event.
+    clock_count direct_margin_ = 0;
     clock_count until_ = never;
     bool at_rest_ = false;
     sc_core::sc_event came_to_rest_;

@@ -17,6 +17,9 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
     /// Set by the target with an error response: HALT comes with BERR, so the master is to run the cycle again.
     bool rerun = false;
 
+    /// Set by an arbiter: the master's number, from 1. The processor that owns the bus is 0.
+    std::uint16_t master = 0;
+
     [[nodiscard]] tlm::tlm_extension_base* clone() const override { return new bus_extension{*this}; }
     void copy_from(const tlm::tlm_extension_base& other) override { *this = dynamic_cast<const bus_extension&>(other); }
 };

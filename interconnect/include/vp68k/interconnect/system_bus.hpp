@@ -3,6 +3,7 @@
 #include <vp68k/interconnect/address_map.hpp>
 #include <vp68k/interconnect/e_clock.hpp>
 #include <vp68k/interconnect/interrupt_encoder.hpp>
+#include <vp68k/interconnect/pin.hpp>
 
 #include <tlm>
 
@@ -22,6 +23,12 @@ struct bus_options {
     clock_count timeout = 64; ///< from AS until the watchdog asserts BERR
 };
 
+/// What makes an overlay go away until the next reset: whichever comes first.
+struct overlay_end {
+    std::uint64_t cycles = 0;                 ///< this many bus cycles, at any address; 0 for no limit
+    std::optional<std::size_t> write_to = {}; ///< a write to that region
+};
+
 namespace detail {
 class cycle_runner;
 class target_link;
@@ -35,6 +42,8 @@ public:
 
     tlm::tlm_target_socket<> socket{"socket"};
     interrupt_encoder interrupts{"interrupts"};
+    /// For m68000::in_reset_n. As it falls, the cycle under way is dropped, and overlays that have ended come back.
+    input_pin reset_n{"reset"};
 
     system_bus(const sc_core::sc_module_name& name, const clock_domain& clock, const bus_options& options = {});
     ~system_bus() override;
@@ -46,8 +55,18 @@ public:
     /// That region's target gets the acknowledge cycles that no source claims, as an interrupt controller would.
     void route_unclaimed_acknowledges(std::size_t region_index);
 
+    // These change the map, at any time, and withdraw the DMI grants that they outdate.
+    void enable(std::size_t region_index, bool enabled);
+    /// The region then leads to the target's addresses from `bank` times its size.
+    void select_bank(std::size_t region_index, std::uint32_t bank);
+    void end_overlay(std::size_t region_index, const overlay_end& when);
+
+    /// An access outside any bus cycle, to a device that something other than its address selects: the ACK of a DMA
+    /// controller. The address only says which. Call it from a thread.
+    void access_implicitly(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+
     [[nodiscard]] const address_map& regions() const { return map_; }
-    /// The address of the cycle that will never end, if there is one.
+    /// The address of the cycle that only a reset will end, if there is one.
     [[nodiscard]] std::optional<bus_address> hung_address() const;
 
 private:
@@ -73,13 +92,19 @@ private:
     [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
     void answer_deferred_requests();
     void end_cycle(tick moment);
+    void end_of_elaboration() override;
+    void sense_reset();
     void withdraw_grants(const detail::target_link& from);
+    void withdraw_grants(bus_address first, bus_address last);
+    template <class Move>
+    unsigned move_in_pieces(const tlm::tlm_generic_payload& payload, Move move);
 
     clock_domain clock_;
     address_map map_;
     std::vector<std::unique_ptr<detail::target_link>> links_;
     std::unique_ptr<detail::cycle_runner> cycle_;
 
+    bool has_granted_ = false;
     bus_state state_ = bus_state::free;
     tick free_since_ = 0;
     unsigned blocked_callers_ = 0;

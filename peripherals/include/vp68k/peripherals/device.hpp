@@ -4,6 +4,8 @@
 
 #include <tlm>
 
+#include <optional>
+
 namespace vp68k {
 
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
@@ -21,6 +23,8 @@ protected:
     virtual void access(tlm::tlm_generic_payload& payload) = 0;
     /// What a read would give, with none of its side effects.
     virtual std::uint8_t inspect(unsigned offset) = 0;
+    /// The vector for an interrupt acknowledge, if the device has one to give.
+    virtual std::optional<std::uint8_t> acknowledge() { return std::nullopt; }
 
     [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/cpu/m68000.hpp>
+#include <vp68k/interconnect/bus_arbiter.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 #include <vp68k/peripherals/mc6850.hpp>
 #include <vp68k/peripherals/memory.hpp>
@@ -9,13 +10,19 @@
 namespace vp68k {
 
 namespace detail {
+class board_builder;
+class bus_segment;
 class netlist;
 } // namespace detail
 
-/// A processor, a bus and devices, put together as a board file says.
+/// Whether a protocol_checker sits on every socket. It changes no result, but is slow.
+enum class protocol_checks : bool { off, on };
+
+/// Processors, buses and devices, put together as a board file says.
 class board : public sc_core::sc_module {
 public:
     static constexpr std::size_t device_limit = 256;
+    static constexpr std::size_t processor_limit = 16;
 
     struct fitted_device {
         std::string_view type;
@@ -23,35 +30,64 @@ public:
         interrupt_level irq = 0;
         std::unique_ptr<sc_core::sc_module> model;
         memory* storage = nullptr; ///< the model, if it is ROM or RAM
+
+        std::string bus_name = {}; ///< its processor's, or "shared"
+        system_bus* bus = nullptr;
+        std::size_t region_index = 0; ///< in that bus's map
+        std::optional<std::size_t> overlay_index = {};
+        std::size_t irq_processor = 0;
+    };
+
+    struct processor {
+        std::string name;
+        clock_domain clock;
+        m68000* cpu;
+        system_bus* bus;
+        const master_port* shared_port = nullptr; ///< null if the board has no shared bus
+        bool resettable = false;                  ///< whether anything else on the board drives its RESET
     };
 
     /// Throws input_error if the description is wrong.
-    board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode);
+    board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode,
+          protocol_checks checks = protocol_checks::off);
     ~board() override;
 
-    [[nodiscard]] const clock_domain& clock() const { return clock_; }
-    m68000& cpu() { return cpu_; }
-    system_bus& bus() { return bus_; }
-    /// In the order of the file, which is also that of the bus's regions.
+    [[nodiscard]] const std::vector<processor>& processors() const { return processors_; }
+    // The first processor's.
+    [[nodiscard]] const clock_domain& clock() const { return processors_.front().clock; }
+    m68000& cpu() { return *processors_.front().cpu; }
+    system_bus& bus() { return *processors_.front().bus; }
+
+    /// Null if there is none.
+    system_bus* shared_bus() { return shared_bus_; }
+    /// In the order of the file, which is also that of each bus's regions.
     [[nodiscard]] const std::vector<fitted_device>& devices() const { return devices_; }
     /// The serial chip that is to talk to the host, or null.
     mc6850* console() { return console_; }
 
-    /// What the firmware wrote to the control device, which pauses the processor.
+    /// What the firmware wrote to the control device, which pauses the processors.
     [[nodiscard]] std::optional<std::uint16_t> exit_status() const { return exit_status_; }
-    /// A checksum of the processor's registers and all RAM.
+    /// How far the run has come, in clocks of the first processor.
+    [[nodiscard]] clock_count clocks() const;
+    /// A checksum of the processors' registers and all RAM.
     [[nodiscard]] std::uint64_t state_digest() const;
 
 private:
-    void fit(const setting& entry);
+    friend detail::board_builder;
+    SC_HAS_PROCESS(board);
 
-    clock_domain clock_;
-    m68000 cpu_;
-    system_bus bus_;
+    void exit(std::uint16_t status, detail::bus_segment& from);
+    void pause_processors();
+
+    std::vector<std::unique_ptr<detail::bus_segment>> segments_;
+    std::vector<processor> processors_;
+    system_bus* shared_bus_ = nullptr;
     std::vector<fitted_device> devices_;
     std::unique_ptr<detail::netlist> nets_;
     mc6850* console_ = nullptr;
     std::optional<std::uint16_t> exit_status_;
+    tick exit_time_ = 0;
+    sc_core::sc_event exited_;
 };
 
 } // namespace vp68k

@@ -19,11 +19,12 @@ enum class image_format : std::uint8_t { elf, s_records, intel_hex, raw };
 /// Which bytes of the bus a raw file holds.
 enum class byte_lane : std::uint8_t { both, even, odd };
 
-/// `FILE`, `FILE@ADDRESS`, and either with `:even` or `:odd` after it.
+/// `FILE`, `FILE@ADDRESS`, either with `:even` or `:odd` after it, and any of these with `:NAME` last.
 struct image_source {
     std::string path;
     std::optional<bus_address> address = {};
     byte_lane lane = byte_lane::both;
+    std::string target = {}; ///< the processor or the memory that it is for; by default, the first processor
 
     /// Addresses from one byte of the file to the next.
     [[nodiscard]] std::size_t step() const { return lane == byte_lane::both ? 1 : 2; }

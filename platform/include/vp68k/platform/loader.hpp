@@ -5,9 +5,10 @@
 
 namespace vp68k {
 
-/// Puts the images into the board's ROM and RAM. If RAM lies at address 0 and they leave the reset vectors out, it
-/// points these at the first entry point and the top of that RAM.
-/// Throws input_error for a byte outside any memory, or for two different bytes at one address.
+/// Puts the images into the board's ROM and RAM. If a processor has RAM at address 0 and its images leave the reset
+/// vectors out, it points these at the first entry point and the top of that RAM.
+/// Throws input_error for a byte outside any memory, for a target that the board lacks, or for two different bytes at
+/// one address.
 void load_images(board& target, std::span<const image> images);
 
 } // namespace vp68k

@@ -19,6 +19,9 @@ std::optional<std::uint64_t> parse_size(std::string_view text);
 /// Hertz, from a number alone or with Hz, kHz or MHz.
 std::optional<double> parse_frequency(std::string_view text);
 
+/// Seconds, from a number with ns, us, ms, s, min, h or d.
+std::optional<double> parse_time(std::string_view text);
+
 /// Clocks, from a number with clk, ns, us, ms, s, min, h or d. A time between two clocks gives the later.
 std::optional<clock_count> parse_duration(std::string_view text, double hertz);
 

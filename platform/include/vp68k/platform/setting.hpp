@@ -16,6 +16,7 @@ struct setting {
     bool is_table = true;
     std::string text = {};
     std::vector<setting> children = {}; ///< in the order of the file
+    bool is_list = false;               ///< `text` then has the items, with commas between
 
     [[nodiscard]] bool is_override() const { return origin.starts_with("--set "); }
 
@@ -33,6 +34,12 @@ struct setting {
     [[nodiscard]] std::uint32_t as_address() const;
     [[nodiscard]] std::uint32_t as_size() const;
     [[nodiscard]] double as_frequency() const;
+    [[nodiscard]] double as_seconds() const;
+    /// From a time, or a number of clocks.
+    [[nodiscard]] std::uint32_t as_clocks(double hertz, std::uint32_t lowest, std::uint32_t highest) const;
+    [[nodiscard]] bool as_flag() const;
+    /// The items of a list, or of text with commas between them, each as a value of this key.
+    [[nodiscard]] std::vector<setting> items() const;
     /// The index of the value among `choices`.
     [[nodiscard]] std::size_t as_choice(const std::vector<std::string_view>& choices) const;
 };

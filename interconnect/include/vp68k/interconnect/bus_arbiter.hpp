@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/master_port.hpp>
+#include <vp68k/interconnect/pin.hpp>
+
+namespace vp68k {
+
+/// Which of the waiting masters gets the bus.
+enum class arbitration_policy : std::uint8_t {
+    daisy_chain, ///< the one that was added first
+    priority,    ///< the one on the highest of eight levels, as with an MC68452
+    round_robin, ///< the first after the one that had it last
+};
+
+enum class arbitration_protocol : std::uint8_t {
+    three_wire, ///< a master holds BGACK while it has the bus
+    two_wire,   ///< a master holds BR while it has the bus
+};
+
+struct arbiter_options {
+    arbitration_policy policy = arbitration_policy::daisy_chain;
+    arbitration_protocol protocol = arbitration_protocol::three_wire;
+};
+
+/// Sits in front of a bus, and shares it among masters. If the bus is a processor's, the processor's cycles pass
+/// through unchanged, and the masters ask it for the bus by BR. Without BG connected, the bus is nobody's.
+///
+/// It samples on the falling edge of the clock and acts on the rising one, so the order of processes decides nothing.
+class bus_arbiter : public sc_core::sc_module, private tlm::tlm_fw_transport_if<>, private tlm::tlm_bw_transport_if<> {
+public:
+    static constexpr unsigned priority_levels = 8;
+
+    tlm::tlm_target_socket<32, tlm::tlm_base_protocol_types, 1, sc_core::SC_ZERO_OR_MORE_BOUND> from_processor{
+        "from_processor"};
+    tlm::tlm_initiator_socket<> to_bus{"to_bus"};
+    output_pin br_n{"br"};
+    input_pin bg_n{"bg", unconnected_level::low};
+    output_pin bgack_n{"bgack"};
+
+    bus_arbiter(const sc_core::sc_module_name& name, const clock_domain& clock, const arbiter_options& options = {});
+
+    /// Throws std::invalid_argument if the policy goes by priority, and that level is not free.
+    master_port& add_master(const char* name, master_options options = {});
+
+    /// Whether one of the added masters has the bus.
+    [[nodiscard]] bool granted() const { return owner_ != nullptr; }
+
+private:
+    friend master_port;
+    SC_HAS_PROCESS(bus_arbiter);
+
+    void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
+    tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override;
+    unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
+    tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                       sc_core::sc_time& delay) override;
+    void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
+    void note_response(const tlm::tlm_generic_payload& payload, tick response);
+
+    /// The first rising edge that can act on something that happens at `moment`.
+    [[nodiscard]] clock_count first_clock_after(tick moment) const { return sampling_clock(clock_, moment) + 1; }
+    void step_from(clock_count clock);
+    void release_at(clock_count clock);
+    void sense_pins();
+    void step();
+    [[nodiscard]] master_port* choose(clock_count clock) const;
+    [[nodiscard]] clock_count earliest_grant() const;
+
+    clock_domain clock_;
+    arbiter_options options_;
+    std::vector<std::unique_ptr<master_port>> masters_;
+    sc_core::sc_event step_due_;
+
+    master_port* owner_ = nullptr;
+    std::size_t last_owner_ = 0; ///< its number
+    clock_count granted_at_ = 0;
+    clock_count release_at_ = never;
+    clock_count free_from_ = 0;
+    clock_count requesting_since_ = never;
+    tick processor_request_ = 0;
+    clock_count processor_done_at_ = 0; ///< `never` while its cycle has no answer
+};
+
+} // namespace vp68k

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <vp68k/interconnect/bus_tenure.hpp>
+#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/payload_pool.hpp>
+
+#include <tlm_utils/simple_target_socket.h>
+
+#include <optional>
+
+namespace vp68k {
+
+class bus_arbiter;
+
+struct master_options {
+    /// For arbitration_policy::priority: 0 to 7, and 7 wins. Without one, it gets the highest that is free.
+    std::optional<unsigned> priority = {};
+    /// The master's clock, if it is not the bus's. The bus waits 16 of them for the write of a TAS.
+    std::optional<clock_domain> clock = {};
+};
+
+/// Makes any TLM initiator a bus master. A transaction wins the bus, becomes as many cycles as its length, byte
+/// enables and streaming width call for, and gives the bus back. The read of a TAS keeps it for the write.
+/// There is no DMI, since every access has to be arbitrated.
+class master_port : public sc_core::sc_module, public bus_tenure {
+public:
+    tlm_utils::simple_target_socket<master_port> socket{"socket"};
+
+    void acquire() override;
+    void release() override;
+
+    /// Whether a transaction is under way, or waits for the bus.
+    [[nodiscard]] bool busy() const { return busy_; }
+    /// Whether it has been waiting for the bus since before this instant.
+    [[nodiscard]] bool waiting() const { return asked_at_ < current_tick(); }
+
+private:
+    friend bus_arbiter;
+    master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
+                const master_options& options);
+
+    void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+    unsigned inspect(tlm::tlm_generic_payload& payload);
+    void win_bus();
+    void give_up_bus(clock_count earliest);
+    tick run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes);
+
+    bus_arbiter& arbiter_;
+    std::uint16_t number_;
+    unsigned priority_;
+    tick lock_patience_;
+    payload_pool pool_;
+    sc_core::sc_mutex one_at_a_time_{"one_at_a_time"};
+    sc_core::sc_event granted_;
+    tick asked_at_ = never;
+    clock_count next_start_ = 0;
+    clock_count locked_until_ = 0;
+    bool acquired_ = false;
+    bool busy_ = false;
+};
+
+} // namespace vp68k

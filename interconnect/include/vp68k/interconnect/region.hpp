@@ -1,0 +1,86 @@
+#pragma once
+
+#include <vp68k/interconnect/function_codes.hpp>
+
+#include <bit>
+#include <string>
+
+namespace vp68k {
+
+enum class termination : std::uint8_t {
+    dtack,
+    vpa, ///< a 6800 cycle, synchronised to E
+};
+
+/// When the bus calls a target.
+enum class target_timing : std::uint8_t {
+    /// At the simulated time of the access, and by nb_transport in both modes. Right for any model.
+    synchronised,
+    /// At once, with the time as an annotation and the initiator's own payload. Only for a target that behaves as
+    /// plain memory, and never fails to answer.
+    annotated,
+};
+
+/// Regions of different layers may lie at one address, and the first in this order answers.
+enum class region_layer : std::uint8_t {
+    overlay,
+    read_overlay, ///< writes go to whatever lies below
+    ordinary,
+    /// The way to another bus, which has a watchdog of its own.
+    fallback,
+};
+
+/// Dynamic RAM is busy for `length` clocks in each `interval`. A refresh waits for an access, and an access for it.
+struct refresh_timing {
+    clock_count interval = 0; ///< 0 for none
+    clock_count length = 0;
+};
+
+/// Where a target answers, and how the board's logic ends its cycles.
+struct region {
+    std::string name;
+    bus_address base = 0;
+    std::uint32_t size = 0;   ///< the target's bytes or registers; of a banked one, those of a bank
+    std::uint32_t stride = 1; ///< addresses from one of them to the next: a power of two
+    std::uint32_t span = 0;   ///< if not 0, mirrors of the target fill this many addresses
+    clock_count wait = 0;     ///< wait states on top of the target's own
+    termination ending = termination::dtack;
+    target_timing timing = target_timing::synchronised;
+
+    clock_count read_wait = 0;  ///< on top of `wait`
+    clock_count write_wait = 0; ///< on top of `wait`
+    refresh_timing refresh = {};
+    /// Address lines above the region's own that its decoder leaves out, so that it answers whatever they are.
+    bus_address ignored_lines = 0;
+    region_layer layer = region_layer::ordinary;
+    /// The codes that select it. For the others it is not there, and another region may be.
+    function_codes spaces = function_codes::all();
+    /// Any other code that selects it gets a bus error.
+    function_codes readers = function_codes::all();
+    function_codes writers = function_codes::all();
+
+    /// The last address at which the target answers, but for ignored lines.
+    [[nodiscard]] std::uint64_t last() const {
+        return base + (span != 0 ? std::uint64_t{span - 1} / stride : size - 1) * stride;
+    }
+    /// The address with its ignored lines as they are in `base`.
+    [[nodiscard]] bus_address folded(bus_address address) const {
+        return (address & ~ignored_lines) | (base & ignored_lines);
+    }
+    /// The target's own address, within a bank, for one that the region contains.
+    [[nodiscard]] std::uint32_t offset_of(bus_address address) const {
+        const std::uint32_t index = (folded(address) - base) >> std::countr_zero(stride);
+        return index < size ? index : index % size;
+    }
+    [[nodiscard]] clock_count wait_for(direction way) const {
+        return wait + (way == direction::read ? read_wait : write_wait);
+    }
+    [[nodiscard]] bool permits(function_code space, direction way) const {
+        return (way == direction::read ? readers : writers).contains(space);
+    }
+    [[nodiscard]] bool is_overlay() const { return layer < region_layer::ordinary; }
+    /// Such as `"ram" ($100000-$1FFFFF)`.
+    [[nodiscard]] std::string description() const;
+};
+
+} // namespace vp68k

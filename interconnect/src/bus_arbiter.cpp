@@ -1,0 +1,170 @@
+#include <vp68k/interconnect/bus_arbiter.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace vp68k {
+namespace {
+
+/// BG follows BR by two clocks and is seen on the third. One that is seen sooner answers an earlier request.
+constexpr clock_count request_to_grant = 3;
+/// The data sheet wants BGACK to last a clock and a half.
+constexpr clock_count shortest_tenure = 2;
+/// From the end of a TAS's read until its write has asserted AS. On the chip, AS stays asserted throughout.
+constexpr clock_count pause_in_tas = 4;
+
+} // namespace
+
+bus_arbiter::bus_arbiter(const sc_core::sc_module_name& name, const clock_domain& clock, const arbiter_options& options)
+    : sc_module{name}, clock_{clock}, options_{options} {
+    from_processor.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
+    to_bus.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
+    SC_METHOD(step);
+    sensitive << step_due_;
+    SC_METHOD(sense_pins);
+    sensitive << bg_n << bgack_n;
+}
+
+master_port& bus_arbiter::add_master(const char* name, master_options options) {
+    const auto is_taken = [this](unsigned level) {
+        return std::any_of(masters_.begin(), masters_.end(),
+                           [&](const auto& each) { return each->priority_ == level; });
+    };
+    if (options_.policy == arbitration_policy::priority) {
+        for (unsigned level = priority_levels; level-- != 0 && !options.priority;)
+            options.priority = is_taken(level) ? std::nullopt : std::optional{level};
+        if (!options.priority)
+            throw std::invalid_argument{"a priority arbiter takes eight masters; use a daisy chain for more"};
+        if (*options.priority >= priority_levels || is_taken(*options.priority))
+            throw std::invalid_argument{
+                fmt::format("priority {} is not free; give each master its own, from 0 to 7", *options.priority)};
+    }
+    const auto number = static_cast<std::uint16_t>(masters_.size() + 1);
+    // NOLINTNEXTLINE(modernize-make-unique): the constructor is private
+    return *masters_.emplace_back(std::unique_ptr<master_port>{new master_port{name, *this, number, options}});
+}
+
+void bus_arbiter::note_response(const tlm::tlm_generic_payload& payload, tick response) {
+    const auto* signals = payload.get_extension<bus_extension>();
+    const bool locked = signals != nullptr && signals->read_modify_write && payload.is_read();
+    const tick latency = std::max(response, processor_request_) - processor_request_;
+    processor_done_at_ = clock_.first_clock_from(processor_request_) - clocks_before_request +
+                         cycle_length(clock_, latency, payload.is_response_ok()) +
+                         (locked && payload.is_response_ok() ? pause_in_tas : 0);
+    if (requesting_since_ != never)
+        step_from(processor_done_at_);
+}
+
+void bus_arbiter::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    processor_request_ = current_tick() + delay.value();
+    processor_done_at_ = never;
+    to_bus->b_transport(payload, delay);
+    note_response(payload, current_tick() + delay.value());
+}
+
+tlm::tlm_sync_enum bus_arbiter::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                                sc_core::sc_time& delay) {
+    if (phase != tlm::BEGIN_REQ)
+        return to_bus->nb_transport_fw(payload, phase, delay);
+    processor_request_ = current_tick() + delay.value();
+    processor_done_at_ = never;
+    const tlm::tlm_sync_enum status = to_bus->nb_transport_fw(payload, phase, delay);
+    if (status == tlm::TLM_COMPLETED || phase == tlm::BEGIN_RESP)
+        note_response(payload, current_tick() + delay.value());
+    return status;
+}
+
+tlm::tlm_sync_enum bus_arbiter::nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                                sc_core::sc_time& delay) {
+    if (phase == tlm::BEGIN_RESP)
+        note_response(payload, current_tick() + delay.value());
+    return from_processor->nb_transport_bw(payload, phase, delay);
+}
+
+bool bus_arbiter::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
+    return to_bus->get_direct_mem_ptr(payload, dmi);
+}
+
+unsigned bus_arbiter::transport_dbg(tlm::tlm_generic_payload& payload) {
+    return to_bus->transport_dbg(payload);
+}
+
+void bus_arbiter::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
+    if (from_processor.size() != 0)
+        from_processor->invalidate_direct_mem_ptr(first, last);
+}
+
+/// Of several calls, the earliest counts.
+void bus_arbiter::step_from(clock_count clock) {
+    if (clock != never)
+        step_due_.notify(
+            to_time(clock_.start_of(std::max(clock, clock_.clock_at(current_tick()) + 1)) - current_tick()));
+}
+
+void bus_arbiter::release_at(clock_count clock) {
+    release_at_ = std::max(clock, granted_at_ + shortest_tenure);
+    step_from(release_at_);
+}
+
+void bus_arbiter::sense_pins() {
+    if (requesting_since_ != never && owner_ == nullptr)
+        step_from(first_clock_after(current_tick()));
+}
+
+master_port* bus_arbiter::choose(clock_count clock) const {
+    master_port* chosen = nullptr;
+    const std::size_t first = options_.policy == arbitration_policy::round_robin ? last_owner_ : 0;
+    for (std::size_t place = 0; place < masters_.size(); ++place) {
+        master_port& next = *masters_[(first + place) % masters_.size()];
+        if (next.asked_at_ != never && first_clock_after(next.asked_at_) <= clock &&
+            (chosen == nullptr ||
+             (options_.policy == arbitration_policy::priority && next.priority_ > chosen->priority_)))
+            chosen = &next;
+    }
+    return chosen;
+}
+
+/// As far as time alone will bring it; the pins have their say then.
+clock_count bus_arbiter::earliest_grant() const {
+    return std::max({free_from_, processor_done_at_, requesting_since_ + (bg_n.connected() ? request_to_grant : 0)});
+}
+
+void bus_arbiter::step() {
+    const clock_count clock = clock_.clock_at(current_tick());
+    if (owner_ != nullptr && clock >= release_at_) {
+        owner_ = nullptr;
+        free_from_ = clock + 1;
+    }
+
+    master_port* next = choose(clock);
+    if (next != nullptr) {
+        requesting_since_ = std::min(requesting_since_, clock);
+        if (owner_ == nullptr && clock >= earliest_grant() && !bg_n.level() && bgack_n.level()) {
+            owner_ = next;
+            last_owner_ = next->number_;
+            granted_at_ = clock;
+            release_at_ = next->asked_at_ = never;
+            next->granted_.notify();
+        }
+    }
+
+    // BR outlasts the assertion of BGACK by a clock.
+    const bool two_wire = options_.protocol == arbitration_protocol::two_wire;
+    const bool requesting = next != nullptr || (two_wire && owner_ != nullptr);
+    if (!requesting)
+        requesting_since_ = never;
+    br_n.drive(!requesting);
+    bgack_n.drive(two_wire || owner_ == nullptr);
+
+    if (owner_ != nullptr)
+        step_from(owner_ == next && granted_at_ == clock && br_n.connected() ? clock + 1 : release_at_);
+    else if (next != nullptr && earliest_grant() > clock)
+        step_from(earliest_grant());
+    for (const auto& master : masters_)
+        if (master->asked_at_ != never && first_clock_after(master->asked_at_) > clock)
+            step_from(first_clock_after(master->asked_at_));
+}
+
+} // namespace vp68k

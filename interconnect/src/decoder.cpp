@@ -1,0 +1,123 @@
+#include "decoder.hpp"
+
+#include <algorithm>
+
+namespace vp68k::detail {
+
+decoder::decoder(const clock_domain& clock, address_map& map, std::function<void(bus_address, bus_address)> on_change)
+    : clock_{clock}, map_{map}, on_change_{std::move(on_change)} {}
+
+const decoder::entry* decoder::find(const tlm::tlm_generic_payload& payload, unsigned byte) const {
+    if (payload.get_address() > address_mask)
+        return nullptr;
+    return map_.find(static_cast<bus_address>(payload.get_address()) + byte, function_code_of(payload),
+                     direction_of(payload));
+}
+
+void decoder::forget(bus_address first, bus_address last) {
+    for (bus_address index = first >> window_bits; index <= last >> window_bits; ++index)
+        windows_[index].size = 0;
+    on_change_(first, last);
+}
+
+void decoder::forget(const entry& where) {
+    forget(where.base & ~where.ignored_lines, where.last_address | where.ignored_lines);
+}
+
+void decoder::enable(std::size_t index, bool enabled) {
+    if (map_.entries().at(index).enabled == enabled)
+        return;
+    map_.enable(index, enabled);
+    forget(map_.entries()[index]);
+}
+
+void decoder::select_bank(std::size_t index, std::uint32_t bank) {
+    if (map_.entries().at(index).bank == bank)
+        return;
+    map_.select_bank(index, bank);
+    forget(map_.entries()[index]);
+}
+
+void decoder::end_overlay(std::size_t index, const overlay_end& when) {
+    overlays_.push_back({index, when});
+    restore_overlays();
+}
+
+void decoder::restore_overlays() {
+    armed_ = overlays_;
+    for (const timed_overlay& each : armed_)
+        map_.enable(each.index, true);
+    if (!armed_.empty())
+        forget(0, address_mask);
+}
+
+void decoder::count_towards_overlays(const entry* written, const entry* also_written) {
+    for (auto each = armed_.begin(); each != armed_.end();) {
+        const auto ends_it = [&](const entry* where) { return where != nullptr && each->end.write_to == where->index; };
+        if ((each->end.cycles != 0 && --each->end.cycles == 0) || ends_it(written) || ends_it(also_written)) {
+            enable(each->index, false);
+            each = armed_.erase(each);
+        } else {
+            ++each;
+        }
+    }
+}
+
+bool decoder::allows_dmi(const entry& where) const {
+    return where.stride == 1 && where.ending == termination::dtack && where.refresh.interval == 0 &&
+           std::none_of(armed_.begin(), armed_.end(), [](const timed_overlay& each) { return each.end.cycles != 0; });
+}
+
+address_map::stretch decoder::stretch_around(const entry& where, bus_address address) const {
+    address_map::stretch result = map_.stretch_around(where, address);
+    for (const timed_overlay& each : armed_)
+        if (each.end.write_to == where.index)
+            result.writers = {};
+    return result;
+}
+
+std::optional<decoder::window> decoder::open_window(const tlm::tlm_generic_payload& payload, tick request) {
+    const entry* where = find(payload);
+    if (where == nullptr || where->timing != target_timing::annotated || where->ending != termination::dtack)
+        return std::nullopt;
+    const auto address = static_cast<bus_address>(payload.get_address());
+    const address_map::stretch bytes = stretch_around(*where, address);
+    const bus_address first = (bytes.first + 1) & ~1U;
+    const bus_address end = std::max((bytes.last + 1) & ~1U, first);
+    const auto narrow = [](clock_count wait) { return static_cast<std::uint32_t>(wait); };
+    window opened{first,
+                  end - first,
+                  where->target_address(address) - (address - first),
+                  {bytes.readers, bytes.writers},
+                  {narrow(where->wait_for(direction::read)), narrow(where->wait_for(direction::write))},
+                  &link_of(*where)};
+    if (!opened.takes(payload))
+        return std::nullopt;
+    if (allows_dmi(*where))
+        windows_[address >> window_bits] = opened;
+    else
+        opened.wait.fill(narrow(begin_access(*where, direction_of(payload), request)));
+    return opened;
+}
+
+clock_count decoder::begin_access(const entry& where, direction way, tick request) {
+    const refresh_timing& refresh = where.refresh;
+    if (refresh.interval == 0)
+        return where.wait_for(way);
+
+    region_state& memory = regions_[where.index];
+    const clock_count start = std::max(clock_.clock_at(request), clocks_before_request) - clocks_before_request;
+    if (start >= memory.next_refresh) {
+        // Any between the first that has fallen due and the last met an idle memory.
+        const clock_count last_due = start / refresh.interval * refresh.interval;
+        memory.busy_until = std::max(memory.busy_until, memory.next_refresh) + refresh.length;
+        if (last_due > memory.next_refresh)
+            memory.busy_until = std::max(memory.busy_until, last_due) + refresh.length;
+        memory.next_refresh = last_due + refresh.interval;
+    }
+    const clock_count wait = std::max(memory.busy_until, start) - start + where.wait_for(way);
+    memory.busy_until = start + shortest_bus_cycle + wait;
+    return wait;
+}
+
+} // namespace vp68k::detail

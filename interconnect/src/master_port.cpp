@@ -1,0 +1,125 @@
+#include <vp68k/interconnect/master_port.hpp>
+
+#include <vp68k/interconnect/bus_arbiter.hpp>
+
+#include <algorithm>
+#include <mutex>
+#include <utility>
+
+namespace vp68k {
+namespace {
+
+/// A TAS asserts AS for its write within six clocks of the answer to its read, unless a reset has come between.
+constexpr clock_count longest_pause_in_tas = 16;
+
+bool is_enabled(const tlm::tlm_generic_payload& payload, unsigned byte) {
+    return payload.get_byte_enable_ptr() == nullptr || payload.get_byte_enable_length() == 0 ||
+           payload.get_byte_enable_ptr()[byte % payload.get_byte_enable_length()] != TLM_BYTE_DISABLED;
+}
+
+sc_dt::uint64 address_of(const tlm::tlm_generic_payload& payload, unsigned byte) {
+    return payload.get_address() + (payload.get_streaming_width() != 0 ? byte % payload.get_streaming_width() : byte);
+}
+
+} // namespace
+
+master_port::master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
+                         const master_options& options)
+    : sc_module{name}, arbiter_{arbiter}, number_{number}, priority_{options.priority.value_or(0)},
+      lock_patience_{options.clock.value_or(arbiter.clock_).start_of(longest_pause_in_tas)} {
+    socket.register_b_transport(this, &master_port::transport);
+    socket.register_transport_dbg(this, &master_port::inspect);
+}
+
+unsigned master_port::inspect(tlm::tlm_generic_payload& payload) {
+    return arbiter_.to_bus->transport_dbg(payload);
+}
+
+void master_port::win_bus() {
+    asked_at_ = current_tick();
+    arbiter_.step_from(arbiter_.first_clock_after(asked_at_));
+    sc_core::wait(granted_);
+    next_start_ = arbiter_.clock_.clock_at(current_tick());
+}
+
+void master_port::give_up_bus(clock_count earliest) {
+    arbiter_.release_at(std::max({earliest, next_start_, arbiter_.first_clock_after(current_tick())}));
+}
+
+void master_port::acquire() {
+    const std::scoped_lock guard{one_at_a_time_};
+    if (!std::exchange(acquired_, true))
+        win_bus();
+}
+
+void master_port::release() {
+    const std::scoped_lock guard{one_at_a_time_};
+    if (std::exchange(acquired_, false))
+        give_up_bus(0);
+}
+
+/// Returns the time of the response.
+tick master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes) {
+    const clock_domain& clock = arbiter_.clock_;
+    auto* signals = payload.get_extension<bus_extension>();
+    bus_payload& cycle = pool_.next();
+    cycle.prepare(payload.get_command(), 0, bytes);
+    cycle.set_address(address);
+    cycle.signals.space = function_code_of(payload);
+    cycle.signals.read_modify_write = signals != nullptr && signals->read_modify_write;
+    cycle.signals.master = number_;
+    if (payload.is_write())
+        std::copy_n(payload.get_data_ptr() + first, bytes, cycle.data.data());
+
+    const clock_count strobe = std::max(next_start_ + clocks_before_request, clock.first_clock_from(current_tick()));
+    const tick request = clock.start_of(strobe);
+    wait_until(request);
+    sc_core::sc_time delay;
+    arbiter_.to_bus->b_transport(cycle, delay);
+    const tick latency = std::max<tick>(current_tick() + delay.value() - request, free_latency(clock));
+    next_start_ = strobe - clocks_before_request + cycle_length(clock, latency, cycle.is_response_ok());
+
+    if (payload.is_read())
+        std::copy_n(cycle.data.data(), bytes, payload.get_data_ptr() + first);
+    payload.set_response_status(cycle.get_response_status());
+    if (signals != nullptr) {
+        // The latency holds the wait for E already. Only in an acknowledge does VPA say more.
+        signals->vpa = cycle.signals.vpa && signals->space == function_code::cpu_space;
+        signals->rerun = cycle.signals.rerun;
+    }
+    return request + latency;
+}
+
+void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    wait_until(current_tick() + delay.value());
+    const std::scoped_lock guard{one_at_a_time_};
+    busy_ = true;
+    if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0)))
+        arbiter_.release_at(never);
+    else if (!acquired_)
+        win_bus();
+
+    tick response = current_tick();
+    payload.set_response_status(tlm::TLM_OK_RESPONSE);
+    const unsigned length = payload.get_command() == tlm::TLM_IGNORE_COMMAND ? 0 : payload.get_data_length();
+    for (unsigned byte = 0; byte < length && payload.is_response_ok(); ++byte) {
+        if (!is_enabled(payload, byte))
+            continue;
+        const sc_dt::uint64 address = address_of(payload, byte);
+        const bool is_word = address % 2 == 0 && byte + 1 < length && is_enabled(payload, byte + 1) &&
+                             address_of(payload, byte + 1) == address + 1;
+        response = run_cycle(payload, address, byte, is_word ? 2 : 1);
+        byte += is_word ? 1 : 0;
+    }
+
+    if (!acquired_) {
+        const auto* signals = payload.get_extension<bus_extension>();
+        if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok())
+            locked_until_ = std::max(next_start_, arbiter_.first_clock_after(response + lock_patience_));
+        give_up_bus(locked_until_);
+    }
+    busy_ = false;
+    delay = to_time(response - current_tick());
+}
+
+} // namespace vp68k

@@ -1,0 +1,329 @@
+#include "board_builder.hpp"
+
+#include "../text.hpp"
+#include "region_keys.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+using names = std::vector<std::string_view>;
+
+names processor_keys() {
+    return {"model", "clock", "priority", "pins"};
+}
+names bus_keys() {
+    return {"unmapped", "timeout", "arbiter", "arbitration"};
+}
+
+names operator+(names first, const names& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+bool is_among(std::string_view name, const names& list) {
+    return std::find(list.begin(), list.end(), name) != list.end();
+}
+
+void check_name(const setting& entry, std::string_view kind, const names& taken) {
+    const auto is_allowed = [](char each) {
+        return std::isalnum(static_cast<unsigned char>(each)) != 0 || each == '_' || each == '-';
+    };
+    if (entry.key.empty() || !std::all_of(entry.key.begin(), entry.key.end(), is_allowed))
+        entry.refuse(fmt::format("a {} cannot be named {}; use letters, digits, _ and -", kind, in_quotes(entry.key)));
+    if (is_among(entry.key, taken))
+        entry.refuse(fmt::format("a {} cannot be named {}, which means something else; choose another name", kind,
+                                 in_quotes(entry.key)));
+}
+
+/// If an override moved or resized the device, that is the place to look.
+[[noreturn]] void refuse_place(const setting& entry, const map_error& error) {
+    const auto& keys = entry.entries();
+    const auto changed = std::find_if(keys.begin(), keys.end(), [](const setting& key) {
+        return key.is_override() &&
+               is_among(key.key, {"base", "size", "stride", "span", "ignore", "window", "space", "bus"});
+    });
+    (changed != keys.end() ? *changed : entry).refuse(error.what());
+}
+
+} // namespace
+
+board_builder::board_builder(board& target, const setting& description, timing_mode mode, protocol_checks checks)
+    : board_{target}, nets_{*target.nets_}, description_{description}, mode_{mode}, checks_{checks} {}
+
+void board_builder::build() {
+    description_.allow_only({"description", "cpu", "bus", "device"});
+    add_processors();
+    check_bus_tables();
+    entries_ = &description_.require("device", "[device.ram]").entries();
+    if (entries_->size() > board::device_limit)
+        entries_->at(board::device_limit)
+            .refuse(fmt::format("a board has at most {} devices; remove some", board::device_limit));
+
+    add_shared_bus();
+    for (const setting& entry : *entries_)
+        fit(entry);
+    for (std::size_t index = 0; index < entries_->size(); ++index)
+        if (const setting* overlay = entries_->at(index).find("overlay"))
+            fit_overlay(*overlay, index);
+    check_shared_addresses();
+    wire_up();
+    choose_console();
+}
+
+bus_segment& board_builder::add_segment(const std::string& name, const clock_domain& clock) {
+    std::vector<const setting*> tables;
+    if (const setting* all = description_.find("bus")) {
+        tables.push_back(all);
+        if (const setting* own = all->find(name))
+            tables.push_back(own);
+    }
+    return *board_.segments_.emplace_back(std::make_unique<bus_segment>(name, clock, tables, checks_));
+}
+
+void board_builder::add_processors() {
+    const setting& first = description_.require("cpu", R"([cpu] with clock = "8 MHz")");
+    processor_keys_ = {&first};
+    for (const setting& each : first.entries()) {
+        if (!each.is_table || is_among(each.key, processor_keys()))
+            continue;
+        check_name(each, "processor", bus_keys() + names{bus_segment::first_name, bus_segment::shared_name});
+        if (processor_keys_.size() == board::processor_limit)
+            each.refuse(fmt::format("a board has at most {} processors; remove some", board::processor_limit));
+        each.allow_only(processor_keys());
+        processor_keys_.push_back(&each);
+    }
+    const names all = processor_names();
+    first.allow_only(processor_keys() + names{all.begin() + 1, all.end()});
+
+    for (const setting* keys : processor_keys_) {
+        if (const setting* model = keys->find("model"))
+            static_cast<void>(model->as_choice({"68000", "mc68000"}));
+        const setting& rate = (keys->find("clock") != nullptr ? *keys : first).require("clock", R"(clock = "8 MHz")");
+        bus_segment& segment = add_segment(keys->key, clock_domain{rate.as_frequency()});
+        segment.add_processor(mode_, nets_);
+        board_.processors_.push_back({keys->key, segment.clock(), segment.cpu(), &segment.bus()});
+    }
+}
+
+names board_builder::processor_names() const {
+    names result;
+    for (const setting* keys : processor_keys_)
+        result.push_back(keys->key);
+    return result;
+}
+
+void board_builder::check_bus_tables() const {
+    const setting* all = description_.find("bus");
+    if (all == nullptr)
+        return;
+    all->allow_only(bus_keys() + processor_names() + names{bus_segment::shared_name});
+    for (const setting& each : all->entries())
+        if (!is_among(each.key, bus_keys()))
+            each.allow_only(each.key == bus_segment::shared_name ? bus_keys() + names{"clock"} : bus_keys());
+}
+
+void board_builder::add_shared_bus() {
+    const bool is_used = std::any_of(entries_->begin(), entries_->end(), [](const setting& entry) {
+        const setting* bus = entry.find("bus");
+        return bus != nullptr && lower_case(trimmed(bus->value())) == bus_segment::shared_name;
+    });
+    const setting* all = description_.find("bus");
+    const setting* own = all != nullptr ? all->find(bus_segment::shared_name) : nullptr;
+    if (!is_used && own == nullptr)
+        return;
+    const setting* rate = own != nullptr ? own->find("clock") : nullptr;
+    shared_ = &add_segment(std::string{bus_segment::shared_name},
+                           rate != nullptr ? clock_domain{rate->as_frequency()} : board_.clock());
+    board_.shared_bus_ = &shared_->bus();
+    for (std::size_t index = 0; index < board_.processors_.size(); ++index)
+        board_.processors_[index].shared_port =
+            &board_.segments_[index]->fall_back_on(*shared_, *processor_keys_[index]);
+}
+
+bus_segment& board_builder::segment_of(const setting& device) {
+    const setting* bus = device.find("bus");
+    return *board_.segments_.at(bus != nullptr ? bus->as_choice(processor_names() + names{bus_segment::shared_name})
+                                               : 0);
+}
+
+/// Also checks the keys, since the type says which there are.
+const device_type& board_builder::read_type(const setting& entry) const {
+    const names common = names{"type", "bus"} + region_keys();
+    names type_names;
+    names keys_of_any_type = common;
+    for (const device_type& type : device_types()) {
+        type_names.push_back(type.name);
+        keys_of_any_type = keys_of_any_type + type.keys;
+    }
+    if (entry.find("type") == nullptr) {
+        entry.allow_only(keys_of_any_type); // the likelier mistake is a misspelt "type"
+        if (entry.is_override() && !board_.devices_.empty()) {
+            names known;
+            for (const board::fitted_device& each : board_.devices_)
+                known.push_back(each.where.name);
+            entry.refuse(fmt::format("no device is named {}; {}", in_quotes(entry.key), suggest(entry.key, known)));
+        }
+    }
+    const device_type& type = device_types().at(entry.require("type", R"(type = "ram")").as_choice(type_names));
+    entry.allow_only(common + type.keys);
+    return type;
+}
+
+void board_builder::fit(const setting& entry) {
+    check_name(entry, "device", processor_names());
+    const device_type& type = read_type(entry);
+    bus_segment& segment = segment_of(entry);
+    region where = read_region(entry, segment.clock(), type.default_ending);
+    const auto on_exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); };
+    // The prefix keeps a device's name from clashing with the board's own parts.
+    made_device made = type.make({("device_" + entry.key).c_str(), entry, segment, on_exit});
+    auto* storage = dynamic_cast<memory*>(made.model.get());
+    const setting* window = entry.find("window");
+    where.size = window != nullptr ? read_window(*window, made.size) : made.size;
+    where.timing = storage != nullptr ? target_timing::annotated : target_timing::synchronised;
+
+    board::fitted_device& device = board_.devices_.emplace_back(
+        board::fitted_device{type.name, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
+    sockets_.push_back(made.socket);
+    try {
+        device.region_index = segment.map(*made.socket, where);
+    } catch (const map_error& error) {
+        refuse_place(entry, error);
+    }
+    nets_.add_module(entry.key, *device.model);
+    if (window != nullptr)
+        nets_.add_module(entry.key, segment.add_glue<bank_switch>("bank_switch", segment.bus(), device.region_index,
+                                                                  made.size / where.size));
+    fit_interrupt(entry, type, device);
+}
+
+void board_builder::fit_interrupt(const setting& entry, const device_type& type, board::fitted_device& device) {
+    const names processors = processor_names();
+    const auto own = std::find(processors.begin(), processors.end(), device.bus_name);
+    const setting* irq_to = entry.find("irq_to");
+    device.irq_processor = irq_to != nullptr         ? irq_to->as_choice(processors)
+                           : own != processors.end() ? static_cast<std::size_t>(own - processors.begin())
+                                                     : 0;
+    const setting* irq = entry.find("irq");
+    device.irq = irq != nullptr ? irq->as_number(0, highest_interrupt_level) : 0;
+    if (device.irq == 0)
+        return;
+
+    bus_segment& handler = *board_.segments_.at(device.irq_processor);
+    std::optional<std::size_t> vector_region;
+    if (type.supplies_vector && device.bus == &handler.bus()) {
+        vector_region = device.region_index;
+    } else if (type.supplies_vector && device.bus == board_.shared_bus_) {
+        if (shared_vectors_.emplace(device.irq, device.irq_processor).first->second != device.irq_processor)
+            irq->refuse_value("another processor gets the shared bus's vectors on that level, so choose another");
+        nets_.add_interrupt(entry.key, device.bus->interrupts, {device.irq, device.region_index});
+        vector_region = handler.fallback_region();
+    } else if (type.supplies_vector) {
+        entry.require("irq_to", "")
+            .refuse_value("that processor cannot fetch the vector, so put the device on the shared bus");
+    }
+    nets_.add_interrupt(entry.key, handler.bus().interrupts, {device.irq, vector_region});
+}
+
+void board_builder::fit_overlay(const setting& overlay, std::size_t device_index) {
+    board::fitted_device& device = board_.devices_[device_index];
+    bus_segment& segment = segment_of(entries_->at(device_index));
+    const region where = read_overlay(overlay, device.where, device.storage == nullptr || device.storage->writable());
+    std::size_t index = 0;
+    try {
+        index = segment.map(*sockets_[device_index], where);
+    } catch (const map_error& error) {
+        refuse_place(overlay, error);
+    }
+    device.overlay_index = index;
+
+    const setting* low = overlay.find("while_low");
+    const setting* high = overlay.find("while_high");
+    const bool ends_by_itself = overlay.find("cycles") != nullptr || overlay.find("until") != nullptr;
+    if (const setting* line = low != nullptr ? low : high) {
+        if (ends_by_itself || (low != nullptr && high != nullptr))
+            line->refuse(fmt::format("[{}] has two ways to end; keep {}, or the others", overlay.path, line->key));
+        nets_.add_module(where.name,
+                         segment.add_glue<overlay_switch>("overlay_switch", segment.bus(), index, line == high));
+    } else if (ends_by_itself) {
+        end_overlay(overlay, device, index);
+    }
+}
+
+void board_builder::end_overlay(const setting& overlay, const board::fitted_device& device, std::size_t region_index) {
+    overlay_end when;
+    if (const setting* cycles = overlay.find("cycles"))
+        when.cycles = cycles->as_number(1, most_clocks);
+    if (const setting* until = overlay.find("until")) {
+        names neighbours;
+        std::vector<std::size_t> their_regions;
+        for (const board::fitted_device& each : board_.devices_) {
+            if (each.bus == device.bus) {
+                neighbours.push_back(each.where.name);
+                their_regions.push_back(each.region_index);
+            }
+        }
+        when.write_to = their_regions.at(until->as_choice(neighbours));
+    }
+    device.bus->end_overlay(region_index, when);
+}
+
+/// A processor's own device would hide the shared one from it.
+void board_builder::check_shared_addresses() const {
+    for (std::size_t index = 0; shared_ != nullptr && index < entries_->size(); ++index) {
+        try {
+            if (board_.devices_[index].bus != board_.shared_bus_)
+                board_.shared_bus_->regions().check_free(board_.devices_[index].where);
+        } catch (const map_error& error) {
+            refuse_place(entries_->at(index), error);
+        }
+    }
+}
+
+void board_builder::wire_up() {
+    for (const setting* keys : processor_keys_)
+        if (const setting* pins = keys->find("pins"))
+            nets_.add_wires(keys->key, *pins);
+    for (const setting& entry : *entries_) {
+        if (const setting* pins = entry.find("pins"))
+            nets_.add_wires(entry.key, *pins);
+        if (const setting* overlay = entry.find("overlay"))
+            for (const setting* line : {overlay->find("while_low"), overlay->find("while_high")})
+                if (line != nullptr)
+                    nets_.add_wire(entry.key, "overlay", *line);
+    }
+    for (const board::fitted_device& each : board_.devices_)
+        nets_.add_reset_line(each.where.name,
+                             each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
+    for (const auto& segment : board_.segments_)
+        segment->connect(nets_);
+    for (board::processor& each : board_.processors_)
+        each.resettable = nets_.is_driven(each.name, "reset");
+    nets_.connect();
+}
+
+/// The serial chip that says `host = "stdio"`, or else the first that says nothing.
+void board_builder::choose_console() {
+    mc6850* named = nullptr;
+    mc6850* first_free = nullptr;
+    for (std::size_t index = 0; index < entries_->size(); ++index) {
+        auto* serial = dynamic_cast<mc6850*>(board_.devices_[index].model.get());
+        const setting* host = entries_->at(index).find("host");
+        if (host == nullptr) {
+            first_free = first_free != nullptr ? first_free : serial;
+        } else if (host->as_choice({"none", "stdio"}) != 0) {
+            if (named != nullptr)
+                host->refuse(R"(a second device has host = "stdio"; give one of them host = "none")");
+            named = serial;
+        }
+    }
+    board_.console_ = named != nullptr ? named : first_free;
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "device_types.hpp"
+
+namespace vp68k::detail {
+
+/// Fills an empty board from its description, and refuses what is wrong in that.
+class board_builder {
+public:
+    board_builder(board& target, const setting& description, timing_mode mode, protocol_checks checks);
+    void build();
+
+private:
+    void add_processors();
+    void add_shared_bus();
+    bus_segment& add_segment(const std::string& name, const clock_domain& clock);
+    void check_bus_tables() const;
+    [[nodiscard]] std::vector<std::string_view> processor_names() const;
+    bus_segment& segment_of(const setting& device);
+
+    [[nodiscard]] const device_type& read_type(const setting& entry) const;
+    void fit(const setting& entry);
+    void fit_interrupt(const setting& entry, const device_type& type, board::fitted_device& device);
+    void fit_overlay(const setting& overlay, std::size_t device_index);
+    void end_overlay(const setting& overlay, const board::fitted_device& device, std::size_t region_index);
+    void check_shared_addresses() const;
+    void wire_up();
+    void choose_console();
+
+    board& board_;
+    netlist& nets_;
+    const setting& description_;
+    timing_mode mode_;
+    protocol_checks checks_;
+    std::vector<const setting*> processor_keys_;
+    const std::vector<setting>* entries_ = nullptr;
+    std::vector<system_bus::target_socket*> sockets_; ///< of the devices
+    bus_segment* shared_ = nullptr;
+    /// For each level, the processor that gets the vectors from the shared bus.
+    std::map<interrupt_level, std::size_t> shared_vectors_;
+};
+
+} // namespace vp68k::detail

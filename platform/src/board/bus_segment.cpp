@@ -1,0 +1,150 @@
+#include "bus_segment.hpp"
+
+#include "region_keys.hpp"
+
+#include <vp68k/interconnect/protocol_checker.hpp>
+
+#include <fmt/format.h>
+
+namespace vp68k::detail {
+namespace {
+
+const setting* last_given(const std::vector<const setting*>& tables, std::string_view key) {
+    const setting* found = nullptr;
+    for (const setting* table : tables)
+        found = table->find(key) != nullptr ? table->find(key) : found;
+    return found;
+}
+
+bus_options read_bus_options(const std::vector<const setting*>& tables) {
+    bus_options options;
+    if (const setting* unmapped = last_given(tables, "unmapped"))
+        options.unmapped = static_cast<unmapped_policy>(unmapped->as_choice({"berr", "hang", "open"}));
+    if (const setting* timeout = last_given(tables, "timeout"))
+        options.timeout = timeout->as_number(2, most_clocks);
+    return options;
+}
+
+arbiter_options read_arbiter_options(const std::vector<const setting*>& tables) {
+    arbiter_options options;
+    if (const setting* policy = last_given(tables, "arbiter"))
+        options.policy = static_cast<arbitration_policy>(policy->as_choice({"daisy-chain", "priority", "round-robin"}));
+    if (const setting* protocol = last_given(tables, "arbitration"))
+        options.protocol = static_cast<arbitration_protocol>(protocol->as_choice({"three-wire", "two-wire"}));
+    return options;
+}
+
+/// What a socket's own bind() does, which its base class lacks.
+void bind(bus_segment::initiator_socket& initiator, system_bus::target_socket& target) {
+    initiator.get_base_port()(target.get_base_interface());
+    target.get_base_port()(initiator.get_base_interface());
+}
+
+/// Leads a DMA channel's ACK to the chip select and register lines of one device.
+class ack_decoder : public sc_core::sc_module {
+public:
+    tlm_utils::simple_target_socket<ack_decoder> socket{"socket"};
+
+    ack_decoder(const sc_core::sc_module_name& name, system_bus& bus, bus_address address)
+        : sc_module{name}, bus_{bus}, address_{address} {
+        socket.register_b_transport(this, &ack_decoder::access);
+    }
+
+private:
+    void access(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+        payload.set_address(address_);
+        bus_.access_implicitly(payload, delay);
+    }
+
+    system_bus& bus_;
+    bus_address address_;
+};
+
+} // namespace
+
+bus_segment::bus_segment(std::string name, const clock_domain& clock, const std::vector<const setting*>& bus_tables,
+                         protocol_checks checks)
+    : name_{std::move(name)}, clock_{clock}, checks_{checks}, arbitration_{read_arbiter_options(bus_tables)},
+      bus_{module_name("bus").c_str(), clock, read_bus_options(bus_tables)} {}
+
+std::string bus_segment::module_name(std::string_view kind) const {
+    return name_ == first_name ? std::string{kind} : fmt::format("{}_of_{}", kind, name_);
+}
+
+void bus_segment::add_processor(timing_mode mode, netlist& nets) {
+    cpu_ = std::make_unique<m68000>(module_name("cpu").c_str(), clock_, cpu_options{.mode = mode});
+    cpu_->ipl.bind(bus_.interrupts.ipl);
+    reset_ = &add_glue<reset_circuit>("reset_circuit", clock_);
+    nets.add_module(name_, *cpu_);
+    nets.add_module(name_, *reset_);
+    nets.add_request_lines(name_, bus_.interrupts);
+}
+
+system_bus::target_socket& bus_segment::checked(system_bus::target_socket& target) {
+    if (checks_ == protocol_checks::off)
+        return target;
+    system_bus::target_socket*& known = checked_[&target];
+    if (known == nullptr) {
+        const std::string owner = target.get_base_export().get_parent_object()->basename();
+        auto& checker = add_glue<protocol_checker>(("checker_of_" + owner).c_str());
+        checker.to_target.bind(target);
+        known = &checker.from_initiator;
+    }
+    return *known;
+}
+
+std::size_t bus_segment::map(system_bus::target_socket& target, const region& where) {
+    return bus_.map(checked(target), where);
+}
+
+master_port& bus_segment::add_port(const setting& keys, const clock_domain& master_clock) {
+    if (!arbiter_)
+        arbiter_ = std::make_unique<bus_arbiter>(module_name("arbiter").c_str(), clock_, arbitration_);
+    master_options options{.clock = master_clock};
+    const setting* priority = keys.find("priority");
+    if (priority != nullptr)
+        options.priority = priority->as_number(0, bus_arbiter::priority_levels - 1);
+    try {
+        return arbiter_->add_master(("port_of_" + keys.key).c_str(), options);
+    } catch (const std::invalid_argument& error) {
+        (priority != nullptr ? *priority : keys).refuse(error.what());
+    }
+}
+
+master_port& bus_segment::add_master(const setting& keys, initiator_socket& master) {
+    master_port& port = add_port(keys, clock_);
+    bind(master, checked(port.socket));
+    return port;
+}
+
+void bus_segment::select_by_ack(initiator_socket& channel, bus_address address) {
+    bind(channel, checked(add_glue<ack_decoder>("ack_decoder", bus_, address).socket));
+}
+
+master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& processor_keys) {
+    master_port& port = shared.add_port(processor_keys, clock_);
+    fallback_region_ =
+        map(port.socket, {.name = shared.name_, .size = address_space_size, .layer = region_layer::fallback});
+    return port;
+}
+
+void bus_segment::connect(netlist& nets) {
+    if (arbiter_)
+        arbiter_->to_bus.bind(checked(bus_.socket));
+    if (!cpu_)
+        return;
+    cpu_->socket.bind(arbiter_ ? checked(arbiter_->from_processor) : checked(bus_.socket));
+    if (arbiter_) {
+        nets.attach(name_, "br", arbiter_->br_n);
+        nets.attach(name_, "bg", arbiter_->bg_n);
+        nets.attach(name_, "bgack", arbiter_->bgack_n);
+    }
+    if (nets.is_wired(name_, "restart")) {
+        nets.attach(name_, "reset", reset_->drivers.reset_n);
+        nets.attach(name_, "halt", reset_->drivers.halt_n);
+    }
+    if (nets.is_wired(name_, "halt"))
+        nets.attach(name_, "in_reset", bus_.reset_n);
+}
+
+} // namespace vp68k::detail

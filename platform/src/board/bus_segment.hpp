@@ -1,0 +1,72 @@
+#pragma once
+
+#include "glue_logic.hpp"
+#include "netlist.hpp"
+
+#include <vp68k/platform/board.hpp>
+
+namespace vp68k::detail {
+
+/// One bus of a board, with all that makes cycles on it: a processor unless it is the shared one, and an arbiter if
+/// anything else does. Whatever it binds, it binds through a protocol checker if the board wants them.
+class bus_segment {
+public:
+    using initiator_socket = tlm::tlm_base_initiator_socket_b<>;
+
+    static constexpr std::string_view first_name = "cpu";
+    static constexpr std::string_view shared_name = "shared";
+
+    /// `bus_tables` are those that describe it; a later one overrides an earlier.
+    bus_segment(std::string name, const clock_domain& clock, const std::vector<const setting*>& bus_tables,
+                protocol_checks checks);
+
+    void add_processor(timing_mode mode, netlist& nets);
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] const clock_domain& clock() const { return clock_; }
+    system_bus& bus() { return bus_; }
+    /// Null on the shared bus.
+    m68000* cpu() { return cpu_.get(); }
+    /// Whether the cycle under way is the processor's own.
+    [[nodiscard]] bool processor_has_bus() const { return cpu_ && !(arbiter_ && arbiter_->granted()); }
+
+    /// Throws map_error.
+    std::size_t map(system_bus::target_socket& target, const region& where);
+    /// `keys` are the master's own, which may give its priority.
+    master_port& add_master(const setting& keys, initiator_socket& master);
+    void select_by_ack(initiator_socket& channel, bus_address address);
+    /// Sends what nothing on this bus answers to the other. Returns the port that it has there.
+    master_port& fall_back_on(bus_segment& shared, const setting& processor_keys);
+    /// The region through which it does so.
+    [[nodiscard]] std::optional<std::size_t> fallback_region() const { return fallback_region_; }
+
+    /// Makes a module that lives as long as the bus.
+    template <class Module, class... Arguments>
+    Module& add_glue(const char* kind, Arguments&&... arguments) {
+        glue_.push_back(
+            std::make_unique<Module>(sc_core::sc_gen_unique_name(kind), std::forward<Arguments>(arguments)...));
+        return static_cast<Module&>(*glue_.back());
+    }
+
+    /// Once all masters and wires have been added.
+    void connect(netlist& nets);
+
+private:
+    [[nodiscard]] std::string module_name(std::string_view kind) const;
+    system_bus::target_socket& checked(system_bus::target_socket& target);
+    master_port& add_port(const setting& keys, const clock_domain& master_clock);
+
+    std::string name_;
+    clock_domain clock_;
+    protocol_checks checks_;
+    arbiter_options arbitration_;
+    system_bus bus_;
+    std::unique_ptr<m68000> cpu_;
+    std::unique_ptr<bus_arbiter> arbiter_;
+    reset_circuit* reset_ = nullptr;
+    std::optional<std::size_t> fallback_region_;
+    std::map<const system_bus::target_socket*, system_bus::target_socket*> checked_;
+    std::vector<std::unique_ptr<sc_core::sc_module>> glue_;
+};
+
+} // namespace vp68k::detail

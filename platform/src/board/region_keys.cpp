@@ -1,0 +1,142 @@
+#include "region_keys.hpp"
+
+#include "glue_logic.hpp"
+
+#include <vp68k/interconnect/access_time.hpp>
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace vp68k::detail {
+namespace {
+
+struct named_codes {
+    std::string_view name;
+    function_codes codes;
+};
+
+constexpr function_codes only(unsigned code) {
+    return {static_cast<function_code>(code)};
+}
+
+/// The larger sets first, so that name_of() is brief.
+constexpr std::array<named_codes, 17> code_names{{
+    {"all", function_codes::all()},
+    {"user", only(1) | only(2)},
+    {"supervisor", only(5) | only(6)},
+    {"data", only(1) | only(5)},
+    {"program", only(2) | only(6)},
+    {"user_data", only(1)},
+    {"user_program", only(2)},
+    {"supervisor_data", only(5)},
+    {"supervisor_program", only(6)},
+    {"none", {}},
+    {"0", only(0)},
+    {"1", only(1)},
+    {"2", only(2)},
+    {"3", only(3)},
+    {"4", only(4)},
+    {"5", only(5)},
+    {"6", only(6)},
+}};
+
+function_codes read_codes(const setting* key) {
+    if (key == nullptr)
+        return function_codes::all();
+    std::vector<std::string_view> names;
+    names.reserve(code_names.size());
+    for (const named_codes& each : code_names)
+        names.push_back(each.name);
+    function_codes codes;
+    for (const setting& item : key->items())
+        codes = codes | code_names.at(item.as_choice(names)).codes;
+    return codes;
+}
+
+clock_count read_clocks(const setting* key) {
+    return key != nullptr ? key->as_number(0, most_clocks) : 0;
+}
+
+double read_seconds(const setting* key) {
+    return key != nullptr ? key->as_seconds() : 0;
+}
+
+refresh_timing read_refresh(const setting& refresh, const clock_domain& clock) {
+    refresh.allow_only({"every", "takes"});
+    const setting* takes = refresh.find("takes");
+    return {refresh.require("every", R"(every = "15.6 us")").as_clocks(clock.hertz(), 2, 1000 * most_clocks),
+            takes != nullptr ? takes->as_clocks(clock.hertz(), 1, most_clocks) : shortest_bus_cycle};
+}
+
+} // namespace
+
+std::vector<std::string_view> region_keys() {
+    return {"base",        "stride",      "span",        "ignore",      "overlay", "wait", "read_wait", "write_wait",
+            "access_time", "select_time", "write_pulse", "termination", "space",   "read", "write"};
+}
+
+region read_region(const setting& device, const clock_domain& clock, termination default_ending) {
+    region where{.name = device.key,
+                 .base = device.require("base", "base = 0x100000").as_address(),
+                 .wait = read_clocks(device.find("wait")),
+                 .ending = default_ending,
+                 .spaces = read_codes(device.find("space")),
+                 .readers = read_codes(device.find("read")),
+                 .writers = read_codes(device.find("write"))};
+    if (where.spaces.empty())
+        device.require("space", "").refuse_value(R"(nothing could reach the device, so name a space, such as "user")");
+    if (const setting* stride = device.find("stride"))
+        where.stride = stride->as_number(1, address_space_size / 2);
+    if (const setting* span = device.find("span"))
+        where.span = span->as_size();
+    if (const setting* ignore = device.find("ignore"))
+        where.ignored_lines = ignore->as_address();
+    if (const setting* ending = device.find("termination"))
+        where.ending = static_cast<termination>(ending->as_choice({"dtack", "vpa"}));
+    if (const setting* refresh = device.find("refresh"))
+        where.refresh = read_refresh(*refresh, clock);
+
+    const access_times times{read_seconds(device.find("access_time")), read_seconds(device.find("select_time")),
+                             read_seconds(device.find("write_pulse"))};
+    where.read_wait = read_clocks(device.find("read_wait")) + wait_states_for(clock, times, direction::read);
+    where.write_wait = read_clocks(device.find("write_wait")) + wait_states_for(clock, times, direction::write);
+    return where;
+}
+
+std::uint32_t read_window(const setting& window, std::uint32_t memory_size) {
+    const std::uint32_t bytes = window.as_size();
+    if (memory_size % bytes != 0 || memory_size / bytes > bank_switch::most_banks)
+        window.refuse_value(fmt::format("give a size that divides the memory's {} bytes into at most {} banks",
+                                        memory_size, bank_switch::most_banks));
+    return bytes;
+}
+
+region read_overlay(const setting& overlay, const region& device, bool takes_writes) {
+    overlay.allow_only({"base", "size", "writes", "cycles", "until", "while_low", "while_high"});
+    region where = device;
+    const setting* base = overlay.find("base");
+    where.base = base != nullptr ? base->as_address() : device.base % device.stride;
+    where.ignored_lines = where.span = 0;
+    if (const setting* size = overlay.find("size")) {
+        where.span = size->as_size();
+        where.size = std::min(where.size, (where.span - 1) / std::max(where.stride, 1U) + 1);
+    }
+    const setting* writes = overlay.find("writes");
+    where.layer =
+        (writes != nullptr ? writes->as_flag() : takes_writes) ? region_layer::overlay : region_layer::read_overlay;
+    return where;
+}
+
+std::string name_of(function_codes codes) {
+    std::vector<std::string_view> names;
+    for (const named_codes& each : code_names) {
+        if (!each.codes.empty() && (codes & each.codes) == each.codes) {
+            names.push_back(each.name);
+            codes = codes - each.codes;
+        }
+    }
+    return names.empty() ? "none" : fmt::format("{}", fmt::join(names, "+"));
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,260 @@
+#include "random_system.hpp"
+
+#include "support/tools.hpp"
+
+#include <vp68k/cpu/disassembler.hpp>
+
+#include <fmt/format.h>
+
+namespace vp68k::test {
+namespace {
+
+/// The random code runs in the user state. Every exception, and every eighth tick, sends it somewhere new. The
+/// handlers fold the clock and the stacked PC into a sum, so that an interrupt one clock off changes the digest.
+/// Each tick also starts the next job of the DMA controller, and writes the sum to the latch.
+constexpr std::string_view harness = R"(
+        SUM = 0x1F0000; TICKS = SUM + 4; SEEN = SUM + 6; PLACE = SUM + 8; BOOTS = SUM + 10
+        COMMON = 0x200000; PAGED = 0x300000; LATCH = 0xF00001; DMA = 0xFE0000
+        .irp number, 3,4,5,6,7,8,9,10,11,15,24,25,29,31,32,33,34,35,36,37,38,39,40,41,42,43,44,45,46,47
+        vector \number, restart
+        .endr
+        vector 2, on_bus_error; vector 26, on_pia; vector 28, on_serial; vector 30, on_timer
+        vector 64, on_dma; vector 65, on_dma_error
+
+        .macro note experience
+        ori.w #\experience,SEEN
+        move.l d0,-(sp); move.l SUM,d0; rol.l #3,d0; add.l CLOCKS,d0; add.l 6(sp),d0; move.l d0,SUM; move.l (sp)+,d0
+        .endm
+
+        tas BOOTS; beq.s 2f; ori.w #32,SEEN; bra.s 3f
+    2:  lea code,a0; lea RAM,a1; move.w #(code_end - code) / 2,d0
+    1:  move.w (a0)+,(a1)+; dbf d0,1b
+    3:  move.w #0x0FF0,PIA; move.w #PIA_A,PIA+2; move.w #PIA_B,PIA+6
+        move.b #3,ACIA; move.b #0x94,ACIA
+        move.b #TIMER_3,TIMER; move.b #TIMER_2 | 1,TIMER+2
+        lea TIMER,a0
+        move.w #LATCH_1,d0; movep.w d0,4(a0); move.w #LATCH_2,d0; movep.w d0,8(a0); move.w #LATCH_3,d0; movep.w d0,12(a0)
+        move.b #0xC2,TIMER
+        bra.s restart
+
+    on_bus_error:
+        ori.w #128,SEEN
+    restart:
+        move.w #0x2700,sr; movea.l #0x200000-6,sp
+        note 0
+        addq.l #6,sp
+        lea RAM+0x8000,a0; move.l a0,usp
+        lea 0x102(a0),a1; lea PAGED,a2; lea -0x7F00(a0),a3; movea.l a0,a4; lea COMMON+0x100,a5; movea.l #A6,a6
+        addq.w #4,PLACE; move.w PLACE,d0; andi.w #0xFC,d0
+        lea entries,a0; movea.l (a0,d0.w),a0; adda.l #CODE_BASE,a0
+        move.l a0,-(sp); move.w #USER_SR,-(sp); movea.l a4,a0
+        rte
+    on_pia:
+        note 1
+        tst.w PIA; tst.w PIA+4; move.w SUM,PIA+4
+        rte
+    on_serial:
+        note 2
+        move.b ACIA+2,ACIA+2
+        rte
+    on_dma_error:
+        note 16
+        bra.s 1f
+    on_dma:
+        note 8
+    1:  move.l d0,-(sp)
+        .irp channel, 0, 0x40, 0x80, 0xC0
+        move.l DMA+\channel+12,d0; add.w DMA+\channel,d0; add.l d0,SUM; st DMA+\channel
+        .endr
+        move.l (sp)+,d0
+        rte
+    on_timer:
+        note 4
+        tst.b TIMER+2; tst.b TIMER+4; tst.b TIMER+8; tst.b TIMER+12
+        move.b SUM+3,LATCH
+        .if HAS_DMA
+        movem.l d0/a0,-(sp); move.w TICKS,d0; andi.w #15,d0; lsl.w #2,d0; lea jobs,a0; movea.l (a0,d0.w),a0; jsr (a0)
+        movem.l (sp)+,d0/a0
+        .endif
+        addq.w #1,TICKS; cmpi.w #64,TICKS; bcc.s 2f
+        btst #2,TICKS+1; bne.s 1f; btst #1,TICKS+1; bne.s 1f; btst #0,TICKS+1; beq restart
+    1:  rte
+    2:  move.w SEEN,d0; andi.w #0xBF,d0; move.w d0,EXIT
+        bra restart
+    chain: .long RAM+0x8000; .word 3; .long chain+10, COMMON+0x100; .word 2; .long 0
+    array: .long COMMON+0x110; .word 2; .long RAM+0x8100; .word 5
+)";
+
+/// The reference board's chips, wired to one another. `@` stands for the processor's name.
+constexpr std::string_view chips = R"(
+    @_pia_high = {{ bus = "@", type = "mc6821", base = 0xFEFF00, stride = 2, irq = 2, pins = {{ cb1 = "@_timer.o3", ca1 = "@_pia_low.cb2", pa = "@_pia_low.pb" }} }}
+    @_pia_low = {{ bus = "@", type = "mc6821", base = 0xFEFF01, stride = 2, irq = 2, termination = "{}", pins.ca1 = "@_timer.o2" }}
+    @_timer = {{ bus = "@", type = "mc6840", base = 0xFEFF21, stride = 2, irq = 6, termination = "{}", pins = {{ c3 = "@_console.txd", g3 = "@_timer.o1" }} }}
+    @_console = {{ bus = "@", type = "mc6850", base = 0xFEFF41, stride = 2, irq = 4, clock = {}, pins = {{ {} }} }}
+    @_control = {{ bus = "@", type = "control", base = 0xFEFFF0, write = "supervisor" }}
+    @_latch = {{ bus = "@", type = "latch", base = 0xF00001, wait = {} }}
+    @_paged = {{ bus = "@", type = "ram", base = 0x300000, size = 1024, window = 256, ignore = 0xF00, pins.bank = "@_latch.q"{} }}
+    @_rom = {{ bus = "@", type = "rom", base = 0, size = "64 KiB"{} }}
+    @_ram = {{ bus = "@", type = "ram", base = 0x100000, size = "1 MiB"{} }}
+)";
+
+std::string named_for(const std::string& processor, std::string text) {
+    for (std::size_t at = text.find('@'); at != std::string::npos; at = text.find('@'))
+        text.replace(at, 1, processor);
+    return text;
+}
+
+} // namespace
+
+std::string random_system::one_of(const std::vector<std::string>& choices) {
+    return choices.at(below(static_cast<unsigned>(choices.size())));
+}
+
+std::string random_system::noise(std::size_t length) {
+    std::string bytes(length, '\0');
+    std::generate(bytes.begin(), bytes.end(), [&] { return static_cast<char>(below(256)); });
+    return bytes;
+}
+
+std::string random_system::bus_keys() {
+    return fmt::format("timeout = {}\nunmapped = '{}'\narbiter = '{}'\narbitration = '{}'\n", 12 + below(60),
+                       one_in(16)  ? "hang"
+                       : one_in(8) ? "open"
+                                   : "berr",
+                       one_of({"daisy-chain", "priority", "round-robin"}), one_of({"three-wire", "two-wire"}));
+}
+
+std::string random_system::memory_keys(bool dynamic) {
+    std::string keys = fmt::format(", wait = {}", one_in(2) ? 0 : below(4));
+    if (one_in(4))
+        keys += fmt::format(", write_wait = {}, access_time = '{} ns'", below(3), 100 + below(400));
+    if (dynamic && one_in(5))
+        keys += fmt::format(", refresh = {{ every = '{}clk', takes = '{}clk' }}", 30 + below(200), 1 + below(5));
+    return keys;
+}
+
+std::string random_system::dma_keys(const std::string& processor) {
+    const auto source = [&] {
+        return one_of(processors_) + one_of({"_timer.o1", "_timer.o2", "_timer.o3", "_console.txd", "_latch.q2"});
+    };
+    return fmt::format(R"(type = "{}", base = 0xFE0000, irq = 3, irq_to = "{}", device0 = {}, pins = {{ req0 = "{}", )"
+                       R"(req1 = "{}", pcl1 = "{}", {} = "{}_pia_low.cb1" }})",
+                       one_in(4) ? "mc68440" : "mc68450", processor,
+                       one_of({"0xFEFF04", "0xF00001", "0x108000", "0x200100"}), source(), source(), source(),
+                       one_of({"done", "dtc", "ack0"}), processor);
+}
+
+std::string random_system::devices_of(const std::string& processor, const std::string& dma_bus) {
+    const auto ending = [&] { return one_in(4) ? "dtack" : "vpa"; };
+    // Each character that is sent then takes the bus away for some bit times, or resets the processor.
+    const std::string serial_pins = one_in(2)
+                                        ? ""
+                                        : "txd = '" + one_of(processors_) +
+                                              one_of({".halt'", ".br'", ".bgack'", ".restart'", ".restart'", ".irq5'"});
+    const std::string protection =
+        one_of({"", ", write = 'supervisor'", ", read = 'supervisor'", ", space = 'user'", ", read = 'data'"});
+    const std::string overlay =
+        one_of({"", "", ", overlay = { base = 0x108000, size = 128, while_high = '@_latch.q4' }",
+                fmt::format(", overlay = {{ base = 0x108000, cycles = {}, size = 256 }}", below(20'000) + 1),
+                ", overlay = { base = 0x100100, size = 512, until = '@_latch' }"});
+    std::string text = fmt::format(chips, ending(), ending(), 20'000 + below(20'000), serial_pins, below(3),
+                                   memory_keys(true) + protection, memory_keys(false) + overlay, memory_keys(true));
+    if (!dma_bus.empty())
+        text += fmt::format("@_dma = {{ bus = '{}', {} }}\n", dma_bus, dma_keys(processor));
+    return named_for(processor, text);
+}
+
+/// Any legal one. Its extension words are small and even, so that most accesses stay in memory.
+std::vector<std::uint8_t> random_system::instruction() {
+    if (one_in(50))
+        return {0x4A, 0xD5}; // TAS (A5), in the common RAM
+    for (;;) {
+        std::vector<std::uint8_t> bytes(10);
+        for (std::size_t index = 0; index < bytes.size(); ++index)
+            bytes[index] = static_cast<std::uint8_t>(index < 2 ? below(256) : index % 2 * 2 * below(16));
+        if (const disassembly decoded = disassemble(bytes, 0); decoded.legal) {
+            bytes.resize(decoded.length);
+            return bytes;
+        }
+    }
+}
+
+/// A subroutine that starts a channel. Most of the settings make sense.
+std::string random_system::dma_job(unsigned number) {
+    const auto address = [&] {
+        return one_in(6) ? one_of({"0x800000", "0x400", "RAM+0x8001", "PIA+4", "LATCH", "DMA+0x80"})
+                         : one_of({"RAM+0x8000", "RAM+0x8100", "RAM+0x100", "COMMON+0x100", "PAGED+0x80"});
+    };
+    const std::string device_and_operation =
+        one_in(8) ? std::to_string(below(0x10000))
+                  : one_of({"0x0810", "0x0820", "0x0800", "0x0000", "0x0030", "0x8810", "0xC810", "0x2810", "0x2000",
+                            "0x3810", "0x0B10", "0x0910", "0x0A10"}) +
+                        fmt::format("+{}+{}", below(2) * 0x80, one_of({"0", "1", "1", "1", "2", "3"}));
+    const unsigned chaining = one_in(3) ? 8 + 4 * below(2) : 0;
+    const auto code = [&] { return one_in(8) ? below(8) : 5; };
+    return fmt::format(R"(job_{}: move.b #{},DMA+0xFF; lea DMA+{},a0; move.b #0x10,7(a0); st (a0)
+        move.w #({})|{},4(a0); move.b #{},6(a0); move.w #{},10(a0); move.l #{},12(a0); move.l #{},20(a0)
+        move.w #2,26(a0); move.l #{},28(a0); move.b #64,37(a0); move.b #65,39(a0)
+        move.b #{},41(a0); move.b #{},45(a0); move.b #{},49(a0); move.b #5,57(a0); move.b #{},7(a0); rts
+        )",
+                       number, below(16), 0x40 * below(one_in(2) ? 2 : 4), device_and_operation, chaining,
+                       one_of({"5", "5", "4", "1", "9", "6"}), below(40), address(), address(),
+                       chaining == 12  ? "chain"
+                       : chaining == 8 ? "array"
+                                       : address(),
+                       code(), below(4), code(), one_in(5) ? 0xC8 : 0x88);
+}
+
+std::string random_system::program(bool has_dma) {
+    std::string text = fmt::format("PIA_A = {}; PIA_B = {}\n", 0x0505 | below(0x10000), 0x0404 | below(0x10000));
+    text += fmt::format("TIMER_2 = {}; TIMER_3 = {}\n", 0x82 | (below(256) & 0x34U), 0x80 | (below(256) & 0x7FU));
+    text +=
+        fmt::format("LATCH_1 = {}; LATCH_2 = {}; LATCH_3 = {}\n", 300 + below(800), 100 + below(900), 100 + below(300));
+    text +=
+        fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}; HAS_DMA = {:d}\n", one_of({"PIA", "PIA", "RAM", "LATCH-1"}),
+                    one_of({"code", "RAM"}), one_in(8) ? 0x8000 : 0, has_dma);
+    text += harness;
+
+    std::string tables = "jobs:\n";
+    for (unsigned number = 0; number < 16; ++number) {
+        text += dma_job(number);
+        tables += fmt::format(".long job_{}\n", number);
+    }
+    tables += "entries:\n";
+    text += "code:\n";
+    for (std::size_t count = 0, offset = 0; count < 1024; ++count) {
+        if (count % 16 == 0)
+            tables += fmt::format(".long {}\n", offset);
+        const std::vector<std::uint8_t> bytes = instruction();
+        text += fmt::format(".byte {}\n", fmt::join(bytes, ","));
+        offset += bytes.size();
+    }
+    return text + "code_end: illegal\n" + tables;
+}
+
+command random_system::arguments() {
+    processors_ = {"cpu", "second", "third"};
+    processors_.resize(one_in(3) ? 2 + below(2) : 1);
+    // Equal clocks make the most things coincide.
+    const unsigned usual_clock = 4'000'000 + below(9'000'000);
+    const auto clock = [&] { return one_in(2) ? usual_clock : 4'000'000 + below(9'000'000); };
+    const bool is_shared = processors_.size() > 1 || one_in(8);
+    const bool shares_dma = is_shared && one_in(3);
+
+    command words{"--until", fmt::format("{}clk", 200'000 + below(1'000'000))};
+    std::string tables = is_shared ? fmt::format("[bus.shared]\nclock = {}\n{}", clock(), bus_keys()) : "";
+    std::string devices =
+        fmt::format("[device]\ncommon = {{ bus = '{}', type = 'ram', base = 0x200000, size = 1024{} }}\n",
+                    is_shared ? "shared" : "cpu", memory_keys(true));
+    for (const std::string& name : processors_) {
+        const std::string dma_bus = shares_dma ? (name == "cpu" ? "shared" : "") : one_in(3) ? "" : name;
+        tables += fmt::format("[cpu{}]\nclock = {}\n[bus.{}]\n{}", name == "cpu" ? "" : "." + name, clock(), name,
+                              bus_keys());
+        devices += devices_of(name, dma_bus);
+        words.push_back(make_rom(program(!dma_bus.empty())) + "@0:" + name);
+    }
+    words.insert(words.end(), {"--board", make_file("random.toml", tables + devices)});
+    return words;
+}
+
+} // namespace vp68k::test

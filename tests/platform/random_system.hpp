@@ -1,0 +1,46 @@
+#pragma once
+
+#include "support/process.hpp"
+
+#include <random>
+
+namespace vp68k::test {
+
+/// What a random program has lived through. Together they are its exit status, which bit 6 keeps apart from vp68k's.
+enum class experience : std::uint8_t {
+    pia_interrupt = 1,
+    serial_interrupt = 2,
+    timer_interrupt = 4,
+    dma_complete = 8,
+    dma_error = 16,
+    second_boot = 32,
+    bus_error = 128,
+};
+
+/// A board and its firmware, made from a seed.
+class random_system {
+public:
+    explicit random_system(unsigned seed) : random_{seed} {}
+
+    /// For `vp68k run`. The files are in the scratch folder.
+    command arguments();
+    std::string noise(std::size_t length);
+
+private:
+    unsigned below(unsigned limit) { return static_cast<unsigned>(random_() % limit); }
+    bool one_in(unsigned count) { return below(count) == 0; }
+    std::string one_of(const std::vector<std::string>& choices);
+
+    std::string bus_keys();
+    std::string memory_keys(bool dynamic);
+    std::string dma_keys(const std::string& processor);
+    std::string devices_of(const std::string& processor, const std::string& dma_bus);
+    std::vector<std::uint8_t> instruction();
+    std::string dma_job(unsigned number);
+    std::string program(bool has_dma);
+
+    std::mt19937 random_;
+    std::vector<std::string> processors_;
+};
+
+} // namespace vp68k::test
