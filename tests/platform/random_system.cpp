@@ -71,12 +71,12 @@ constexpr std::string_view harness = R"(
     on_timer:
         note 4
         tst.b TIMER+2; tst.b TIMER+4; tst.b TIMER+8; tst.b TIMER+12
-        move.b SUM+3,LATCH
+        addq.w #1,TICKS; move.b SUM+3,LATCH
         .if HAS_DMA
         movem.l d0/a0,-(sp); move.w TICKS,d0; andi.w #15,d0; lsl.w #2,d0; lea jobs,a0; movea.l (a0,d0.w),a0; jsr (a0)
         movem.l (sp)+,d0/a0
         .endif
-        addq.w #1,TICKS; cmpi.w #64,TICKS; bcc.s 2f
+        cmpi.w #64,TICKS; bcc.s 2f
         btst #2,TICKS+1; bne.s 1f; btst #1,TICKS+1; bne.s 1f; btst #0,TICKS+1; beq restart
     1:  rte
     2:  move.w SEEN,d0; andi.w #0xBF,d0; move.w d0,EXIT
@@ -92,7 +92,7 @@ constexpr std::string_view chips = R"(
     @_timer = {{ bus = "@", type = "mc6840", base = 0xFEFF21, stride = 2, irq = 6, termination = "{}", pins = {{ c3 = "@_console.txd", g3 = "@_timer.o1" }} }}
     @_console = {{ bus = "@", type = "mc6850", base = 0xFEFF41, stride = 2, irq = 4, clock = {}, pins = {{ {} }} }}
     @_control = {{ bus = "@", type = "control", base = 0xFEFFF0, write = "supervisor" }}
-    @_latch = {{ bus = "@", type = "latch", base = 0xF00001, wait = {} }}
+    @_latch = {{ bus = "@", type = "latch", base = 0xF00001, initial = 0x80, wait = {}, pins = {{ {} }} }}
     @_paged = {{ bus = "@", type = "ram", base = 0x300000, size = 1024, window = 256, ignore = 0xF00, pins.bank = "@_latch.q"{} }}
     @_rom = {{ bus = "@", type = "rom", base = 0, size = "64 KiB"{} }}
     @_ram = {{ bus = "@", type = "ram", base = 0x100000, size = "1 MiB"{} }}
@@ -151,13 +151,14 @@ std::string random_system::devices_of(const std::string& processor, const std::s
                                         ? ""
                                         : "txd = '" + one_of(processors_) +
                                               one_of({".halt'", ".br'", ".bgack'", ".restart'", ".restart'", ".irq5'"});
+    const std::string latch_pins = one_in(6) ? "q7 = '@.restart'" : "";
     const std::string protection =
         one_of({"", ", write = 'supervisor'", ", read = 'supervisor'", ", space = 'user'", ", read = 'data'"});
     const std::string overlay =
         one_of({"", "", ", overlay = { base = 0x108000, size = 128, while_high = '@_latch.q4' }",
                 fmt::format(", overlay = {{ base = 0x108000, cycles = {}, size = 256 }}", below(20'000) + 1),
                 ", overlay = { base = 0x100100, size = 512, until = '@_latch' }"});
-    std::string text = fmt::format(chips, ending(), ending(), 20'000 + below(20'000), serial_pins, below(3),
+    std::string text = fmt::format(chips, ending(), ending(), 20'000 + below(20'000), serial_pins, below(3), latch_pins,
                                    memory_keys(true) + protection, memory_keys(false) + overlay, memory_keys(true));
     if (!dma_bus.empty())
         text += fmt::format("@_dma = {{ bus = '{}', {} }}\n", dma_bus, dma_keys(processor));
