@@ -12,4 +12,4 @@ vp68k_library(peripherals
     src/mc6850.cpp
     src/memory.cpp
     src/serial_line.cpp)
-target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect)
+target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect PRIVATE fmt::fmt)

@@ -14,30 +14,63 @@ vp68k_library(platform
     src/board/bus_segment.cpp
     src/board/device_types.cpp
     src/board/glue_logic.cpp
+    src/board/map_text.cpp
     src/board/netlist.cpp
     src/board/region_keys.cpp
     src/board/setting.cpp
+    src/debug/call_stack.cpp
+    src/debug/checks.cpp
+    src/debug/crash_watch.cpp
+    src/debug/debug_info.cpp
+    src/debug/dwarf.cpp
+    src/debug/mistakes.cpp
+    src/debug/processor_view.cpp
+    src/debug/report.cpp
+    src/debug/stack_tracker.cpp
     src/firmware/elf.cpp
     src/firmware/hex_record.cpp
     src/firmware/image.cpp
     src/firmware/intel_hex.cpp
     src/firmware/loader.cpp
     src/firmware/s_records.cpp
+    src/gdb/debugged_cpu.cpp
+    src/gdb/gdb_commands.cpp
+    src/gdb/gdb_server.cpp
+    src/gdb/monitor_commands.cpp
+    src/gdb/packet_stream.cpp
     src/host/console.cpp
     src/host/files.cpp
+    src/host/listener.cpp
+    src/host/pacer.cpp
+    src/host/recording.cpp
+    src/host/serial_link.cpp
     src/host/supervisor.cpp
     src/input_error.cpp
     src/quantity.cpp
-    src/text.cpp)
+    src/script/junit.cpp
+    src/script/script_bench.cpp
+    src/script/script_line.cpp
+    src/script/script_runner.cpp
+    src/script/script_steps.cpp
+    src/text.cpp
+    src/trace/coverage.cpp
+    src/trace/trace_file.cpp
+    src/trace/trace_filter.cpp
+    src/trace/tracer.cpp)
 target_link_libraries(vp68k_platform
     PUBLIC vp68k::cpu vp68k::peripherals
-    PRIVATE Boost::headers fmt::fmt PkgConfig::libelf tomlplusplus::tomlplusplus)
+    PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json PkgConfig::libdw PkgConfig::libelf
+        tomlplusplus::tomlplusplus)
 
 add_executable(vp68k
     src/cli/board_commands.cpp
     src/cli/disasm_command.cpp
+    src/cli/host_side.cpp
     src/cli/main.cpp
+    src/cli/messages.cpp
+    src/cli/output_files.cpp
     src/cli/run_command.cpp
+    src/cli/toolbox.cpp
     src/cli/terminal.cpp)
 target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}")
 target_link_libraries(vp68k PRIVATE vp68k::platform vp68k_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)

@@ -38,6 +38,7 @@ public:
     [[nodiscard]] tick held_since() const { return held_since_; }
 
     [[nodiscard]] bool resettable() const { return resettable_; }
+    [[nodiscard]] bool reset_pending() const { return reset_pending_; }
     [[nodiscard]] const sc_core::sc_event& reset_began() const { return reset_began_; }
     /// From the start of a reset until sit_out_reset(), this throws external_reset, and so does all that waits.
     void check_reset() const {

@@ -46,6 +46,44 @@ void m68000::restart(const register_set& registers, clock_count clock) {
     sense_ipl();
 }
 
+void m68000::set_registers(const register_set& registers) {
+    const core_activity before = state().activity;
+    core_.set_registers(registers);
+    if (state().activity != before && !paused()) {
+        core_.idle_until(clock_.first_clock_from(now()));
+        wake();
+    }
+}
+
+void m68000::observe(cpu_observer& observer, observed what) {
+    const auto known =
+        std::find_if(observers_.begin(), observers_.end(), [&](const auto& each) { return each.first == &observer; });
+    (known != observers_.end() ? *known : observers_.emplace_back()) = {&observer, what};
+    core_.announce_instructions(std::any_of(observers_.begin(), observers_.end(), [](const auto& each) {
+        return each.second == observed::exceptions_and_instructions;
+    }));
+}
+
+// By index, since an observer may add another.
+void m68000::instruction_begins() {
+    for (std::size_t index = 0; index < observers_.size(); ++index) // NOLINT(modernize-loop-convert)
+        if (observers_[index].second == observed::exceptions_and_instructions)
+            observers_[index].first->instruction_begins();
+}
+
+void m68000::exception_taken(unsigned vector, std::uint32_t handler) {
+    for (std::size_t index = 0; index < observers_.size(); ++index) // NOLINT(modernize-loop-convert)
+        if (observers_[index].second != observed::nothing)
+            observers_[index].first->exception_taken(vector, handler);
+}
+
+/// A reset cuts the wait short, and is noticed by the next bus cycle, as it would have been without this.
+void m68000::synchronise() {
+    if (const tick moment = clock_.start_of(state().clock); moment > now() && !control_->reset_pending())
+        sc_core::wait(to_time(moment - now()), control_->reset_began());
+    core_.set_horizon(horizon_ = 0); // the observer may go on to schedule something
+}
+
 void m68000::wake() {
     if (at_rest_) {
         at_rest_ = false;

@@ -1,5 +1,7 @@
 #include "cycle_runner.hpp"
 
+#include <utility>
+
 namespace vp68k::detail {
 namespace {
 
@@ -76,6 +78,44 @@ bool cycle_runner::answered() const {
     return part_count_ == 0 || (parts_[0].link->answered() && parts_[part_count_ - 1].link->answered());
 }
 
+void cycle_runner::set_monitoring(bus_monitor& monitor, bool wanted) {
+    std::erase(monitors_, &monitor);
+    if (wanted)
+        monitors_.push_back(&monitor);
+    decoder_.set_all_cycles_seen(!monitors_.empty());
+}
+
+monitored_cycle cycle_runner::describe() const {
+    const auto* signals = payload_->get_extension<bus_extension>();
+    return {.start = std::max(clock_.first_clock_from(request_), clocks_before_request) - clocks_before_request,
+            .address = static_cast<bus_address>(payload_->get_address()),
+            .bytes = static_cast<std::uint8_t>(payload_->get_data_length() == 1 ? 1 : 2),
+            .way = direction_of(*payload_),
+            .space = function_code_of(*payload_),
+            .read_modify_write = signals != nullptr && signals->read_modify_write,
+            .master = signals != nullptr ? signals->master : std::uint16_t{0}};
+}
+
+bool cycle_runner::is_spoiled() {
+    const monitored_cycle& cycle = monitored_.emplace(describe());
+    return std::any_of(monitors_.begin(), monitors_.end(), [&](bus_monitor* each) { return each->spoils(cycle); });
+}
+
+void cycle_runner::report(tick response) {
+    using enum monitored_cycle::result;
+    monitored_cycle cycle = *std::exchange(monitored_, std::nullopt);
+    const auto* signals = payload_->get_extension<bus_extension>();
+    const bool succeeded = payload_->is_response_ok();
+    const std::uint8_t* data = payload_->get_data_ptr();
+    if ((succeeded || payload_->is_write()) && payload_->get_data_length() != 0)
+        cycle.data = static_cast<std::uint16_t>(cycle.bytes == 1 ? data[0] : data[0] << 8U | data[1]);
+    cycle.clocks = cycle_length(clock_, response - request_, succeeded);
+    cycle.ending = !succeeded ? berr : signals != nullptr && signals->vpa ? vpa : dtack;
+    payload_->set_dmi_allowed(false);
+    for (bus_monitor* each : monitors_)
+        each->cycle_ended(cycle);
+}
+
 void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& through, tick request) {
     payload_ = &payload;
     through_ = through;
@@ -85,6 +125,13 @@ void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& throug
 bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
     payload_ = &payload;
     request_ = request;
+    if (!monitors_.empty() && is_spoiled()) [[unlikely]] {
+        through_.reset();
+        begin_in_parts();
+        payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
+        outcome_ = outcome::refused;
+        return true;
+    }
     const window* known = decoder_.known_window(payload);
     through_ = known != nullptr ? *known : decoder_.open_window(payload, request);
     if (!through_)
@@ -100,6 +147,13 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
 }
 
 tick cycle_runner::conclude() {
+    const tick response = conclude_unreported();
+    if (monitored_) [[unlikely]]
+        report(response);
+    return response;
+}
+
+tick cycle_runner::conclude_unreported() {
     if (through_) {
         decoder_.note_cycle(nullptr, nullptr);
         return response_time(*payload_, *through_, request_, through_->link->answer_time());
@@ -119,7 +173,7 @@ void cycle_runner::end(tick moment) {
 
 void cycle_runner::abandon() {
     outcome_ = outcome::abandoned;
-    hung_address_.reset();
+    hung_.reset();
     progress_.notify();
 }
 
@@ -158,7 +212,7 @@ void cycle_runner::await_answers() {
         decode_address();
     }
     if (outcome_ == outcome::by_targets && part_count_ == 0 && unmapped_ == unmapped_policy::hang) {
-        hung_address_ = address_;
+        hung_ = describe();
         while (outcome_ != outcome::abandoned)
             sc_core::wait(progress_);
     }

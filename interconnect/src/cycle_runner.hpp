@@ -17,6 +17,7 @@ public:
 
     decoder& decoding() { return decoder_; }
     void route_unclaimed_acknowledges(std::size_t region_index) { unclaimed_acknowledges_ = region_index; }
+    void set_monitoring(bus_monitor& monitor, bool wanted);
     sc_core::sc_event& progress() { return progress_; }
 
     /// When a cycle that has passed through is to have its response.
@@ -41,7 +42,7 @@ public:
     void abandon();
 
     [[nodiscard]] bool in_time(tick latency) const { return latency <= watchdog_; }
-    [[nodiscard]] std::optional<bus_address> hung_address() const { return hung_address_; }
+    [[nodiscard]] const std::optional<monitored_cycle>& hung_cycle() const { return hung_; }
 
 private:
     /// One target's share of a cycle. A word can have two, one on each byte lane.
@@ -55,6 +56,10 @@ private:
 
     [[nodiscard]] std::span<const part> parts() const { return {parts_.data(), part_count_}; }
     void select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes);
+    [[nodiscard]] monitored_cycle describe() const;
+    bool is_spoiled();
+    void report(tick response);
+    tick conclude_unreported();
     bool begin_in_parts();
     void decode_address();
     void decode_acknowledge();
@@ -73,11 +78,13 @@ private:
     const interrupt_encoder& interrupts_;
     std::optional<std::size_t> unclaimed_acknowledges_;
     sc_core::sc_event progress_;
-    std::optional<bus_address> hung_address_;
+    std::optional<monitored_cycle> hung_;
+    std::vector<bus_monitor*> monitors_;
     bool resettable_ = false;
     decoder decoder_;
 
     // The cycle under way.
+    std::optional<monitored_cycle> monitored_;
     std::optional<window> through_;
     tlm::tlm_generic_payload* payload_ = nullptr;
     bus_extension* signals_ = nullptr;

@@ -51,6 +51,11 @@ void decoder::restore_overlays() {
         forget(0, address_mask);
 }
 
+void decoder::set_all_cycles_seen(bool seen) {
+    all_cycles_seen_ = seen;
+    forget(0, address_mask);
+}
+
 void decoder::count_towards_overlays(const entry* written, const entry* also_written) {
     for (auto each = armed_.begin(); each != armed_.end();) {
         const auto ends_it = [&](const entry* where) { return where != nullptr && each->end.write_to == where->index; };
@@ -64,7 +69,8 @@ void decoder::count_towards_overlays(const entry* written, const entry* also_wri
 }
 
 bool decoder::allows_dmi(const entry& where) const {
-    return where.stride == 1 && where.ending == termination::dtack && where.refresh.interval == 0 &&
+    return !all_cycles_seen_ && where.stride == 1 && where.ending == termination::dtack &&
+           where.refresh.interval == 0 &&
            std::none_of(armed_.begin(), armed_.end(), [](const timed_overlay& each) { return each.end.cycles != 0; });
 }
 

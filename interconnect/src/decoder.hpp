@@ -54,6 +54,8 @@ public:
     void select_bank(std::size_t index, std::uint32_t bank);
     void end_overlay(std::size_t index, const overlay_end& when);
     void restore_overlays();
+    /// While they must be, no window is kept and no DMI allowed.
+    void set_all_cycles_seen(bool seen);
     /// A cycle has ended. It wrote to these regions, which may be null.
     void note_cycle(const entry* written, const entry* also_written) {
         if (!armed_.empty())
@@ -96,6 +98,7 @@ private:
     clock_domain clock_;
     address_map& map_;
     std::function<void(bus_address, bus_address)> on_change_;
+    bool all_cycles_seen_ = false;
     std::vector<region_state> regions_;
     std::vector<timed_overlay> overlays_;
     std::vector<timed_overlay> armed_;           ///< those in force, with the cycles that they have left

@@ -1,6 +1,7 @@
 #include <vp68k/interconnect/interrupt_encoder.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 
 namespace vp68k {
@@ -26,11 +27,12 @@ const interrupt_encoder::source* interrupt_encoder::requester(interrupt_level le
 }
 
 void interrupt_encoder::encode() {
-    interrupt_level highest = 0;
+    unsigned levels = 1;
     for (const auto& [line, candidate] : sources_)
-        if (!line->read())
-            highest = std::max(highest, candidate.level);
-    ipl.write(highest);
+        levels |= line->read() ? 0 : 1U << candidate.level;
+    for (interrupt_level level = 1; level <= highest_interrupt_level; ++level)
+        last_quiet_[level] += (levels >> level & 1U) ^ 1U;
+    ipl.write(std::bit_width(levels) - 1);
 }
 
 } // namespace vp68k

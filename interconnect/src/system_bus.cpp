@@ -16,7 +16,7 @@ sc_core::sc_time delay_until(tick moment, tick now) {
 } // namespace
 
 system_bus::system_bus(const sc_core::sc_module_name& name, const clock_domain& clock, const bus_options& options)
-    : sc_module{name}, clock_{clock},
+    : sc_module{name}, clock_{clock}, options_{options},
       cycle_{std::make_unique<detail::cycle_runner>(
           clock, options, map_, interrupts,
           [this](bus_address first, bus_address last) { withdraw_grants(first, last); })} {
@@ -70,7 +70,20 @@ void system_bus::route_unclaimed_acknowledges(std::size_t region_index) {
 }
 
 std::optional<bus_address> system_bus::hung_address() const {
-    return cycle_->hung_address();
+    const auto cycle = hung_cycle();
+    return cycle ? std::optional{cycle->address} : std::nullopt;
+}
+
+std::optional<monitored_cycle> system_bus::hung_cycle() const {
+    return cycle_->hung_cycle();
+}
+
+void system_bus::add_monitor(bus_monitor& monitor) {
+    cycle_->set_monitoring(monitor, true);
+}
+
+void system_bus::remove_monitor(bus_monitor& monitor) {
+    cycle_->set_monitoring(monitor, false);
 }
 
 [[gnu::noinline]] void system_bus::end_cycle(tick moment) {
@@ -263,6 +276,16 @@ unsigned system_bus::move_in_pieces(const tlm::tlm_generic_payload& payload, Mov
 unsigned system_bus::transport_dbg(tlm::tlm_generic_payload& payload) {
     return move_in_pieces(
         payload, [](detail::target_link& link, bus_payload& piece) { return link.socket->transport_dbg(piece); });
+}
+
+std::size_t system_bus::debug_access(direction way, bus_address address, std::span<std::uint8_t> bytes,
+                                     function_code space) {
+    bus_payload payload;
+    payload.prepare(way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, address,
+                    static_cast<unsigned>(bytes.size()));
+    payload.set_data_ptr(bytes.data());
+    payload.signals.space = space;
+    return transport_dbg(payload);
 }
 
 void system_bus::access_implicitly(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {

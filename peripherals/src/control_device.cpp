@@ -42,4 +42,12 @@ void control_device::access(tlm::tlm_generic_payload& payload) {
         latched_clocks_.reset();
 }
 
+std::string control_device::register_name(unsigned offset, direction /*way*/) const {
+    return offset < exit_end ? "EXIT" : offset >= clocks_begin ? "CLOCKS" : "";
+}
+
+std::vector<register_view> control_device::registers() {
+    return {{"CLOCKS", clocks(), 4}};
+}
+
 } // namespace vp68k

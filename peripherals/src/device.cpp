@@ -7,6 +7,14 @@
 
 namespace vp68k {
 
+std::string names_of_bits(std::uint8_t value, const std::array<std::string_view, 8>& names) {
+    std::string text;
+    for (unsigned place = 0; place < names.size(); ++place)
+        if ((value & 0x80U >> place) != 0 && !names[place].empty())
+            text.append(text.empty() ? "" : " ").append(names[place]);
+    return text;
+}
+
 device::device(const sc_core::sc_module_name& name, unsigned size) : sc_module{name}, size_{size} {
     socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
     SC_METHOD(serve_waiting_request);

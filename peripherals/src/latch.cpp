@@ -23,4 +23,12 @@ tick latch::update() {
     return never;
 }
 
+std::string latch::register_name(unsigned /*offset*/, direction /*way*/) const {
+    return "Q";
+}
+
+std::vector<register_view> latch::registers() {
+    return {{"Q", value_}};
+}
+
 } // namespace vp68k

@@ -1,5 +1,7 @@
 #include <vp68k/peripherals/mc6821.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -161,6 +163,38 @@ tick mc6821::update_side(const side_state& side, side_pins& pins) {
 
 tick mc6821::update() {
     return std::min(update_side(state_[side_a], a), update_side(state_[side_b], b));
+}
+
+std::string mc6821::register_name(unsigned offset, direction /*way*/) const {
+    const bool is_data = has(state_.at(side_of(offset)).control, data_register_selected);
+    return std::string{is_control(offset) ? "CR" : is_data ? "PR" : "DDR"} + (side_of(offset) == side_a ? "A" : "B");
+}
+
+std::vector<register_view> mc6821::registers() {
+    constexpr std::array c2_uses{"input, falling",
+                                 "input, falling, interrupts",
+                                 "input, rising",
+                                 "input, rising, interrupts",
+                                 "handshake",
+                                 "pulse",
+                                 "low",
+                                 "high"};
+    std::vector<register_view> views;
+    for (const unsigned index : {side_a, side_b}) {
+        const side_state& side = state_.at(index);
+        const std::string letter = index == side_a ? "A" : "B";
+        views.push_back({"OR" + letter, side.output});
+        views.push_back({"DDR" + letter, side.direction});
+        views.push_back(
+            {"CR" + letter, side.control, 1,
+             fmt::format("C1 {}{}; C2 {}; selects {}; flags: {}",
+                         has(side.control, c1_rising_edge) ? "rising" : "falling",
+                         has(side.control, c1_interrupt_enable) ? ", interrupts" : "",
+                         c2_uses.at(static_cast<std::size_t>(c2_mode_of(side.control))),
+                         register_name(2 * index, direction::read),
+                         (side.control & flags) != 0 ? names_of_bits(side.control, {"IRQ1", "IRQ2"}) : "none")});
+    }
+    return views;
 }
 
 } // namespace vp68k

@@ -1,5 +1,7 @@
 #include <vp68k/peripherals/mc6840.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -227,6 +229,37 @@ tick mc6840::update() {
             cycles = std::min(cycles, e_cycles_for(each, each.timer.pulses_to_flag()));
     }
     return cycles == never ? never : e_.fall(state_.e_cycle + cycles - 1);
+}
+
+std::string mc6840::register_name(unsigned offset, direction way) const {
+    const bool writing = way == direction::write;
+    if (offset == control_1_or_3)
+        return !writing ? "" : state_.channels[1].timer.has(cr2_select_cr1) ? "CR1" : "CR3";
+    if (offset == control_2_and_status)
+        return writing ? "CR2" : "STATUS";
+    if (is_msb(offset) == writing)
+        return writing ? "MSB_BUFFER" : "LSB_BUFFER";
+    return fmt::format("{}{}", writing ? "LATCH" : "COUNTER", timer_of(offset) + 1);
+}
+
+std::vector<register_view> mc6840::registers() {
+    constexpr std::array modes{"continuous",  "frequency comparison", "continuous",  "pulse width comparison",
+                               "single-shot", "frequency comparison", "single-shot", "pulse width comparison"};
+    constexpr std::array<std::string_view, 3> bit_0{"reset-all", "selects-CR1", "prescaled"};
+    catch_up(now());
+    std::vector<register_view> views{
+        {"STATUS", status(), 1, names_of_bits(status(), {"IRQ", "", "", "", "", "I3", "I2", "I1"})}};
+    for (std::size_t index = 0; index < state_.channels.size(); ++index) {
+        const mc6840_timer& timer = state_.channels[index].timer;
+        const std::string number = std::to_string(index + 1);
+        views.push_back({"CR" + number, timer.control, 1,
+                         fmt::format("{} {}", modes.at(timer.control >> 3U & 7U),
+                                     names_of_bits(timer.control, {"output", "interrupts", "", "", "", "dual-8-bit",
+                                                                   "counts-E", bit_0.at(index)}))});
+        views.push_back({"LATCH" + number, timer.latch, 2});
+        views.push_back({"COUNTER" + number, timer.counter, 2});
+    }
+    return views;
 }
 
 } // namespace vp68k

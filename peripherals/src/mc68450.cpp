@@ -187,4 +187,28 @@ void mc68450::run() {
     }
 }
 
+std::string mc68450::register_name(unsigned offset, direction /*way*/) const {
+    const unsigned number = offset / channel::size;
+    const std::string_view name = number < channels.size() ? channel::register_name(offset % channel::size) : "";
+    return offset == gcr_index ? "GCR" : name.empty() ? "" : std::string{name} + std::to_string(number);
+}
+
+std::vector<register_view> mc68450::registers() {
+    std::vector<register_view> views;
+    for (unsigned offset = 0; offset < register_count; ++offset) {
+        const std::string name = register_name(offset, direction::read);
+        const std::uint8_t value = peek(offset);
+        if (!views.empty() && views.back().name == name)
+            views.back() = {name, views.back().value << 8U | value, views.back().bytes + 1};
+        else if (name.starts_with("CSR"))
+            views.push_back(
+                {name, value, 1, names_of_bits(value, {"COC", "BTC", "NDT", "ERR", "ACT", "", "PCT", "PCS"})});
+        else if (name.starts_with("CCR"))
+            views.push_back({name, value, 1, names_of_bits(value, {"STR", "CNT", "HLT", "SAB", "INT"})});
+        else if (!name.empty())
+            views.push_back({name, value, 1, name.starts_with("CER") ? channel::error_text(value) : ""});
+    }
+    return views;
+}
+
 } // namespace vp68k

@@ -1,5 +1,6 @@
 #include <vp68k/peripherals/mc68450_channel.hpp>
 
+#include <array>
 #include <type_traits>
 
 namespace vp68k {
@@ -14,24 +15,24 @@ constexpr std::uint8_t endings =
 
 enum class while_active : bool { writable, locked };
 
-/// Calls `visit(register, offset, bits, lock)` for each register that just holds what is written to it.
+/// Calls `visit(register, name, offset, bits, lock)` for each register that just holds what is written to it.
 template <class Channel, class Visit>
 void for_each_plain_register(Channel& channel, Visit visit) {
     using enum while_active;
-    visit(channel.dcr, 0x04U, 0xFBU, locked);
-    visit(channel.ocr, 0x05U, 0xBFU, locked);
-    visit(channel.scr, 0x06U, 0x0FU, locked);
-    visit(channel.mtcr, 0x0AU, ~0U, locked);
-    visit(channel.mar, 0x0CU, ~0U, locked);
-    visit(channel.dar, 0x14U, ~0U, locked);
-    visit(channel.btcr, 0x1AU, ~0U, writable);
-    visit(channel.bar, 0x1CU, ~0U, writable);
-    visit(channel.nivr, 0x25U, ~0U, writable);
-    visit(channel.eivr, 0x27U, ~0U, writable);
-    visit(channel.mfcr, 0x29U, 0x07U, locked);
-    visit(channel.cpr, 0x2DU, 0x03U, writable);
-    visit(channel.dfcr, 0x31U, 0x07U, locked);
-    visit(channel.bfcr, 0x39U, 0x07U, writable);
+    visit(channel.dcr, "DCR", 0x04U, 0xFBU, locked);
+    visit(channel.ocr, "OCR", 0x05U, 0xBFU, locked);
+    visit(channel.scr, "SCR", 0x06U, 0x0FU, locked);
+    visit(channel.mtcr, "MTCR", 0x0AU, ~0U, locked);
+    visit(channel.mar, "MAR", 0x0CU, ~0U, locked);
+    visit(channel.dar, "DAR", 0x14U, ~0U, locked);
+    visit(channel.btcr, "BTCR", 0x1AU, ~0U, writable);
+    visit(channel.bar, "BAR", 0x1CU, ~0U, writable);
+    visit(channel.nivr, "NIVR", 0x25U, ~0U, writable);
+    visit(channel.eivr, "EIVR", 0x27U, ~0U, writable);
+    visit(channel.mfcr, "MFCR", 0x29U, 0x07U, locked);
+    visit(channel.cpr, "CPR", 0x2DU, 0x03U, writable);
+    visit(channel.dfcr, "DFCR", 0x31U, 0x07U, locked);
+    visit(channel.bfcr, "BFCR", 0x39U, 0x07U, writable);
 }
 
 template <class Register>
@@ -56,6 +57,24 @@ bool mc68450_channel::interrupting() const {
            ((csr & endings) != 0 || ((csr & pct) != 0 && pcl() == control_line::status_with_interrupt));
 }
 
+std::string_view mc68450_channel::register_name(unsigned offset) {
+    const char* found = offset == csr_offset ? "CSR" : offset == cer_offset ? "CER" : offset == ccr_offset ? "CCR" : "";
+    const mc68450_channel any;
+    for_each_plain_register(any, [&](const auto& each, const char* name, unsigned first, unsigned, while_active) {
+        found = offset - first < sizeof each ? name : found;
+    });
+    return found;
+}
+
+std::string mc68450_channel::error_text(std::uint8_t code) {
+    constexpr std::array lone{"", "configuration error", "operation timing error", ""};
+    constexpr std::array kinds{"", "address error", "bus error", "count error"};
+    constexpr std::array counters{"", " in MAR or MTCR", " in DAR", " in BAR or BTCR"};
+    if (code >= static_cast<unsigned>(error::external_abort))
+        return code == static_cast<unsigned>(error::external_abort) ? "external abort" : "software abort";
+    return code < lone.size() ? lone.at(code) : std::string{kinds.at(code / 4U)} + counters.at(code % 4U);
+}
+
 std::uint8_t mc68450_channel::read(unsigned offset) const {
     switch (offset) {
     case csr_offset: return csr | (pcl_level ? pcs : 0);
@@ -64,10 +83,11 @@ std::uint8_t mc68450_channel::read(unsigned offset) const {
     default: break;
     }
     std::uint8_t value = no_register;
-    for_each_plain_register(*this, [&](const auto& each, unsigned first, unsigned /*bits*/, while_active /*lock*/) {
-        if (offset - first < sizeof each)
-            value = static_cast<std::uint8_t>(each >> shift_of(each, offset - first));
-    });
+    for_each_plain_register(
+        *this, [&](const auto& each, const char* /*name*/, unsigned first, unsigned /*bits*/, while_active /*lock*/) {
+            if (offset - first < sizeof each)
+                value = static_cast<std::uint8_t>(each >> shift_of(each, offset - first));
+        });
     return value;
 }
 
@@ -78,15 +98,16 @@ void mc68450_channel::write(unsigned offset, std::uint8_t value) {
     } else if (offset == ccr_offset) {
         write_control(value);
     }
-    for_each_plain_register(*this, [&](auto& each, unsigned first, unsigned bits, while_active lock) {
-        if (offset - first >= sizeof each)
-            return;
-        if (lock == while_active::locked && active())
-            return fail(error::operation_timing);
-        const unsigned shift = shift_of(each, offset - first);
-        each = static_cast<std::remove_reference_t<decltype(each)>>(
-            ((each & ~(0xFFU << shift)) | unsigned{value} << shift) & bits);
-    });
+    for_each_plain_register(*this,
+                            [&](auto& each, const char* /*name*/, unsigned first, unsigned bits, while_active lock) {
+                                if (offset - first >= sizeof each)
+                                    return;
+                                if (lock == while_active::locked && active())
+                                    return fail(error::operation_timing);
+                                const unsigned shift = shift_of(each, offset - first);
+                                each = static_cast<std::remove_reference_t<decltype(each)>>(
+                                    ((each & ~(0xFFU << shift)) | unsigned{value} << shift) & bits);
+                            });
 }
 
 void mc68450_channel::write_control(std::uint8_t value) {

@@ -1,5 +1,7 @@
 #include <vp68k/peripherals/mc6850.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -40,6 +42,9 @@ constexpr unsigned fe = 0x10;
 constexpr unsigned ovrn = 0x20;
 constexpr unsigned pe = 0x40;
 constexpr unsigned irq = 0x80;
+
+/// More than firmware reads the status just to see whether the chip is there.
+constexpr std::uint64_t polls_that_mean_waiting = 1000;
 
 constexpr unsigned bit_if(bool condition, unsigned bit) {
     return condition ? bit : 0;
@@ -138,6 +143,9 @@ std::uint8_t mc6850::peek(unsigned index) const {
 void mc6850::after_read(unsigned index) {
     if (index == control_and_status) {
         state_.carrier_loss_was_read = state_.carrier_lost;
+        empty_polls_ += state_.rx.full || state_.tx.data_register ? 0 : 1;
+        if (empty_polls_ == polls_that_mean_waiting && !running())
+            complain_of_reset("is polled");
         return;
     }
     receiver& rx = state_.rx;
@@ -173,7 +181,17 @@ void mc6850::write(unsigned index, std::uint8_t value) {
         const tick next_bit = now() < origin ? origin : origin + ((now() - origin) / bit_time + 1) * bit_time;
         tx.load_time = tx.shifting ? tx.shifting->end() : next_bit;
         tx.data_register = value;
+    } else {
+        complain_of_reset("drops a byte");
     }
+}
+
+void mc6850::complain_of_reset(std::string_view deed) const {
+    if (on_misuse)
+        on_misuse(fmt::format("{}, but {}", deed,
+                              state_.reset == reset_state::power_on
+                                  ? "has never had a master reset; write $03 to its control register, then its settings"
+                                  : "is still in its master reset; write its settings to the control register"));
 }
 
 void mc6850::listen_to_peer() {
@@ -216,6 +234,29 @@ bool mc6850::would_interrupt_on_input() const {
 
 void mc6850::flush() {
     run_transmitter(never);
+}
+
+std::string mc6850::register_name(unsigned offset, direction way) const {
+    if (offset == control_and_status)
+        return way == direction::write ? "CR" : "SR";
+    return way == direction::write ? "TDR" : "RDR";
+}
+
+std::vector<register_view> mc6850::registers() {
+    constexpr std::array transmitter_uses{"RTS low", "RTS low, transmit interrupts", "RTS high", "break"};
+    catch_up(now());
+    const frame_format word = format();
+    const std::string settings = fmt::format(
+        "{:.0f} baud, {}{}{}, {}{}", clock_.hertz() / divide_ratios.at(state_.control & counter_divide_bits),
+        word.data_bits, "NEO"[static_cast<std::size_t>(word.parity)], word.stop_bits,
+        transmitter_uses.at(static_cast<std::size_t>(transmit_control_of(state_.control))),
+        (state_.control & receive_interrupt_enable) != 0 ? ", receive interrupts" : "");
+    return {{"CR", state_.control, 1,
+             running()                               ? settings
+             : state_.reset == reset_state::power_on ? "never reset"
+                                                     : "master reset"},
+            {"SR", status(), 1, names_of_bits(status(), {"IRQ", "PE", "OVRN", "FE", "CTS", "DCD", "TDRE", "RDRF"})},
+            {"RDR", state_.receive_data}};
 }
 
 } // namespace vp68k

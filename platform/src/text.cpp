@@ -1,5 +1,6 @@
 #include "text.hpp"
 
+#include <boost/algorithm/hex.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
 #include <algorithm>
@@ -49,6 +50,16 @@ std::string lower_case(std::string_view text) {
     for (char& each : lower)
         each = static_cast<char>(std::tolower(static_cast<unsigned char>(each)));
     return lower;
+}
+
+std::string to_hex(std::string_view bytes) {
+    return boost::algorithm::hex_lower(std::string{bytes});
+}
+
+std::optional<std::string> from_hex(std::string_view digits) try {
+    return boost::algorithm::unhex(std::string{digits});
+} catch (const boost::algorithm::hex_decode_error&) {
+    return std::nullopt;
 }
 
 } // namespace vp68k::detail

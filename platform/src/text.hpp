@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,6 +12,10 @@ std::string plain_text(std::string_view saved);
 
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
+
+/// Two digits for each byte, in lower case.
+std::string to_hex(std::string_view bytes);
+std::optional<std::string> from_hex(std::string_view digits);
 
 /// Calls `visit(line, number)` for each line that is not blank, with its ends trimmed.
 template <class Visit>

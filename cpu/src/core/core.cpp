@@ -39,22 +39,34 @@ register_set core::registers() const {
     return result;
 }
 
-void core::restart(const register_set& registers, clock_count clock) {
+void core::set_registers(const register_set& registers) {
     detail::engine& cpu = *engine_;
+    if (registers.pc != cpu.next_instruction()) {
+        cpu.activity = core_activity::running;
+        cpu.outside_instruction = false;
+        cpu.mask_before_stop.reset();
+    }
     cpu.set_sr(registers.sr);
     cpu.close_code_window();
     std::copy(registers.d.begin(), registers.d.end(), cpu.r.begin());
     std::copy(registers.a.begin(), registers.a.end(), cpu.r.begin() + 8);
     cpu.r.back() = cpu.supervisor ? registers.ssp : registers.usp;
     cpu.other_stack_pointer = cpu.supervisor ? registers.usp : registers.ssp;
-    cpu.fetch_address = registers.pc + 4;
+    cpu.instruction_address = registers.pc;
+    cpu.fetch_address = registers.pc + (cpu.activity == core_activity::stopped ? 0 : 4);
     cpu.ir = registers.prefetch[0];
     cpu.irc = registers.prefetch[1];
-    cpu.clock = cpu.ipl_sample_clock = clock;
-    cpu.activity = core_activity::running;
-    cpu.trace_pending = cpu.outside_instruction = false;
-    cpu.mask_before_stop.reset();
-    cpu.ipl = {};
+}
+
+void core::announce_instructions(bool wanted) {
+    engine_->announce_instructions(wanted);
+}
+
+void core::restart(const register_set& registers, clock_count clock) {
+    reset(clock);
+    engine_->activity = core_activity::running;
+    engine_->ipl = {};
+    set_registers(registers);
 }
 
 void core::reset(clock_count clock) {

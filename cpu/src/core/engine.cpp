@@ -59,8 +59,12 @@ void engine::look_at_ipl(clock_count at) {
 }
 
 void engine::execute_instructions() {
+    if (announcing_) [[unlikely]] {
+        instruction_address = next_instruction();
+        bus_.instruction_begins();
+    }
     trace_pending = trace;
-    attention_clock_ = trace ? 0 : std::min({until_, ipl.next_change(), clock + longest_chain});
+    attention_clock_ = trace || announcing_ ? 0 : std::min({until_, ipl.next_change(), clock + longest_chain});
     ++instructions;
     handlers_[ir](*this, ir, clock, fetch_address, irc);
 }

@@ -61,6 +61,10 @@ public:
     // engine.cpp
     void run(clock_count until);
     void end_run() { until_ = attention_clock_ = 0; }
+    void announce_instructions(bool wanted) {
+        announcing_ = wanted;
+        attention_clock_ = 0;
+    }
     void set_ipl(clock_count at, interrupt_level level);
     /// Between instructions. STOP makes no prefetch, so it leaves the queue as it found it.
     [[nodiscard]] std::uint32_t next_instruction() const {
@@ -157,6 +161,7 @@ private:
     /// The one thing checked between instructions. Whatever needs a closer look pulls it in.
     clock_count attention_clock_ = 0;
     clock_count until_ = 0;
+    bool announcing_ = false;
     core_bus& bus_;
     direct_memory memory_;
     std::array<handler, 0x10000> handlers_{};

@@ -16,6 +16,8 @@ std::uint16_t engine::begin_exception() {
     const std::uint16_t saved = sr();
     set_sr(saved | sr_supervisor);
     trace = false;
+    sr_before_exception = saved;
+    ssp_before_exception = sp();
     return saved;
 }
 
@@ -35,7 +37,10 @@ void engine::start_at(std::uint32_t address) {
 void engine::enter_handler(exception_vector vector) {
     // From here on, a fault stacks the address of the vector as its PC.
     fetch_address = static_cast<unsigned>(vector) * 4;
-    start_at(read(fetch_address, operand_size::longword, address_space::data, fault_site::lag_0));
+    const std::uint32_t handler = read(fetch_address, operand_size::longword, address_space::data, fault_site::lag_0);
+    bus_.exception_taken(static_cast<unsigned>(vector), handler);
+    jumps.add({instruction_address, handler, jump::cause::exception});
+    start_at(handler);
 }
 
 void engine::finish_exception(exception_vector vector, std::uint32_t return_address, std::uint16_t saved_sr) {
@@ -62,7 +67,8 @@ void engine::refuse_instruction(exception_vector vector) {
 }
 
 void engine::leave_instruction() {
-    fetch_address = next_instruction() + 4;
+    instruction_address = next_instruction();
+    fetch_address = instruction_address + 4;
     activity = core_activity::running;
     mask_before_stop.reset();
     outside_instruction = true;
@@ -128,12 +134,15 @@ void engine::take_fault(const access_fault& fault) {
 
 void engine::take_reset() {
     activity = core_activity::running;
+    instruction_address = 0;
     begin_exception();
     interrupt_mask = highest_interrupt_level;
     idle(14); // with its six reads, the manual's 40 clocks
     try {
         sp() = read(0, operand_size::longword, address_space::program, fault_site::lag_0);
-        start_at(read(4, operand_size::longword, address_space::program, fault_site::lag_0));
+        instruction_address = read(4, operand_size::longword, address_space::program, fault_site::lag_0);
+        bus_.exception_taken(0, instruction_address);
+        start_at(instruction_address);
     } catch (const access_fault& fault) {
         halt(fault);
     }

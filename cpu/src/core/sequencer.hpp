@@ -24,7 +24,7 @@ public:
     VP68K_INLINE sequencer(engine& owner, unsigned opcode, clock_count clock, std::uint32_t next_fetch,
                            unsigned prefetched)
         : r{owner.r}, flags{owner.flags}, fetch_address{next_fetch}, irc{prefetched}, engine_{owner}, clock_{clock},
-          ir_{opcode}, ird_{opcode} {}
+          ir_{opcode}, ird_{opcode}, start_{next_fetch - 4} {}
 
     std::array<std::uint32_t, 16>& r;
     condition_flags& flags;
@@ -43,6 +43,7 @@ public:
     template <class Result, class... Parameters, class... Arguments>
     VP68K_INLINE Result with_engine(Result (engine::*step)(Parameters...), Arguments... arguments) {
         hand_over();
+        engine_.instruction_address = start_;
         if constexpr (std::is_void_v<Result>) {
             (engine_.*step)(arguments...);
             take_back();
@@ -94,6 +95,8 @@ public:
         }
     }
 
+    VP68K_INLINE void note_jump(std::uint32_t target, jump::cause why) { engine_.jumps.add({start_, target, why}); }
+
     /// A long word takes two cycles, high word first.
     template <operand_size Size, address_space Space = address_space::data>
     VP68K_INLINE std::uint32_t read(std::uint32_t address, fault_site site) {
@@ -143,6 +146,7 @@ private:
         irc = engine_.irc;
         ir_ = engine_.ir;
         ird_ = engine_.ird;
+        start_ = engine_.instruction_address;
     }
 
     template <operand_size Size>
@@ -202,6 +206,7 @@ private:
     clock_count clock_;
     unsigned ir_;
     unsigned ird_;
+    std::uint32_t start_;
 };
 
 } // namespace vp68k::detail

@@ -19,6 +19,16 @@ board::board(const sc_core::sc_module_name& name, const setting& description, ti
 
 board::~board() = default;
 
+std::vector<board::tapped_wire> board::tap(std::string_view pins, const setting& asked_by) {
+    return nets_->tap(pins, asked_by);
+}
+
+void board::before_end_of_elaboration() {
+    for (const auto& segment : segments_)
+        segment->connect(*nets_);
+    nets_->connect();
+}
+
 void board::exit(std::uint16_t status, detail::bus_segment& from) {
     if (exit_status_)
         return;

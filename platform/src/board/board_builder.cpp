@@ -190,6 +190,7 @@ void board_builder::fit(const setting& entry) {
 
     board::fitted_device& device = board_.devices_.emplace_back(
         board::fitted_device{type.name, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
+    device.master_number = made.master_number;
     sockets_.push_back(made.socket);
     try {
         device.region_index = segment.map(*made.socket, where);
@@ -301,11 +302,8 @@ void board_builder::wire_up() {
     for (const board::fitted_device& each : board_.devices_)
         nets_.add_reset_line(each.where.name,
                              each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
-    for (const auto& segment : board_.segments_)
-        segment->connect(nets_);
     for (board::processor& each : board_.processors_)
-        each.resettable = nets_.is_driven(each.name, "reset");
-    nets_.connect();
+        each.resettable = nets_.is_wired(each.name, "restart") || nets_.is_driven(each.name, "reset");
 }
 
 /// The serial chip that says `host = "stdio"`, or else the first that says nothing.

@@ -47,7 +47,9 @@ template <mc68450::variant Variant>
 made_device make_dma(const device_context& context) {
     made_device made = make<mc68450>(context, context.segment.clock(), Variant);
     auto& dma = static_cast<mc68450&>(*made.model);
-    dma.tenure.bind(context.segment.add_master(context.keys, dma.master));
+    master_port& port = context.segment.add_master(context.keys, dma.master);
+    dma.tenure.bind(port);
+    made.master_number = port.number();
     for (std::size_t number = 0; number < dma.channels.size(); ++number)
         if (const setting* address = context.keys.find("device" + std::to_string(number)))
             context.segment.select_by_ack(dma.channels[number].device, address->as_address());

@@ -18,6 +18,7 @@ struct made_device {
     std::unique_ptr<sc_core::sc_module> model;
     system_bus::target_socket* socket;
     std::uint32_t size;
+    std::uint16_t master_number = 0;
 };
 
 /// What `type = "..."` can name.

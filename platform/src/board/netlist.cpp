@@ -35,7 +35,10 @@ void netlist::add_request_lines(const std::string& name, interrupt_encoder& inte
     for (interrupt_level level = 1; level <= highest_interrupt_level; ++level) {
         node& line = nodes_.emplace_back(node{nullptr});
         modules_[name].emplace(fmt::format("irq{}", level), &line);
-        requests_.push_back({&line, &interrupts, {.level = level, .vector_region = std::nullopt}});
+        requests_.push_back(
+            {&line,
+             &interrupts,
+             {.level = level, .vector_region = std::nullopt, .name = fmt::format("{}.irq{}", name, level)}});
     }
 }
 
@@ -115,7 +118,7 @@ void netlist::add_interrupt(const std::string& device, interrupt_encoder& interr
             join(*each, *line);
         }
     }
-    requests_.push_back({line, &interrupts, source});
+    requests_.push_back({line, &interrupts, {source.level, source.vector_region, device}});
 }
 
 void netlist::add_reset_line(const std::string& device, const std::string& processor) {
@@ -134,6 +137,22 @@ bool netlist::is_driven(const std::string& device, std::string_view name) {
         return &other != &own && &root_of(other) == &root_of(own) &&
                dynamic_cast<output_pin*>(other.terminal) != nullptr;
     });
+}
+
+std::vector<board::tapped_wire> netlist::tap(std::string_view pins, const setting& asked_by) {
+    const std::size_t dot = pins.find('.');
+    if (dot == std::string_view::npos)
+        asked_by.refuse(fmt::format("{} is not a pin; write DEVICE.PIN, such as timer.o1", in_quotes(pins)));
+    std::vector<board::tapped_wire> wires;
+    for (node* each : pins_named(pins.substr(0, dot), pins.substr(dot + 1), asked_by)) {
+        const bool was_low = !each->wired && each->terminal != nullptr && !each->terminal->level_if_unconnected();
+        each->wired = true;
+        std::unique_ptr<wire>& line = root_of(*each).line;
+        if (!line)
+            line = std::make_unique<wire>();
+        wires.push_back({line.get(), was_low});
+    }
+    return wires;
 }
 
 void netlist::connect() {

@@ -2,7 +2,7 @@
 
 #include <vp68k/interconnect/interrupt_encoder.hpp>
 #include <vp68k/interconnect/pin.hpp>
-#include <vp68k/platform/setting.hpp>
+#include <vp68k/platform/board.hpp>
 
 #include <deque>
 #include <map>
@@ -33,6 +33,9 @@ public:
     [[nodiscard]] bool is_wired(const std::string& device, std::string_view name);
     /// Whether any other pin on its wire can pull it low.
     [[nodiscard]] bool is_driven(const std::string& device, std::string_view name);
+
+    /// The wires of `DEVICE.PIN` or `DEVICE.PORT`, which are made if need be. Call it after all that joins wires.
+    std::vector<board::tapped_wire> tap(std::string_view pins, const setting& asked_by);
 
     void connect();
 

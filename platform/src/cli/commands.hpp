@@ -2,6 +2,9 @@
 
 // The subcommands. Each returns the exit status, and throws what main() should report.
 
+#include "../trace/trace_filter.hpp"
+#include "messages.hpp"
+
 #include <vp68k/platform/setting.hpp>
 
 #include <optional>
@@ -10,6 +13,7 @@ namespace vp68k::cli {
 
 namespace exit_status {
 inline constexpr int success = 0;
+inline constexpr int test_failed = 123;
 inline constexpr int limit_reached = 124;
 inline constexpr int refused = 125;
 inline constexpr int cannot_continue = 126;
@@ -28,6 +32,22 @@ struct run_options {
     std::optional<std::string> until;
     std::optional<std::string> statistics_file;
     bool check_protocol = false;
+
+    std::vector<std::string> serial_ports;
+    bool realtime = false;
+    bool no_progress = false;
+    std::optional<std::string> record_file;
+    std::optional<std::string> replay_file;
+
+    std::optional<std::string> gdb_port;
+    bool check = false;
+    std::optional<std::string> ram_seed;
+    std::optional<std::string> instruction_trace_file;
+    std::optional<std::string> bus_trace_file;
+    detail::trace_limits trace;
+    std::optional<std::string> coverage_file;
+    std::optional<std::string> script_file;
+    std::optional<std::string> junit_file;
 };
 
 setting describe_board(const board_options& options);
@@ -36,8 +56,5 @@ int run(const run_options& options);
 int list_boards(const std::optional<std::string>& name);
 int show_map(const board_options& options);
 int disassemble_files(const std::vector<std::string>& files);
-
-/// vp68k's own words go to standard error, because standard output is the board's.
-void say(std::string_view message);
 
 } // namespace vp68k::cli

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 namespace vp68k::cli {
@@ -77,8 +78,12 @@ int disassemble_files(const std::vector<std::string>& files) {
             say("warning: " + warning);
         if (file.code.empty())
             unlabelled.add(file);
+        symbol_table labels;
+        for (const image::symbol& each : file.symbols)
+            if (each.what != image::symbol::kind::constant)
+                labels.emplace(each.address, each.name);
         for (const image::code_section& section : file.code)
-            list(file.bytes_of(file.chunks.at(section.chunk)), section.address, file.symbols);
+            list(file.bytes_of(file.chunks.at(section.chunk)), section.address, labels);
     }
     unlabelled.list_all();
     return exit_status::success;

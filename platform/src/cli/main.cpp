@@ -14,6 +14,7 @@ Standard input and output are the board's console. On a terminal, Ctrl-] quits.
 
 Exit status:
   the firmware's  it wrote to the control device (255 for anything larger)
+  123             a step of the script, or a check, failed
   124             --until was reached
   125             vp68k refused its input or failed
   126             the machine can never continue)";
@@ -26,13 +27,7 @@ void add_board_options(CLI::App& command, board_options& options) {
         ->allow_extra_args(false);
 }
 
-int dispatch(int argc, char** argv) {
-    CLI::App app{"A virtual platform for the Motorola 68000, exact to the bus cycle.", "vp68k"};
-    app.set_version_flag("--version", "vp68k " VP68K_VERSION);
-    app.require_subcommand(0, 1);
-
-    run_options running;
-    CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
+void add_run_options(CLI::App& run_command, run_options& running) {
     run_command
         .add_option("FILE", running.files,
                     "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd][:PROCESSOR|:MEMORY]")
@@ -49,6 +44,54 @@ int dispatch(int argc, char** argv) {
         ->type_name("FILE.json");
     run_command.add_flag("--check-protocol", running.check_protocol,
                          "Hold every socket to the rules of TLM-2.0 (slow)");
+}
+
+void add_host_options(CLI::App& command, run_options& running) {
+    command
+        .add_option("--serial", running.serial_ports,
+                    "Where a serial chip goes: stdio, pty, tcp:PORT, file:PATH or none")
+        ->type_name("[CHIP=]WHERE")
+        ->allow_extra_args(false);
+    command.add_flag("--realtime", running.realtime, "Run no faster than the real board");
+    command.add_flag("--no-progress", running.no_progress, "Show no progress line on long runs");
+    auto* record = command.add_option("--record", running.record_file, "Keep the serial input, and when it came")
+                       ->type_name("FILE");
+    command.add_option("--replay", running.replay_file, "Repeat a recorded run to the clock")
+        ->type_name("FILE")
+        ->excludes(record);
+}
+
+void add_debugging_options(CLI::App& command, run_options& running) {
+    command.add_option("--gdb", running.gdb_port, "Wait for GDB on this loopback port; 0 for any")->type_name("PORT");
+    command.add_flag("--check", running.check, "Catch reads of unwritten RAM, stack overflow, and running data");
+    command.add_option("--random-ram", running.ram_seed, "Power RAM up with random contents")->type_name("SEED");
+    command.add_option("--trace-insn", running.instruction_trace_file, "Trace instructions; FILE.jsonl for JSON lines")
+        ->type_name("FILE");
+    command.add_option("--trace-bus", running.bus_trace_file, "Trace bus cycles; the same")->type_name("FILE");
+    command.add_option("--trace-from", running.trace.from, "Begin the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-to", running.trace.to, "End the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-only", running.trace.only, "Trace only these devices, symbols or ranges of addresses")
+        ->type_name("WHAT,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    command.add_option("--coverage", running.coverage_file, "Write line and function coverage for lcov")
+        ->type_name("FILE");
+    auto* script = command.add_option("--script", running.script_file, "Drive and test the board")->type_name("FILE");
+    command.add_option("--junit", running.junit_file, "Write the script's results")
+        ->type_name("FILE.xml")
+        ->needs(script);
+}
+
+int dispatch(int argc, char** argv) {
+    CLI::App app{"A virtual platform for the Motorola 68000, exact to the bus cycle.", "vp68k"};
+    app.set_version_flag("--version", "vp68k " VP68K_VERSION);
+    app.require_subcommand(0, 1);
+
+    run_options running;
+    CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
+    add_run_options(run_command, running);
+    add_host_options(*run_command.add_option_group("The host"), running);
+    add_debugging_options(*run_command.add_option_group("Debugging and testing"), running);
 
     std::optional<std::string> board_to_print;
     CLI::App& boards_command = *app.add_subcommand("boards", "List the built-in boards, or print the file of one");
@@ -90,10 +133,6 @@ void report_on_standard_error(const sc_core::sc_report& report, const sc_core::s
 }
 
 } // namespace
-
-void say(std::string_view message) {
-    std::fputs(fmt::format("vp68k: {}\n", printable(message)).c_str(), stderr);
-}
 
 } // namespace vp68k::cli
 

@@ -1,20 +1,16 @@
 #include "commands.hpp"
 
-#include "../host/files.hpp"
 #include "terminal.hpp"
+#include "toolbox.hpp"
 
 #include <vp68k/platform/input_error.hpp>
-#include <vp68k/platform/loader.hpp>
 #include <vp68k/platform/quantity.hpp>
-#include <vp68k/platform/supervisor.hpp>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <unistd.h>
-
 #include <csignal>
-#include <filesystem>
+#include <random>
 
 namespace vp68k::cli {
 namespace {
@@ -32,27 +28,34 @@ clock_count read_limit(const std::optional<std::string>& text, const clock_domai
     return *clocks;
 }
 
-void check_output(const std::string& path, const run_options& options) {
-    std::vector<std::string> inputs{options.board.name};
+std::vector<std::string> inputs_of(const run_options& options) {
+    std::vector<std::string> inputs;
+    for (const auto& path : {std::optional{options.board.name}, options.script_file, options.replay_file})
+        if (path)
+            inputs.push_back(*path);
     for (const std::string& argument : options.files)
         inputs.push_back(parse_image_source(argument).path);
-    for (const std::string& input : inputs)
-        if (std::error_code ignored; std::filesystem::equivalent(path, input, ignored))
-            throw input_error{path, "--stats would overwrite this input of the run; give it another name"};
-    detail::check_replaceable(path);
+    return inputs;
 }
 
-void load_firmware(board& target, const std::vector<std::string>& files) {
-    if (files.empty())
+std::vector<image> read_firmware(const run_options& options) {
+    if (options.files.empty() && !options.gdb_port)
         throw input_error{"run", "no firmware was given; name an ELF, S-record, Intel HEX or raw file"};
     std::vector<image> images;
-    images.reserve(files.size());
-    for (const std::string& argument : files)
+    images.reserve(options.files.size());
+    for (const std::string& argument : options.files)
         images.push_back(read_image(parse_image_source(argument)));
-    load_images(target, images);
-    for (const image& file : images)
-        for (const std::string& warning : file.warnings)
-            say("warning: " + warning);
+    return images;
+}
+
+void randomise_ram(const board& target, const std::string& seed_text) {
+    const auto seed = parse_number(seed_text);
+    if (!seed)
+        throw input_error{"--random-ram", in_quotes(seed_text) + " is not a seed; give a whole number"};
+    std::mt19937_64 random{*seed}; // the standard fixes its sequence, so a seed means the same on any host
+    for (const board::fitted_device& each : target.devices())
+        if (each.storage != nullptr && each.storage->writable())
+            std::ranges::generate(each.storage->bytes(), [&] { return static_cast<std::uint8_t>(random()); });
 }
 
 std::string statistics_of(board& target, const run_result& result, double host_seconds) {
@@ -72,69 +75,29 @@ std::string statistics_of(board& target, const run_result& result, double host_s
     return figures.dump(2) + "\n";
 }
 
-std::string describe(const access_fault& fault) {
-    return fmt::format("{} {} ${:06X}",
-                       fault.why == access_fault::cause::bus_error ? "a bus error" : "an address error",
-                       fault.way == direction::read ? "reading" : "writing", fault.address & address_mask);
-}
+/// Says how the run has ended. Gives its status, or nothing if the host has ended it.
+std::optional<int> report_ending(board& target, const toolbox& tools, const run_result& result, clock_count limit) {
+    for (std::size_t index = 0; index < target.processors().size(); ++index)
+        if (tools.view(index).state().activity == core_activity::halted &&
+            (index != result.processor || result.ending != run_ending::double_fault))
+            say_lines(tools.explain({run_ending::double_fault, result.clocks, index}).text());
 
-std::string explain_double_fault(const core_state& state) {
-    if (!state.last_fault)
-        return describe(state.double_fault) + " during reset; check the reset vectors at addresses 0 to 7";
-    return fmt::format("{} while taking {} near PC ${:06X}; check the stack pointer and vectors 2 and 3",
-                       describe(state.double_fault), describe(*state.last_fault),
-                       state.last_fault->stacked_pc & address_mask);
-}
-
-/// Begins a message about one of several processors.
-std::string subject(board& target, const board::processor& which) {
-    return target.processors().size() > 1 ? which.name + ": " : "";
-}
-
-std::string explain_double_fault(board& target, const board::processor& which) {
-    const core_state& state = which.cpu->state();
-    return fmt::format("{}double bus fault at clock {}: {}", subject(target, which), state.clock,
-                       explain_double_fault(state));
-}
-
-std::string explain_dead_end(board& target, const board::processor& which, run_ending ending) {
-    const core_state& state = which.cpu->state();
-    if (ending == run_ending::double_fault)
-        return explain_double_fault(target, which);
-    if (ending == run_ending::stopped)
-        return fmt::format("{}STOP at clock {}, PC ${:06X}, interrupt mask {}, and nothing is pending that could wake "
-                           "the processor",
-                           subject(target, which), state.clock, which.cpu->registers().pc & address_mask,
-                           state.interrupt_mask);
-    if (ending == run_ending::held)
-        return fmt::format("{}RESET, HALT or another master keeps the processor off the bus from clock {}, and nothing "
-                           "is pending that could release it",
-                           subject(target, which), state.clock);
-    const system_bus& bus =
-        which.bus->hung_address() || which.shared_port == nullptr ? *which.bus : *target.shared_bus();
-    return fmt::format(
-        R"({}the bus hangs at clock {}: nothing answers ${:06X}, and with unmapped = "hang" there is no watchdog)",
-        subject(target, which), state.clock, bus.hung_address().value_or(0));
-}
-
-int report_ending(board& target, const run_result& result, clock_count limit) {
-    const board::processor& concerned = target.processors().at(result.processor);
-    for (const board::processor& each : target.processors())
-        if (each.cpu->state().activity == core_activity::halted &&
-            (&each != &concerned || result.ending != run_ending::double_fault))
-            say("warning: " + explain_double_fault(target, each));
-
-    const std::string where =
-        fmt::format("at clock {}, PC ${:06X}", result.clocks, target.cpu().registers().pc & address_mask);
+    const auto where = [&] {
+        return fmt::format("at clock {}, PC {}", result.clocks,
+                           tools.view(0).describe_code(target.cpu().registers().pc & address_mask));
+    };
     switch (result.ending) {
     case run_ending::firmware_exit: return std::min<int>(target.exit_status().value_or(0), exit_status::largest);
-    case run_ending::host_request: say("ended " + where); return exit_status::success;
+    case run_ending::host_request:
+        if (!tools.script_has_ended())
+            say("ended " + where());
+        return std::nullopt;
     case run_ending::limit_reached:
         if (limit == never)
             throw input_error{"run", "simulated time has run out after 200 days; end the run with --until"};
-        say("reached --until " + where);
+        say("reached --until " + where());
         return exit_status::limit_reached;
-    default: say(explain_dead_end(target, concerned, result.ending)); return exit_status::cannot_continue;
+    default: say_lines(tools.explain(result).text()); return exit_status::cannot_continue;
     }
 }
 
@@ -143,28 +106,42 @@ int report_ending(board& target, const run_result& result, clock_count limit) {
 int run(const run_options& options) {
     board target{"board", describe_board(options.board), options.mode == "lt" ? timing_mode::lt : timing_mode::at,
                  options.check_protocol ? protocol_checks::on : protocol_checks::off};
-    const clock_count limit = read_limit(options.until, target.clock());
-    load_firmware(target, options.files);
-    if (options.statistics_file)
-        check_output(*options.statistics_file, options);
+    clock_count limit = read_limit(options.until, target.clock());
+    const std::vector<image> images = read_firmware(options);
+    if (options.ram_seed)
+        randomise_ram(target, *options.ram_seed);
+    filled_bytes loaded = load_images(target, images);
+    for (const image& file : images)
+        for (const std::string& warning : file.warnings)
+            say("warning: " + warning);
 
-    console host{terminal_guard::may_read_input() ? STDIN_FILENO : console::no_input, STDOUT_FILENO};
-    supervisor watcher{"supervisor", target, host, limit, [] { return terminal_guard::pending_signal() != 0; }};
+    output_files outputs{inputs_of(options)};
+    detail::output_file* statistics = outputs.open(options.statistics_file, "--stats");
+    host_side lines{options, target, outputs};
+    limit = std::min(limit, lines.recorded_limit());
+    supervisor host{
+        "supervisor", target, {limit, options.realtime, [] { return terminal_guard::pending_signal() != 0; }}};
+    host.add(outputs);
+    lines.join(host, limit);
+    toolbox tools{options, target, images, std::move(loaded), host, lines, outputs};
+
     const auto began = std::chrono::steady_clock::now();
     const run_result result = [&] {
-        const terminal_guard terminal;
+        const terminal_guard terminal{lines.reads_standard_input()};
         if (terminal.is_raw())
             say("Ctrl-] quits");
-        return watcher.run();
+        const run_result ended = host.run();
+        lines.finish(ended);
+        return ended;
     }();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - began;
 
-    if (options.statistics_file)
-        detail::replace_file(*options.statistics_file, statistics_of(target, result, elapsed.count()));
-    if (!host.failure().empty())
-        throw input_error{"standard output",
-                          fmt::format("cannot write the console's output ({}); check where it goes", host.failure())};
-    const int status = report_ending(target, result, limit);
+    if (statistics != nullptr)
+        statistics->write(statistics_of(target, result, elapsed.count()));
+    const int status = tools.finish(report_ending(target, tools, result, limit));
+    outputs.commit();
+    lines.check_output();
+    tools.say_goodbye(status);
     if (terminal_guard::pending_signal() != 0) // so that the shell sees what ended the run
         std::raise(terminal_guard::pending_signal());
     return status;

@@ -41,11 +41,11 @@ void handle_once(int number, void (*handler)(int)) {
 
 } // namespace
 
-terminal_guard::terminal_guard() {
+terminal_guard::terminal_guard(bool reading) {
     std::signal(SIGPIPE, SIG_IGN); // the failed write is reported instead
     for (const int number : {SIGINT, SIGTERM, SIGHUP})
         handle_once(number, ask_for_end);
-    if (!may_read_input() || tcgetattr(STDIN_FILENO, &saved_mode) != 0)
+    if (!reading || tcgetattr(STDIN_FILENO, &saved_mode) != 0)
         return;
 
     mode_is_saved = 1;

@@ -6,7 +6,8 @@ namespace vp68k::cli {
 /// put back however the process ends. SIGINT, SIGTERM and SIGHUP ask for an orderly end; a second one does not wait.
 class terminal_guard {
 public:
-    terminal_guard();
+    /// A terminal that is not going to be read is left as it is.
+    explicit terminal_guard(bool reading);
     ~terminal_guard();
     terminal_guard(const terminal_guard&) = delete;
     terminal_guard& operator=(const terminal_guard&) = delete;

@@ -6,6 +6,7 @@
 #include <gelf.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <memory>
 
@@ -27,7 +28,7 @@ std::string machine_name(unsigned machine) {
 
 class elf_reader {
 public:
-    elf_reader(image& into, std::string_view content) : into_{into}, content_{content} {
+    elf_reader(image& into, std::string_view content) : into_{into}, content_{into.elf_file = content} {
         elf_version(EV_CURRENT);
         elf_.reset(elf_memory(content_.data(), content_.size()));
         if (!elf_ || gelf_getehdr(elf_.get(), &header_) == nullptr)
@@ -96,8 +97,12 @@ private:
                 refuse_as_damaged();
             if (section.sh_type == SHT_SYMTAB)
                 read_symbols(each, section);
-            if ((section.sh_flags & SHF_ALLOC) == 0 || section.sh_type == SHT_NOBITS || section.sh_type == SHT_NOTE ||
-                section.sh_size == 0)
+            if ((section.sh_flags & SHF_ALLOC) == 0 || section.sh_type == SHT_NOTE || section.sh_size == 0)
+                continue;
+            into_.sections.push_back(
+                {name_at(header_.e_shstrndx, section.sh_name), static_cast<bus_address>(section.sh_addr),
+                 static_cast<std::uint32_t>(section.sh_size), (section.sh_flags & SHF_EXECINSTR) != 0});
+            if (section.sh_type == SHT_NOBITS)
                 continue;
             const auto segment = std::find_if(segments_.begin(), segments_.end(), [&](const GElf_Phdr& holder) {
                 return section.sh_offset >= holder.p_offset && section.sh_offset - holder.p_offset < holder.p_filesz;
@@ -109,22 +114,30 @@ private:
         }
     }
 
-    void read_symbols(Elf_Scn* table, const GElf_Shdr& section) {
+    [[nodiscard]] std::string name_at(std::size_t table, std::size_t offset) const {
         constexpr std::size_t longest_name = 256;
+        const char* name = elf_strptr(elf_.get(), table, offset);
+        return name != nullptr ? std::string{name, strnlen(name, longest_name)} : "";
+    }
+
+    void read_symbols(Elf_Scn* table, const GElf_Shdr& section) {
+        using enum image::symbol::kind;
+        constexpr std::array kinds{label, object, function}; // by their STT numbers
         Elf_Data* data = into_.symbols.empty() ? elf_getdata(table, nullptr) : nullptr;
         GElf_Sym symbol;
         for (int index = 0; data != nullptr && gelf_getsym(data, index, &symbol) != nullptr; ++index) {
-            const char* name = elf_strptr(elf_.get(), section.sh_link, symbol.st_name);
-            const bool is_label = GELF_ST_TYPE(symbol.st_info) <= STT_FUNC && symbol.st_shndx != SHN_UNDEF &&
-                                  symbol.st_shndx < SHN_LORESERVE;
-            if (is_label && name != nullptr && *name != '\0')
-                into_.symbols.emplace(static_cast<bus_address>(symbol.st_value),
-                                      std::string{name, strnlen(name, longest_name)});
+            const std::string name = name_at(section.sh_link, symbol.st_name);
+            const std::size_t type = GELF_ST_TYPE(symbol.st_info);
+            if (type < kinds.size() && symbol.st_shndx != SHN_UNDEF && !name.empty())
+                into_.symbols.push_back({name, static_cast<bus_address>(symbol.st_value),
+                                         static_cast<std::uint32_t>(symbol.st_size),
+                                         symbol.st_shndx < SHN_LORESERVE ? kinds[type] : constant,
+                                         GELF_ST_BIND(symbol.st_info) == STB_WEAK});
         }
     }
 
     image& into_;
-    std::string content_; ///< a copy, because libelf wants to write to it
+    std::string& content_; ///< a copy, because libelf wants to write to it
     std::unique_ptr<Elf, decltype(&elf_end)> elf_{nullptr, &elf_end};
     GElf_Ehdr header_{};
     std::vector<GElf_Phdr> segments_;

@@ -13,9 +13,6 @@ constexpr bus_address reset_vectors_size = 8;
 
 using fitted_device = board::fitted_device;
 
-/// For each memory, which of its bytes have been given.
-using filled_bytes = std::map<const memory*, std::vector<bool>>;
-
 /// Loads images as one processor sees the board, or into one memory.
 class loader {
 public:
@@ -56,8 +53,10 @@ public:
         }
         const region& ram = vector_cells.front().device->where;
         const std::uint64_t vectors = (ram.last() + ram.stride) / 2 * 2 << 32U | entry.value_or(0);
-        for (bus_address address = 0; address < reset_vectors_size; ++address)
+        for (bus_address address = 0; address < reset_vectors_size; ++address) {
             vector_cells[address].byte() = static_cast<std::uint8_t>(vectors >> 8 * (reset_vectors_size - 1 - address));
+            is_filled(vector_cells[address]) = true;
+        }
     }
 
 private:
@@ -182,7 +181,7 @@ private:
 
 } // namespace
 
-void load_images(board& target, std::span<const image> images) {
+filled_bytes load_images(board& target, std::span<const image> images) {
     filled_bytes filled;
     std::vector<std::string_view> names;
     std::vector<loader> loaders;
@@ -207,6 +206,7 @@ void load_images(board& target, std::span<const image> images) {
     }
     for (loader& each : loaders)
         each.supply_reset_vectors();
+    return filled;
 }
 
 } // namespace vp68k

@@ -1,4 +1,4 @@
-#include <vp68k/platform/console.hpp>
+#include "console.hpp"
 
 #include "files.hpp"
 
@@ -8,11 +8,13 @@
 
 #include <array>
 #include <cstring>
+#include <utility>
 
-namespace vp68k {
+namespace vp68k::detail {
 namespace {
 
 constexpr std::size_t block_size = 4096;
+constexpr std::size_t longest_backlog = std::size_t{1} << 20U;
 
 } // namespace
 
@@ -27,16 +29,37 @@ console::input_kind console::kind_of(int input) {
 
 console::console(int input, int output) : input_{input}, output_{output}, kind_{kind_of(input)} {}
 
+console::console(std::unique_ptr<listener> port) : console{nothing, nothing} {
+    port_ = std::move(port);
+}
+
 void console::put(std::uint8_t byte) {
     unwritten_ += static_cast<char>(byte);
-    if (unwritten_.size() >= block_size)
+    if (on_put)
+        on_put(byte);
+    if (unwritten_.size() % block_size == 0)
         flush();
 }
 
 void console::flush() {
-    if (failure_.empty() && !detail::write_all(output_, unwritten_))
+    if (lacks_client() && unwritten_.size() > 2 * longest_backlog)
+        unwritten_.erase(0, longest_backlog);
+    if (lacks_client() || unwritten_.empty())
+        return;
+    if (before_writing)
+        before_writing(unwritten_);
+    if (output_ != nothing && failure_.empty() && !write_all(output_, unwritten_)) {
+        if (port_) {
+            output_ = nothing;
+            return;
+        }
         failure_ = std::strerror(errno);
+    }
     unwritten_.clear();
+}
+
+void console::type(std::string_view bytes) {
+    received_.erase(0, std::exchange(next_, 0)).append(bytes);
 }
 
 bool console::read_more() {
@@ -45,6 +68,8 @@ bool console::read_more() {
     if (count <= 0) {
         if (count == 0 || (errno != EINTR && errno != EAGAIN))
             kind_ = input_kind::ended;
+        if (count < 0 && kind_ == input_kind::ended && port_) // after a plain end, the client may still be reading
+            output_ = nothing;
         return false;
     }
     std::string_view fresh{block.data(), static_cast<std::size_t>(count)};
@@ -52,8 +77,9 @@ bool console::read_more() {
         quit_requested_ = true;
         fresh = fresh.substr(0, fresh.find(quit_key));
     }
-    received_.erase(0, next_).append(fresh);
-    next_ = 0;
+    type(fresh);
+    if (on_read && !fresh.empty())
+        on_read(fresh);
     return !fresh.empty();
 }
 
@@ -63,12 +89,21 @@ std::optional<std::uint8_t> console::offered() {
     return static_cast<std::uint8_t>(received_[next_]);
 }
 
-bool console::poll(std::chrono::milliseconds patience) {
-    flush();
+int console::descriptor() const {
     // A pipe is left to hold what the firmware is not ready for. A terminal is always read, for the quit key.
-    const bool has_room = kind_ == input_kind::terminal || received_.size() - next_ < block_size;
-    pollfd ready{input_, POLLIN, 0};
-    return is_live() && has_room && ::poll(&ready, 1, static_cast<int>(patience.count())) > 0 && read_more();
+    const bool has_room = received_.size() - next_ < block_size;
+    return kind_ == input_kind::terminal || (kind_ == input_kind::pipe && has_room) ? input_ : nothing;
 }
 
-} // namespace vp68k
+bool console::poll() {
+    if (const int client = port_ && kind_ == input_kind::ended ? port_->accept() : nothing; client != nothing) {
+        input_ = output_ = client;
+        kind_ = input_kind::pipe;
+    }
+    pollfd ready{descriptor(), POLLIN, 0};
+    const bool has_input = ready.fd != nothing && ::poll(&ready, 1, 0) > 0 && read_more();
+    flush();
+    return has_input;
+}
+
+} // namespace vp68k::detail

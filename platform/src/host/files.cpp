@@ -12,6 +12,7 @@
 #include <cstring>
 #include <filesystem>
 #include <memory>
+#include <utility>
 
 namespace vp68k::detail {
 namespace {
@@ -82,34 +83,55 @@ bool write_all(int descriptor, std::string_view content) {
     return true;
 }
 
-void check_replaceable(const std::string& path) {
-    if (path.empty() || fs::is_directory(without_links(path)))
-        refuse(path, "write", EISDIR);
-    if (::access(path.c_str(), W_OK) != 0 && errno != ENOENT)
-        refuse(path, "write", errno);
-    if (!is_stream(path) && ::access(without_links(path).parent_path().c_str(), W_OK | X_OK) != 0)
-        refuse(path, "write", errno);
+bool is_same_file(const std::string& one, const std::string& other) {
+    std::error_code ignored;
+    return !is_stream(one) && (fs::equivalent(one, other, ignored) || without_links(one) == without_links(other));
 }
 
-void replace_file(const std::string& path, std::string_view content) {
-    const bool stream = is_stream(path);
-    const fs::path target = without_links(path);
-    const fs::path written = stream ? fs::path{path} : target.parent_path() / fmt::format(".vp68k-{}.tmp", ::getpid());
-    const int descriptor =
-        stream ? open_stream(path) : ::open(written.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
-    if (descriptor < 0)
-        refuse(path, "write", errno);
+output_file::output_file(std::string path) : path_{std::move(path)} {
+    if (path_.empty() || fs::is_directory(without_links(path_)))
+        refuse(path_, "write", EISDIR);
+    if (::access(path_.c_str(), W_OK) != 0 && errno != ENOENT)
+        refuse(path_, "write", errno);
+    if (is_stream(path_)) {
+        descriptor_ = open_stream(path_);
+    } else {
+        temporary_ = without_links(path_).parent_path() / fmt::format(".vp68k-{}-{}.tmp", ::getpid(), fmt::ptr(this));
+        descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
+    }
+    if (descriptor_ < 0)
+        refuse(path_, "write", errno);
+}
 
-    int error = write_all(descriptor, content) ? 0 : errno;
-    if (::close(descriptor) != 0 && error == 0)
-        error = errno;
-    if (!stream && error == 0 && ::rename(written.c_str(), target.c_str()) != 0)
-        error = errno;
-    if (error == 0)
-        return;
-    if (!stream)
-        ::unlink(written.c_str());
-    refuse(path, "write", error);
+output_file::~output_file() {
+    if (descriptor_ >= 0)
+        ::close(descriptor_);
+    if (!temporary_.empty())
+        ::unlink(temporary_.c_str());
+}
+
+void output_file::write(std::string_view text) {
+    constexpr std::size_t block_size = 0x10000;
+    buffer_ += text;
+    if (buffer_.size() >= block_size)
+        flush();
+}
+
+void output_file::flush() {
+    if (error_ == 0 && !write_all(descriptor_, buffer_))
+        error_ = errno;
+    buffer_.clear();
+}
+
+void output_file::commit() {
+    flush();
+    if (::close(std::exchange(descriptor_, -1)) != 0 && error_ == 0)
+        error_ = errno;
+    if (error_ == 0 && !temporary_.empty() && ::rename(temporary_.c_str(), without_links(path_).c_str()) != 0)
+        error_ = errno;
+    if (error_ != 0)
+        refuse(path_, "write", error_);
+    temporary_.clear();
 }
 
 } // namespace vp68k::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// Whole files. The functions throw input_error.
+// Files. All of this throws input_error.
 
 #include <string>
 #include <string_view>
@@ -9,11 +9,32 @@ namespace vp68k::detail {
 
 std::string read_file(const std::string& path, std::size_t size_limit);
 
-/// Fails now if replace_file() would fail for want of a folder or a permission.
-void check_replaceable(const std::string& path);
+/// Is written all or not at all: an earlier file of that name stays until commit().
+class output_file {
+public:
+    /// Fails now for want of a folder or a permission.
+    explicit output_file(std::string path);
+    ~output_file();
+    output_file(const output_file&) = delete;
+    output_file& operator=(const output_file&) = delete;
 
-/// Writes all of it or nothing: an earlier file stays until the new one is complete.
-void replace_file(const std::string& path, std::string_view content);
+    /// Never throws: commit() does, for a write that has failed.
+    void write(std::string_view text);
+    [[nodiscard]] bool has_failed() const { return error_ != 0; }
+    void commit();
+
+private:
+    void flush();
+
+    std::string path_;
+    std::string temporary_; ///< empty for a pipe or a device
+    std::string buffer_;
+    int descriptor_ = -1;
+    int error_ = 0;
+};
+
+/// Whether two paths lead to one regular file, or would once it is made.
+bool is_same_file(const std::string& one, const std::string& other);
 
 /// False, with errno set, if the descriptor would not take it all.
 bool write_all(int descriptor, std::string_view content);

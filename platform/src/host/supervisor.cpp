@@ -1,5 +1,9 @@
 #include <vp68k/platform/supervisor.hpp>
 
+#include "pacer.hpp"
+
+#include <poll.h>
+
 #include <algorithm>
 
 namespace vp68k {
@@ -12,6 +16,7 @@ constexpr clock_count clocks_between_checks = 1U << 16U;
 /// More than any of our models needs to settle. A bound, since somebody else's may be waiting for us to.
 constexpr unsigned most_delta_cycles = 64;
 constexpr auto host_time_between_polls = 1ms;
+constexpr auto longest_sleep = 20ms;
 
 } // namespace
 
@@ -19,46 +24,74 @@ clock_count supervisor::longest_run(const clock_domain& clock) {
     return clock.clock_at(sc_core::sc_max_time().value() / 16 * 15);
 }
 
-supervisor::supervisor(const sc_core::sc_module_name& name, board& target, console& host, clock_count until,
-                       std::function<bool()> interrupted)
-    : sc_module{name}, board_{target}, host_{host}, until_{std::min(until, longest_run(target.clock()))},
-      interrupted_{std::move(interrupted)} {
-    if (board_.console() != nullptr)
-        board_.console()->attach(host_);
+supervisor::supervisor(const sc_core::sc_module_name& name, board& target, run_limits limits)
+    : sc_module{name}, board_{target}, limits_{std::move(limits)},
+      pacer_{std::make_unique<detail::pacer>(limits_.realtime)} {
+    limits_.until = std::min(limits_.until, longest_run(target.clock()));
     for (const board::processor& each : board_.processors())
-        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(until_)));
+        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
     SC_THREAD(watch);
 }
 
+supervisor::~supervisor() = default;
+
 run_result supervisor::run() {
     sc_core::sc_start();
-    if (board_.console() != nullptr)
-        board_.console()->flush();
-    host_.flush();
     return result_;
 }
 
+void supervisor::start_of_simulation() {
+    for (attendant* each : attendants_)
+        each->begin();
+}
+
+template <class Test>
+bool supervisor::any_attendant(Test test) const {
+    return std::any_of(attendants_.begin(), attendants_.end(),
+                       [&](attendant* each) { return std::invoke(test, each); });
+}
+
 void supervisor::watch() {
-    const tick limit = board_.clock().start_of(until_);
-    sc_core::sc_event_or_list any_came_to_rest;
+    sc_core::sc_event_or_list anything_notable;
     for (const board::processor& each : board_.processors())
-        any_came_to_rest |= each.cpu->came_to_rest();
+        anything_notable |= each.cpu->came_to_rest();
+    for (const attendant* each : attendants_)
+        anything_notable |= each->attention;
     for (;;) {
         // What it sees, and what the run ends with, must not depend on the order of processes.
         for (unsigned delta = 0; delta < most_delta_cycles && sc_core::sc_pending_activity_at_current_time(); ++delta)
             sc_core::wait(sc_core::SC_ZERO_TIME);
-        if (const auto result = check()) {
+        for (attendant* each : attendants_)
+            each->attend();
+        const auto result = check();
+        if (result && !any_attendant([&](attendant* each) { return each->averts(*result); })) {
             result_ = *result;
             sc_core::sc_pause();
             return;
         }
-        tick interval = board_.clock().start_of(clocks_between_checks);
-        if (!any_is(condition::running) && !any_is(condition::held))
-            interval = std::max<tick>(interval, sc_core::sc_time_to_pending_activity().value());
-        if (current_tick() < limit)
-            interval = std::min(interval, limit - current_tick());
-        sc_core::wait(to_time(interval), any_came_to_rest);
+        sc_core::wait(to_time(next_look() - current_tick()), anything_notable);
     }
+}
+
+tick supervisor::next_due() const {
+    tick due = never;
+    for (const attendant* each : attendants_)
+        due = std::min(due, each->due());
+    return due;
+}
+
+tick supervisor::next_look() const {
+    const tick now = current_tick();
+    const clock_domain& clock = board_.clock();
+    tick next = now + clock.start_of(clocks_between_checks);
+    if (pacer_->is_pacing())
+        next = std::min(
+            next, now + clock.start_of(1 + static_cast<clock_count>(detail::pacer::longest_slice * clock.hertz())));
+    else if (!any_is(condition::running) && !any_is(condition::held))
+        next = std::max<tick>(next, now + sc_core::sc_time_to_pending_activity().value());
+    if (now < clock.start_of(limits_.until))
+        next = std::min(next, clock.start_of(limits_.until));
+    return std::min(next, std::max(next_due(), now));
 }
 
 supervisor::condition supervisor::condition_of(const board::processor& which) const {
@@ -79,7 +112,8 @@ bool supervisor::any_is(condition wanted) const {
 
 bool supervisor::is_dead(const board::processor& which) const {
     const condition now = condition_of(which);
-    return (now == condition::hung || now == condition::halted) && !which.resettable;
+    return (now == condition::hung || now == condition::halted) && !which.resettable &&
+           !any_attendant(&attendant::will_reset);
 }
 
 run_result supervisor::dead_end() const {
@@ -99,16 +133,52 @@ run_result supervisor::dead_end() const {
     return result;
 }
 
-bool supervisor::host_wants_end() const {
-    return host_.quit_requested() || !host_.failure().empty() || (interrupted_ && interrupted_());
+bool supervisor::has_pending_activity() const {
+    return sc_core::sc_pending_activity() || next_due() != never;
 }
 
-bool supervisor::poll_host(std::chrono::milliseconds patience) {
+bool supervisor::host_wants_end() {
+    if (end_requested_at_ == never &&
+        (any_attendant(&attendant::wants_end) || (limits_.interrupted && limits_.interrupted())))
+        end_requested_at_ = current_tick();
+    return end_requested_at_ != never;
+}
+
+void supervisor::sleep(host_clock::duration longest, int also_watched) const {
+    std::vector<pollfd> watched{{also_watched, POLLIN, 0}};
+    for (const attendant* each : attendants_)
+        watched.push_back({each->descriptor(), POLLIN, 0});
+    ::poll(watched.data(), watched.size(),
+           static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(longest).count()));
+}
+
+bool supervisor::poll_host(const attendant* except) {
+    bool has_changed = false;
+    for (attendant* each : attendants_)
+        has_changed = (each != except && each->poll_host()) || has_changed;
     next_poll_ = host_clock::now() + host_time_between_polls;
-    const bool has_input = host_.poll(patience) && board_.console() != nullptr;
-    if (has_input)
-        board_.console()->peer_has_data();
-    return has_input;
+    return has_changed;
+}
+
+bool supervisor::serve_others(const attendant& asking) {
+    poll_host(&asking);
+    return !host_wants_end();
+}
+
+void supervisor::doze(int descriptor) const {
+    sleep(longest_sleep, descriptor);
+}
+
+void supervisor::keep_pace() {
+    input_wait firmware = input_wait::none;
+    for (const attendant* each : attendants_)
+        firmware = std::max(firmware, each->waiting());
+    const host_clock::time_point now = host_clock::now();
+    const auto pause = pacer_->pause(sc_core::sc_time_stamp().to_seconds(), firmware, now);
+    if (pause != 0ms)
+        sleep(pause);
+    if (pause != 0ms || now >= next_poll_)
+        poll_host();
 }
 
 std::optional<run_result> supervisor::check() {
@@ -118,57 +188,45 @@ std::optional<run_result> supervisor::check() {
     if (std::all_of(all.begin(), all.end(), [&](const board::processor& each) { return is_dead(each); }))
         return dead_end();
 
-    if (host_clock::now() >= next_poll_)
-        poll_host(0ms);
+    keep_pace();
     if (!any_is(condition::running))
         return check_idle_board();
     if (host_wants_end())
         for (const board::processor& each : all)
             each.cpu->run_until(0);
-    return sc_core::sc_pending_activity() ? std::nullopt : std::optional{dead_end()};
+    return has_pending_activity() ? std::nullopt : std::optional{dead_end()};
 }
 
 /// The instruction of a processor that is held may never end, so the run cannot wait for that.
 std::optional<run_result> supervisor::check_idle_board() {
     const clock_count clocks = board_.clocks();
     const bool is_over = any_is(condition::paused);
-    if (is_over && clocks >= until_)
+    if (is_over && clocks >= limits_.until)
         return run_result{run_ending::limit_reached, clocks};
     if (is_over || host_wants_end())
         return run_result{run_ending::host_request, clocks};
-    if (!sc_core::sc_pending_activity())
-        return wait_for_input();
-    if (current_tick() >= board_.clock().start_of(until_))
-        return run_result{run_ending::limit_reached, std::max(until_, clocks)};
+    const bool could_wake = any_is(condition::stopped) && any_attendant(&attendant::could_wake);
+    if (!has_pending_activity() && !(could_wake && limits_.realtime))
+        return could_wake ? wait_for_input() : dead_end();
+    if (current_tick() >= board_.clock().start_of(limits_.until))
+        return run_result{run_ending::limit_reached, std::max(limits_.until, clocks)};
     return std::nullopt;
-}
-
-bool supervisor::input_could_wake() const {
-    const mc6850* serial = board_.console();
-    if (!any_is(condition::stopped) || !host_.is_live() || serial == nullptr || !serial->would_interrupt_on_input() ||
-        !serial->irq_n.connected())
-        return false;
-    const auto& devices = board_.devices();
-    const auto fitted =
-        std::find_if(devices.begin(), devices.end(), [&](const auto& each) { return each.model.get() == serial; });
-    // With no level of its own, its IRQ pin is wired to some other chip, which may interrupt for it.
-    return fitted->irq == 0 || fitted->irq == highest_interrupt_level ||
-           fitted->irq > board_.processors()[fitted->irq_processor].cpu->state().interrupt_mask;
 }
 
 /// Only the host can wake the machine now. Simulated time stands still, but the limit draws near in real time.
 std::optional<run_result> supervisor::wait_for_input() {
     const std::chrono::duration<double> time_left{
-        static_cast<double>(until_ - std::min(until_, board_.clock().clock_at(current_tick()))) /
+        static_cast<double>(limits_.until - std::min(limits_.until, board_.clock().clock_at(current_tick()))) /
         board_.clock().hertz()};
     const host_clock::time_point began = host_clock::now();
-    while (input_could_wake()) {
+    while (any_attendant(&attendant::could_wake)) {
         if (host_clock::now() - began >= time_left)
-            return run_result{run_ending::limit_reached, until_};
-        if (poll_host(20ms))
+            return run_result{run_ending::limit_reached, limits_.until};
+        if (poll_host())
             return std::nullopt;
         if (host_wants_end())
             return run_result{run_ending::host_request, board_.clocks()};
+        sleep(longest_sleep);
     }
     return dead_end();
 }

@@ -40,6 +40,11 @@ public:
     virtual void pulse_reset(clock_count from, clock_count to) = 0;
     /// An address error: the cycle takes its clocks, but never asserts AS.
     virtual void cycle_aborted(const bus_cycle& /*cycle*/) {}
+
+    /// Only after core::announce_instructions(true). It may call core::set_registers().
+    virtual void instruction_begins() {}
+    /// The frame is stacked and the vector read, and the handler is about to be fetched. Reset is vector 0.
+    virtual void exception_taken(unsigned /*vector*/, std::uint32_t /*handler*/) {}
 };
 
 /// Host memory that the core may use in place of bus cycles with one function code and direction.
@@ -74,6 +79,9 @@ public:
 
     [[nodiscard]] const core_state& state() const;
     [[nodiscard]] register_set registers() const;
+    /// Between instructions. Time and all that is pending stay as they are. A new PC ends STOP and a double fault.
+    void set_registers(const register_set& registers);
+    void announce_instructions(bool wanted);
     /// The processor then runs from these registers at `clock`, with nothing pending.
     void restart(const register_set& registers, clock_count clock);
     /// Between runs: the processor begins its reset sequence at `clock`, and keeps the registers that this leaves

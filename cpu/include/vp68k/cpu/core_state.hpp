@@ -64,6 +64,29 @@ struct access_fault {
     std::uint16_t stacked_opcode = 0;
 };
 
+/// A change of flow other than a branch.
+struct jump {
+    enum class cause : std::uint8_t { jump, call, return_from_call, exception, return_from_exception };
+
+    std::uint32_t from = 0;
+    std::uint32_t to = 0;
+    cause why = cause::jump;
+};
+
+/// The last few, for a report of how the processor came to be where it is.
+struct jump_history {
+    static constexpr std::size_t length = 32;
+
+    std::array<jump, length> ring{};
+    std::uint64_t count = 0;
+
+    constexpr void add(const jump& taken) { ring[count++ % length] = taken; }
+    /// 0 is the latest.
+    [[nodiscard]] constexpr const jump& before_last(std::size_t steps) const {
+        return ring[(count - 1 - steps) % length];
+    }
+};
+
 /// All that a processor remembers.
 struct core_state {
     /// D0 to D7, then A0 to A7. A7 is the stack pointer of the current privilege state.
@@ -91,6 +114,13 @@ struct core_state {
     /// The I/N bit of a fault's frame: exception processing that no instruction asked for is under way.
     bool outside_instruction = false;
     interrupt_input ipl;
+
+    /// Of the instruction under way, or the one that an interrupt holds back. Valid in a bus cycle and in an exception.
+    std::uint32_t instruction_address = 0;
+    // As the last exception found them.
+    std::uint16_t sr_before_exception = 0;
+    std::uint32_t ssp_before_exception = 0;
+    jump_history jumps;
 
     std::optional<access_fault> last_fault; ///< the last that began exception processing
     access_fault double_fault;              ///< the one that halted the processor

@@ -28,6 +28,19 @@ struct cpu_options {
     clock_count run_ahead = 1U << 16U;
 };
 
+/// Is told what a processor does, in the processor's own thread. That may be ahead of the kernel.
+class cpu_observer {
+public:
+    virtual ~cpu_observer() = default;
+
+    virtual void instruction_begins() {}
+    /// The frame is stacked and the vector read. Reset is vector 0.
+    virtual void exception_taken(unsigned /*vector*/, std::uint32_t /*handler*/) {}
+};
+
+/// Exceptions cost next to nothing to observe. Instructions make the processor several times slower.
+enum class observed : std::uint8_t { nothing, exceptions, exceptions_and_instructions };
+
 namespace detail {
 class bus_control;
 } // namespace detail
@@ -62,6 +75,14 @@ public:
     /// While it is at rest: loads the registers, and goes on from them at `clock`, which must not have passed.
     void restart(const register_set& registers, clock_count clock);
 
+    /// While it is at rest, or from cpu_observer::instruction_begins(). See core::set_registers().
+    void set_registers(const register_set& registers);
+
+    /// Observing changes no result. It can begin, change and end at any time.
+    void observe(cpu_observer& observer, observed what);
+    /// From an observer: lets the kernel, and so each device, catch up with the processor.
+    void synchronise();
+
     /// Paused, stopped or halted, with the kernel's time caught up.
     [[nodiscard]] bool at_rest() const { return at_rest_; }
     [[nodiscard]] bool paused() const { return at_rest_ && state().clock >= until_; }
@@ -81,6 +102,8 @@ private:
     void run_cycle(bus_cycle& cycle) override;
     void catch_up(clock_count clock) override;
     void pulse_reset(clock_count from, clock_count to) override;
+    void instruction_begins() override;
+    void exception_taken(unsigned vector, std::uint32_t handler) override;
 
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;
@@ -112,6 +135,7 @@ private:
     sc_core::sc_event woken_;
     tick response_time_ = never;
     sc_core::sc_event responded_;
+    std::vector<std::pair<cpu_observer*, observed>> observers_;
 };
 
 } // namespace vp68k

@@ -44,6 +44,7 @@ struct flow_group {
         const std::uint32_t target = branch_target<F.source.mode>(cpu, opcode);
         cpu.idle(2);
         push(cpu, F.source.mode == branch_byte ? cpu.irc_address() : cpu.fetch_address, lag_2, lag_2);
+        cpu.note_jump(target, jump::cause::call);
         cpu.fetch_address = target; // which is the PC that a fault now stacks
         cpu.fetch_target(target, lag_0);
         cpu.prefetch();
@@ -72,7 +73,9 @@ struct flow_group {
     template <instruction_form F>
         requires(F.op == operation::jmp)
     static void execute(sequencer& cpu, unsigned opcode) {
-        cpu.fetch_target(jump_target<F.source>(cpu, opcode), F.source.mode == absolute_long ? lag_4 : lag_2);
+        const std::uint32_t target = jump_target<F.source>(cpu, opcode);
+        cpu.note_jump(target, jump::cause::jump);
+        cpu.fetch_target(target, F.source.mode == absolute_long ? lag_4 : lag_2);
         cpu.prefetch();
     }
 
@@ -81,6 +84,7 @@ struct flow_group {
     static void execute(sequencer& cpu, unsigned opcode) {
         const std::uint32_t target = jump_target<F.source>(cpu, opcode);
         const std::uint32_t return_address = F.source.mode == indirect ? cpu.irc_address() : cpu.fetch_address;
+        cpu.note_jump(target, jump::cause::call);
         cpu.fetch_address = return_address; // which is the PC that a fault stacks, until the last prefetch
         cpu.fetch_target(target, lag_0);
         cpu.fetch_address = return_address;
@@ -94,6 +98,7 @@ struct flow_group {
     static void execute(sequencer& cpu, unsigned /*opcode*/) {
         const std::uint32_t target = cpu.read<longword>(cpu.sp(), lag_2);
         cpu.sp() += 4;
+        cpu.note_jump(target, jump::cause::return_from_call);
         cpu.fetch_target(target, lag_2);
         cpu.prefetch();
     }
@@ -117,6 +122,8 @@ struct flow_group {
             throw;
         }
         restore_status();
+        cpu.note_jump(target,
+                      F.op == operation::rte ? jump::cause::return_from_exception : jump::cause::return_from_call);
         cpu.fetch_target(target, lag_2);
         cpu.prefetch();
     }

@@ -4,6 +4,7 @@
 
 #include <systemc>
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -19,6 +20,7 @@ public:
         interrupt_level level;
         /// The region whose target supplies the vector. Without one, the acknowledge ends with VPA: the autovector.
         std::optional<std::size_t> vector_region;
+        std::string name = {}; ///< for messages
     };
 
     explicit interrupt_encoder(const sc_core::sc_module_name& name);
@@ -28,6 +30,8 @@ public:
 
     /// The first source that requests this level now, or null.
     [[nodiscard]] const source* requester(interrupt_level level) const;
+    /// Changes whenever a look at the lines finds no source requesting this level.
+    [[nodiscard]] std::uint64_t last_quiet(interrupt_level level) const { return last_quiet_.at(level); }
 
 private:
     SC_HAS_PROCESS(interrupt_encoder);
@@ -35,6 +39,7 @@ private:
 
     sc_core::sc_port<sc_core::sc_signal_in_if<bool>, 0, sc_core::SC_ZERO_OR_MORE_BOUND> sensitivity_{"requests"};
     std::vector<std::pair<const sc_core::sc_signal_in_if<bool>*, source>> sources_;
+    std::array<std::uint64_t, highest_interrupt_level + 1> last_quiet_{};
 };
 
 } // namespace vp68k

@@ -29,6 +29,8 @@ public:
     void acquire() override;
     void release() override;
 
+    /// As in bus_extension::master.
+    [[nodiscard]] std::uint16_t number() const { return number_; }
     /// Whether a transaction is under way, or waits for the bus.
     [[nodiscard]] bool busy() const { return busy_; }
     /// Whether it has been waiting for the bus since before this instant.

@@ -11,6 +11,7 @@ class pin {
 public:
     virtual ~pin() = default;
     virtual void connect(wire& line) = 0;
+    [[nodiscard]] virtual bool level_if_unconnected() const { return true; }
 };
 
 enum class unconnected_level : bool { low = false, high = true };
@@ -23,6 +24,7 @@ public:
           unconnected_{level == unconnected_level::high} {}
 
     void connect(wire& line) override { this->bind(line); }
+    [[nodiscard]] bool level_if_unconnected() const override { return unconnected_; }
     /// Valid once elaboration has ended.
     [[nodiscard]] bool connected() const { return this->get_interface() != nullptr; }
     [[nodiscard]] bool level() const { return connected() ? (*this)->read() : unconnected_; }

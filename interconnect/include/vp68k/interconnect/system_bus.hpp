@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/address_map.hpp>
+#include <vp68k/interconnect/bus_monitor.hpp>
 #include <vp68k/interconnect/e_clock.hpp>
 #include <vp68k/interconnect/interrupt_encoder.hpp>
 #include <vp68k/interconnect/pin.hpp>
@@ -8,6 +9,7 @@
 #include <tlm>
 
 #include <memory>
+#include <span>
 
 namespace vp68k {
 
@@ -61,12 +63,22 @@ public:
     void select_bank(std::size_t region_index, std::uint32_t bank);
     void end_overlay(std::size_t region_index, const overlay_end& when);
 
+    /// Either can be called at any time but from a monitor. A cycle that is under way may go unseen.
+    void add_monitor(bus_monitor& monitor);
+    void remove_monitor(bus_monitor& monitor);
+
+    /// Reads or writes as transport_dbg does, and returns the number of bytes moved.
+    std::size_t debug_access(direction way, bus_address address, std::span<std::uint8_t> bytes, function_code space);
+
     /// An access outside any bus cycle, to a device that something other than its address selects: the ACK of a DMA
     /// controller. The address only says which. Call it from a thread.
     void access_implicitly(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
 
     [[nodiscard]] const address_map& regions() const { return map_; }
-    /// The address of the cycle that only a reset will end, if there is one.
+    [[nodiscard]] const clock_domain& clock() const { return clock_; }
+    [[nodiscard]] const bus_options& options() const { return options_; }
+    /// The cycle that only a reset will end, if there is one.
+    [[nodiscard]] std::optional<monitored_cycle> hung_cycle() const;
     [[nodiscard]] std::optional<bus_address> hung_address() const;
 
 private:
@@ -100,6 +112,7 @@ private:
     unsigned move_in_pieces(const tlm::tlm_generic_payload& payload, Move move);
 
     clock_domain clock_;
+    bus_options options_;
     address_map map_;
     std::vector<std::unique_ptr<detail::target_link>> links_;
     std::unique_ptr<detail::cycle_runner> cycle_;

@@ -17,6 +17,9 @@ public:
 
     control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit);
 
+    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    std::vector<register_view> registers() override;
+
 private:
     void access(tlm::tlm_generic_payload& payload) override;
     std::uint8_t inspect(unsigned offset) override;

@@ -4,9 +4,24 @@
 
 #include <tlm>
 
+#include <array>
+#include <functional>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace vp68k {
+
+/// A register as a debugger shows it.
+struct register_view {
+    std::string name;
+    std::uint32_t value = 0;
+    unsigned bytes = 1;
+    std::string meaning = {};
+};
+
+/// The names of the bits that are set, from bit 7 down. An empty name leaves its bit out.
+std::string names_of_bits(std::uint8_t value, const std::array<std::string_view, 8>& names);
 
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
 class device : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
@@ -15,6 +30,14 @@ public:
 
     /// In bytes, or byte-wide registers.
     [[nodiscard]] unsigned size() const { return size_; }
+
+    /// The data sheet's name for what such an access would reach now, or nothing.
+    [[nodiscard]] virtual std::string register_name(unsigned /*offset*/, direction /*way*/) const { return {}; }
+    /// All that it holds now, also in registers that firmware cannot read. It has no side effects.
+    virtual std::vector<register_view> registers() { return {}; }
+
+    /// Is called during an access that cannot do what the firmware means it to, with a sentence that says why.
+    std::function<void(std::string_view)> on_misuse;
 
 protected:
     device(const sc_core::sc_module_name& name, unsigned size);

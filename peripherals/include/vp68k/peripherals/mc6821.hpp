@@ -31,6 +31,9 @@ public:
 
     mc6821(const sc_core::sc_module_name& name, const e_clock& e);
 
+    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    std::vector<register_view> registers() override;
+
 private:
     struct side_state {
         std::uint8_t output = 0;

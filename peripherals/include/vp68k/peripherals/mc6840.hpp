@@ -27,6 +27,9 @@ public:
 
     mc6840(const sc_core::sc_module_name& name, const e_clock& e);
 
+    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    std::vector<register_view> registers() override;
+
 private:
     /// An input on its way through the chip's flip-flops: it acts on the fourth fall of E.
     struct synchroniser {

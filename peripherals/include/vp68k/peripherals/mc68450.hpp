@@ -40,6 +40,9 @@ public:
 
     mc68450(const sc_core::sc_module_name& name, const clock_domain& clock, variant which = variant::mc68450);
 
+    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    std::vector<register_view> registers() override;
+
 private:
     SC_HAS_PROCESS(mc68450);
     using channel = mc68450_channel;

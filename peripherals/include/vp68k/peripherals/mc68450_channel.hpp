@@ -3,6 +3,7 @@
 #include <vp68k/interconnect/types.hpp>
 
 #include <optional>
+#include <string>
 
 namespace vp68k {
 
@@ -89,6 +90,10 @@ struct mc68450_channel {
     [[nodiscard]] bool externally_requested() const { return reqg() >= request_source::external; }
     [[nodiscard]] unsigned operand_bytes() const;
     [[nodiscard]] bool interrupting() const;
+
+    /// Empty where there is none.
+    static std::string_view register_name(unsigned offset);
+    static std::string error_text(std::uint8_t code);
 
     [[nodiscard]] std::uint8_t read(unsigned offset) const;
     void write(unsigned offset, std::uint8_t value);

@@ -26,8 +26,13 @@ public:
     void peer_has_data() { wake(); }
     /// Whether a byte from the peer would make the chip assert IRQ.
     [[nodiscard]] bool would_interrupt_on_input() const;
+    /// How often the status has been read with nothing received and nothing waiting to be sent.
+    [[nodiscard]] std::uint64_t empty_polls() const { return empty_polls_; }
     /// At the end of a run: gives the peer what is still in the transmitter.
     void flush();
+
+    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    std::vector<register_view> registers() override;
 
 private:
     enum class reset_state : std::uint8_t { power_on, first_master_reset, master_reset, released };
@@ -79,12 +84,14 @@ private:
     void run_transmitter(tick moment);
     void run_receiver(tick moment);
     void accept(const serial_frame& frame);
+    void complain_of_reset(std::string_view deed) const;
     void listen_to_peer();
     tick update_txd();
 
     clock_domain clock_;
     serial_peer* peer_ = nullptr;
     chip_state state_;
+    std::uint64_t empty_polls_ = 0;
 };
 
 } // namespace vp68k

@@ -36,6 +36,7 @@ public:
         std::size_t region_index = 0; ///< in that bus's map
         std::optional<std::size_t> overlay_index = {};
         std::size_t irq_processor = 0;
+        std::uint16_t master_number = 0; ///< on its bus, if it is a master
     };
 
     struct processor {
@@ -45,6 +46,11 @@ public:
         system_bus* bus;
         const master_port* shared_port = nullptr; ///< null if the board has no shared bus
         bool resettable = false;                  ///< whether anything else on the board drives its RESET
+    };
+
+    struct tapped_wire {
+        wire* line;
+        bool was_low; ///< the pin had no wire and counted as low, so whoever taps it is to pull it down
     };
 
     /// Throws input_error if the description is wrong.
@@ -65,6 +71,10 @@ public:
     /// The serial chip that is to talk to the host, or null.
     mc6850* console() { return console_; }
 
+    /// Until the simulation starts: the wires of `DEVICE.PIN`, or the eight of a port, to read and to drive.
+    /// `asked_by` is blamed if there are none.
+    std::vector<tapped_wire> tap(std::string_view pins, const setting& asked_by);
+
     /// What the firmware wrote to the control device, which pauses the processors.
     [[nodiscard]] std::optional<std::uint16_t> exit_status() const { return exit_status_; }
     /// How far the run has come, in clocks of the first processor.
@@ -76,6 +86,7 @@ private:
     friend detail::board_builder;
     SC_HAS_PROCESS(board);
 
+    void before_end_of_elaboration() override;
     void exit(std::uint16_t status, detail::bus_segment& from);
     void pause_processors();
 

@@ -4,7 +4,6 @@
 
 #include <vp68k/interconnect/types.hpp>
 
-#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -46,6 +45,22 @@ struct image {
         bus_address address = 0; ///< where it runs
         std::size_t chunk = 0;
     };
+    /// Any section that takes room when the program runs.
+    struct section {
+        std::string name;
+        bus_address address = 0;
+        std::uint32_t size = 0;
+        bool is_code = false;
+    };
+    struct symbol {
+        enum class kind : std::uint8_t { constant, label, object, function };
+
+        std::string name;
+        bus_address address = 0;
+        std::uint32_t size = 0;
+        kind what = kind::label;
+        bool is_weak = false;
+    };
 
     image_source source;
     image_format format = image_format::raw;
@@ -55,7 +70,9 @@ struct image {
     std::vector<std::string> warnings = {};
     // Only ELF has these.
     std::vector<code_section> code = {};
-    std::multimap<bus_address, std::string> symbols = {};
+    std::vector<section> sections = {};
+    std::vector<symbol> symbols = {};
+    std::string elf_file = {}; ///< all of it, for its DWARF
 
     void add(std::uint64_t address, std::span<const std::uint8_t> bytes, unsigned line = 0);
     [[nodiscard]] std::span<const std::uint8_t> bytes_of(const chunk& part) const {

@@ -3,12 +3,17 @@
 #include <vp68k/platform/board.hpp>
 #include <vp68k/platform/image.hpp>
 
+#include <map>
+
 namespace vp68k {
+
+/// For each memory, which of its bytes have been given. One that has got none may be missing.
+using filled_bytes = std::map<const memory*, std::vector<bool>>;
 
 /// Puts the images into the board's ROM and RAM. If a processor has RAM at address 0 and its images leave the reset
 /// vectors out, it points these at the first entry point and the top of that RAM.
 /// Throws input_error for a byte outside any memory, for a target that the board lacks, or for two different bytes at
 /// one address.
-void load_images(board& target, std::span<const image> images);
+filled_bytes load_images(board& target, std::span<const image> images);
 
 } // namespace vp68k

@@ -1,26 +1,24 @@
 #pragma once
 
+#include <vp68k/platform/attendant.hpp>
 #include <vp68k/platform/board.hpp>
-#include <vp68k/platform/console.hpp>
 
+#include <chrono>
 #include <functional>
 
 namespace vp68k {
 
-enum class run_ending : std::uint8_t {
-    firmware_exit,
-    limit_reached,
-    double_fault,
-    stopped, ///< by STOP, with nothing pending that could wake it
-    hung,    ///< in a bus cycle that nothing will end
-    held,    ///< off the bus by a reset, HALT or another master, with nothing pending that could change them
-    host_request,
-};
+namespace detail {
+class pacer;
+} // namespace detail
 
-struct run_result {
-    run_ending ending = run_ending::host_request;
-    clock_count clocks = 0;
-    std::size_t processor = 0; ///< the one that the ending tells of
+struct run_limits {
+    /// The run ends with the instruction under way at this clock of the first processor.
+    clock_count until = never;
+    /// Simulated time then passes no faster than the wall clock's.
+    bool realtime = false;
+    /// The run ends soon after this gives true.
+    std::function<bool()> interrupted = {};
 };
 
 /// Runs a board to its end. It is the one door through which the host's input and requests enter the simulation.
@@ -29,13 +27,24 @@ public:
     /// The longest run that SystemC's time can hold, with a margin.
     static clock_count longest_run(const clock_domain& clock);
 
-    /// The run ends with the instruction under way at the first processor's clock `until`, or soon after
-    /// `interrupted` gives true.
-    supervisor(const sc_core::sc_module_name& name, board& target, console& host, clock_count until,
-               std::function<bool()> interrupted = {});
+    supervisor(const sc_core::sc_module_name& name, board& target, run_limits limits = {});
+    ~supervisor() override;
 
-    /// Starts the simulation, and returns when the run has ended and its output has been delivered.
+    /// Before the run, which it must outlive.
+    void add(attendant& added) { attendants_.push_back(&added); }
+
+    /// Starts the simulation, and returns when the run has ended.
     run_result run();
+
+    // For an attendant that keeps the simulation waiting.
+    /// Lets the others exchange what they have with the host. False if the run is to end.
+    bool serve_others(const attendant& asking);
+    bool goes_on() { return !host_wants_end(); }
+    /// Sleeps a moment, or until that descriptor or an attendant's has input.
+    void doze(int descriptor) const;
+
+    /// When it first told the processors to end the run, or `never`.
+    [[nodiscard]] tick end_requested_at() const { return end_requested_at_; }
 
 private:
     SC_HAS_PROCESS(supervisor);
@@ -44,23 +53,32 @@ private:
     /// If no processor can go on, the first of these that any of them is in says why.
     enum class condition : std::uint8_t { running, hung, halted, held, stopped, paused };
 
+    void start_of_simulation() override;
     void watch();
+    [[nodiscard]] tick next_look() const;
+    [[nodiscard]] tick next_due() const;
+    template <class Test>
+    [[nodiscard]] bool any_attendant(Test test) const;
+
     [[nodiscard]] condition condition_of(const board::processor& which) const;
     [[nodiscard]] bool any_is(condition wanted) const;
     [[nodiscard]] bool is_dead(const board::processor& which) const;
+    [[nodiscard]] bool has_pending_activity() const;
     [[nodiscard]] run_result dead_end() const;
     std::optional<run_result> check();
     std::optional<run_result> check_idle_board();
-    [[nodiscard]] bool host_wants_end() const;
-    [[nodiscard]] bool input_could_wake() const;
-    bool poll_host(std::chrono::milliseconds patience);
+    bool host_wants_end();
+    void keep_pace();
+    void sleep(host_clock::duration longest, int also_watched = -1) const;
+    bool poll_host(const attendant* except = nullptr);
     std::optional<run_result> wait_for_input();
 
     board& board_;
-    console& host_;
-    clock_count until_;
-    std::function<bool()> interrupted_;
+    run_limits limits_;
+    std::vector<attendant*> attendants_;
+    std::unique_ptr<detail::pacer> pacer_;
     host_clock::time_point next_poll_;
+    tick end_requested_at_ = never;
     run_result result_;
 };
 

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vp68k/interconnect/types.hpp>
+
+namespace vp68k {
+
+/// One bus cycle, of any master.
+struct monitored_cycle {
+    enum class result : std::uint8_t { dtack, vpa, berr };
+
+    clock_count start = 0; ///< state S0
+    bus_address address = 0;
+    std::uint8_t bytes = 2;
+    direction way = direction::read;
+    function_code space = function_code::supervisor_data;
+    bool read_modify_write = false;
+    std::uint16_t master = 0; ///< as in bus_extension
+
+    // Known only at its end.
+    std::uint16_t data = 0;
+    clock_count clocks = 0;
+    result ending = result::dtack;
+
+    [[nodiscard]] bool touches(bus_address first, bus_address last) const {
+        return space != function_code::cpu_space && address <= last && address + bytes > first;
+    }
+};
+
+/// Sees each cycle of a system_bus, which grants no DMI meanwhile. It may be called ahead of the kernel's time.
+class bus_monitor {
+public:
+    virtual ~bus_monitor() = default;
+
+    /// True makes the cycle end in BERR at once, with no target called.
+    virtual bool spoils(const monitored_cycle& /*beginning*/) { return false; }
+    virtual void cycle_ended(const monitored_cycle& /*cycle*/) {}
+};
+
+} // namespace vp68k

@@ -1,0 +1,91 @@
+#include "map_text.hpp"
+
+#include "../text.hpp"
+#include "region_keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+std::string size_text(std::uint32_t bytes) {
+    constexpr std::uint32_t kib = 1024;
+    if (bytes % (kib * kib) == 0)
+        return fmt::format("{} MiB", bytes / kib / kib);
+    return bytes % kib == 0 ? fmt::format("{} KiB", bytes / kib) : fmt::format("{} B", bytes);
+}
+
+std::string lanes_of(const region& where) {
+    if (where.stride == 1)
+        return "both";
+    return fmt::format("{}, stride {}", where.base % 2 == 0 ? "high" : "low", where.stride);
+}
+
+std::string waits_of(const region& where) {
+    const clock_count read = where.wait_for(direction::read);
+    const clock_count write = where.wait_for(direction::write);
+    return read == write ? std::to_string(read) : fmt::format("{}/{}", read, write);
+}
+
+std::string notes_on(const board::fitted_device& device, const region& where) {
+    std::vector<std::string> notes;
+    if (where.is_overlay())
+        notes.emplace_back(where.layer == region_layer::overlay ? "overlay" : "overlay for reads");
+    else if (device.storage != nullptr && device.storage->size() > where.size)
+        notes.push_back(fmt::format("{} banks", device.storage->size() / where.size));
+    if (where.ignored_lines != 0)
+        notes.push_back(fmt::format("ignores ${:06X}", where.ignored_lines));
+    for (const auto& [key, codes] :
+         {std::pair{"space", where.spaces}, {"read", where.readers}, {"write", where.writers}})
+        if (codes != function_codes::all())
+            notes.push_back(fmt::format("{}: {}", key, name_of(codes)));
+    if (where.refresh.interval != 0)
+        notes.push_back(fmt::format("refresh: {} clocks in {}", where.refresh.length, where.refresh.interval));
+    return fmt::format("{}", fmt::join(notes, ", "));
+}
+
+std::string table_of(const board& shown, const system_bus& bus) {
+    using row = std::array<std::string, 9>;
+    std::vector<row> rows;
+    std::size_t name_width = 4;
+    for (const board::fitted_device& each : shown.devices()) {
+        name_width = std::max(name_width, each.where.name.size());
+        for (const std::optional<std::size_t>& index : {each.overlay_index, std::optional{each.region_index}}) {
+            if (!index || each.bus != &bus)
+                continue;
+            const region& where = bus.regions().entries().at(*index);
+            rows.push_back({fmt::format("${:06X}-${:06X}", where.base, where.last()), where.name,
+                            std::string{each.type}, size_text(where.size), lanes_of(where),
+                            where.ending == termination::vpa ? "VPA" : "DTACK", waits_of(where),
+                            each.irq != 0 ? std::to_string(each.irq) : "", notes_on(each, where)});
+        }
+    }
+    std::stable_sort(rows.begin(), rows.end(), [](const row& one, const row& other) { return one[0] < other[0]; });
+    const bool has_notes = std::any_of(rows.begin(), rows.end(), [](const row& each) { return !each.back().empty(); });
+    rows.insert(rows.begin(),
+                {"Addresses", "Name", "Type", "Size", "Lanes", "Ends", "Wait", "IRQ", has_notes ? "Notes" : ""});
+    std::string text;
+    for (const row& cells : rows)
+        text +=
+            fmt::format("{}\n", trimmed(fmt::format("{:<15}  {:<{}}  {:<7}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}  {}",
+                                                    cells[0], cells[1], name_width, cells[2], cells[3], cells[4],
+                                                    cells[5], cells[6], cells[7], cells[8])));
+    return text;
+}
+
+} // namespace
+
+std::string map_text(board& shown) {
+    std::string text;
+    for (const board::processor& each : shown.processors())
+        text += fmt::format("{}{}68000 at {} MHz\n{}", text.empty() ? "" : "\n",
+                            shown.processors().size() > 1 ? each.name + ": " : "", each.clock.hertz() / 1e6,
+                            table_of(shown, *each.bus));
+    if (shown.shared_bus() != nullptr)
+        text += "\nThe shared bus\n" + table_of(shown, *shown.shared_bus());
+    return text;
+}
+
+} // namespace vp68k::detail

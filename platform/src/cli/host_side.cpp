@@ -1,0 +1,165 @@
+#include "host_side.hpp"
+
+#include "../text.hpp"
+#include "terminal.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+#include <unistd.h>
+
+#include <map>
+
+namespace vp68k::cli {
+namespace {
+
+constexpr int nothing = detail::console::nothing;
+
+struct serial_choice {
+    std::string where;
+    std::string option;
+};
+
+/// By the chip's name, or by nothing for the console of a board that has none.
+std::map<std::string, serial_choice> read_choices(const std::vector<std::string>& arguments, board& target) {
+    std::vector<std::string_view> chips;
+    std::string console;
+    for (const board::fitted_device& each : target.devices()) {
+        if (dynamic_cast<mc6850*>(each.model.get()) != nullptr)
+            chips.push_back(each.where.name);
+        if (each.model.get() == target.console())
+            console = each.where.name;
+    }
+    std::map<std::string, serial_choice> choices;
+    bool stdio_is_taken = false;
+    for (const std::string& argument : arguments) {
+        const std::string option = "--serial " + argument;
+        const std::size_t equals = argument.find('=') < argument.find(':') ? argument.find('=') : std::string::npos;
+        const std::string name = equals == std::string::npos ? console : detail::lower_case(argument.substr(0, equals));
+        const std::string where = argument.substr(equals + 1);
+        if (std::find(chips.begin(), chips.end(), name) == chips.end())
+            throw input_error{option, fmt::format("the board has no {}; {}",
+                                                  name.empty() ? "console" : "serial chip " + in_quotes(name),
+                                                  suggest(name, chips))};
+        const bool is_stdio = detail::lower_case(where) == "stdio";
+        if (!choices.emplace(name, serial_choice{where, option}).second || (is_stdio && stdio_is_taken))
+            throw input_error{option, "that is taken; give each chip one place, and stdio to one chip"};
+        stdio_is_taken = stdio_is_taken || is_stdio;
+    }
+    choices.emplace(console, serial_choice{stdio_is_taken ? "none" : "stdio", ""});
+    for (const std::string_view name : chips)
+        choices.emplace(name, serial_choice{"none", ""});
+    return choices;
+}
+
+} // namespace
+
+host_side::host_side(const run_options& options, board& target, output_files& outputs)
+    : options_{options}, board_{target}, outputs_{outputs} {
+    for (const auto& [name, choice] : read_choices(options.serial_ports, target)) {
+        const auto chip = std::find_if(target.devices().begin(), target.devices().end(),
+                                       [&name = name](const auto& each) { return each.where.name == name; });
+        connect(chip != target.devices().end() ? &*chip : nullptr, choice.where, choice.option);
+    }
+    if (const auto& path = options.replay_file) {
+        replayed_ = detail::parse_recording(detail::read_file(*path, detail::recording::size_limit), *path);
+        player_.emplace(replayed_, *path, links_);
+    }
+    if (detail::output_file* file = outputs.open(options.record_file, "--record"))
+        recorder_.emplace(*file, links_);
+}
+
+void host_side::connect(const board::fitted_device* chip, const std::string& where, const std::string& option) {
+    const std::string kind = detail::lower_case(where.substr(0, where.find(':')));
+    const bool has_argument = kind.size() < where.size();
+    const std::string argument = has_argument ? where.substr(kind.size() + 1) : "";
+    if (kind == "stdio" && !has_argument) {
+        reads_standard_input_ = !options_.script_file && !options_.replay_file && terminal_guard::may_read_input();
+        on_standard_streams_ = &links_.emplace_back(
+            board_, chip, detail::console{reads_standard_input_ ? STDIN_FILENO : nothing, STDOUT_FILENO});
+    } else if (kind == "none" && !has_argument) {
+        links_.emplace_back(board_, chip, detail::console{nothing, nothing});
+    } else if (kind == "file" && has_argument) {
+        links_.emplace_back(board_, chip, detail::console{nothing, nothing}).line().before_writing =
+            [file = outputs_.open(argument, "--serial")](std::string_view bytes) { file->write(bytes); };
+    } else if (kind == (has_argument ? "tcp" : "pty")) {
+        if (options_.replay_file)
+            throw input_error{option, "a replay takes no live input; use stdio, file:PATH or none"};
+        std::unique_ptr<detail::listener> port;
+        if (has_argument)
+            port = std::make_unique<detail::tcp_listener>(argument, option);
+        else
+            port = std::make_unique<detail::pty_listener>(option);
+        invitations_.push_back(fmt::format("\"{}\" waits on {}", chip->where.name, port->address()));
+        links_.emplace_back(board_, chip, detail::console{std::move(port)});
+    } else {
+        throw input_error{option, in_quotes(where) +
+                                      " is no place for a serial line; use stdio, pty, tcp:PORT, file:PATH or none"};
+    }
+}
+
+void host_side::join(supervisor& host, clock_count until) {
+    host_ = &host;
+    until_ = until;
+    for (detail::serial_link& each : links_) {
+        if (until != never)
+            each.never_wait_on_a_pipe();
+        host.add(each);
+    }
+    host.add(*this);
+    if (player_)
+        host.add(*player_);
+    if (options_.no_progress || options_.realtime || ::isatty(STDERR_FILENO) == 0)
+        return;
+    host.add(progress_.emplace(until == never ? never : board_.clock().start_of(until), [this] {
+        return std::any_of(links_.begin(), links_.end(),
+                           [](const auto& each) { return each.waiting() != input_wait::none; });
+    }));
+    if (on_standard_streams_ != nullptr && ::isatty(STDOUT_FILENO) != 0)
+        on_standard_streams_->line().before_writing = [this](std::string_view bytes) { progress_->make_way(bytes); };
+}
+
+void host_side::begin() {
+    std::for_each(invitations_.begin(), invitations_.end(), say);
+    const auto lacks_client = [](detail::serial_link& each) { return each.line().lacks_client(); };
+    while (std::any_of(links_.begin(), links_.end(), lacks_client)) {
+        for (detail::serial_link& each : links_)
+            each.poll_host();
+        if (!host_->goes_on())
+            return;
+        host_->doze(nothing);
+    }
+}
+
+detail::serial_link* host_side::console() {
+    const auto found = std::find_if(links_.begin(), links_.end(), [&](const detail::serial_link& each) {
+        return each.chip() != nullptr && each.chip() == board_.console();
+    });
+    return found != links_.end() ? &*found : nullptr;
+}
+
+void host_side::flush() {
+    for (detail::serial_link& each : links_)
+        each.line().flush();
+}
+
+void host_side::finish(const run_result& result) {
+    for (detail::serial_link& each : links_)
+        each.finish();
+    if (recorder_)
+        recorder_->finish(board_, result, host_->end_requested_at(), until_);
+    if (!replayed_.outcome.empty() && replayed_.outcome != detail::outcome_of(board_, result))
+        say(fmt::format(
+            "warning: the replay ends with clocks and digest {}, and the recording with {}; the firmware or "
+            "the board differs",
+            detail::outcome_of(board_, result), replayed_.outcome));
+}
+
+void host_side::check_output() {
+    if (on_standard_streams_ != nullptr && !on_standard_streams_->line().failure().empty())
+        throw input_error{"standard output", fmt::format("cannot write the console's output ({}); check where it goes",
+                                                         on_standard_streams_->line().failure())};
+}
+
+} // namespace vp68k::cli

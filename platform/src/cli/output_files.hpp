@@ -1,0 +1,30 @@
+#pragma once
+
+#include "../host/files.hpp"
+
+#include <vp68k/platform/attendant.hpp>
+
+#include <deque>
+#include <functional>
+#include <optional>
+
+namespace vp68k::cli {
+
+/// All that a run writes. One that cannot be written ends the run.
+class output_files : public attendant {
+public:
+    explicit output_files(std::vector<std::string> inputs) : taken_{std::move(inputs)} {}
+
+    /// Null without a path. Throws input_error if the file cannot be written, or the run needs it for something else.
+    detail::output_file* open(const std::optional<std::string>& path, std::string_view option);
+    /// Completes as many as it can, and then throws for the first that it could not.
+    void commit();
+
+    [[nodiscard]] bool wants_end() const override;
+
+private:
+    std::vector<std::string> taken_;
+    std::deque<detail::output_file> files_;
+};
+
+} // namespace vp68k::cli

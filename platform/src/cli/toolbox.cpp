@@ -1,0 +1,118 @@
+#include "toolbox.hpp"
+
+#include "../script/junit.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace vp68k::cli {
+
+toolbox::toolbox(const run_options& options, board& target, std::span<const image> images, filled_bytes loaded,
+                 supervisor& host, host_side& lines, output_files& outputs)
+    : options_{options}, host_{host}, lines_{lines}, written_{std::move(loaded)},
+      coverage_file_{outputs.open(options.coverage_file, "--coverage")},
+      junit_file_{outputs.open(options.junit_file, "--junit")} {
+    const auto sink = [this](const detail::report& found) { publish(found); };
+    const auto note_written = [this](const detail::processor_view& view, bus_address address, std::size_t count) {
+        if (!checks_.empty())
+            checks_[view.index()].note_written(address, count);
+    };
+    // A processor tells its observers in this order: a crash before the debugger, and that before what records.
+    for (std::size_t index = 0; index < target.processors().size(); ++index)
+        crashes_.emplace_back(views_.emplace_back(target, index, images), sink);
+    watch_for_misuse(target);
+    host.add(*this);
+    if (options.gdb_port) {
+        host.add(gdb_.emplace(*options.gdb_port, views_, host,
+                              [this](const run_result& result) { return explain(result); }));
+        gdb_->target().on_write = note_written;
+    }
+    if (const auto& path = options.script_file) {
+        if (options.record_file || options.replay_file)
+            throw input_error{"--script", "a script repeats exactly by itself; leave out --record and --replay"};
+        host.add(script_.emplace(detail::read_file(*path, detail::script_runner::size_limit), *path, views_,
+                                 lines.console()));
+        script_->bench().on_write = note_written;
+    }
+    for (std::size_t index = 0; options.check && index < views_.size(); ++index)
+        checks_.emplace_back(views_[index], crashes_[index], written_, sink);
+    add_traces(outputs);
+    if (coverage_file_ != nullptr)
+        coverage_.emplace(views_);
+}
+
+void toolbox::watch_for_misuse(board& target) {
+    for (const board::fitted_device& each : target.devices()) {
+        if (auto* chip = dynamic_cast<device*>(each.model.get())) {
+            chip->on_misuse = [this, &each, has_complained = false](std::string_view problem) mutable {
+                if (!std::exchange(has_complained, true))
+                    crashes_.at(each.irq_processor).report_misuse(each, problem);
+            };
+        }
+    }
+}
+
+void toolbox::add_traces(output_files& outputs) {
+    const auto open = [&](std::optional<detail::trace_file>& trace, const std::optional<std::string>& path,
+                          const char* option) {
+        return path ? &trace.emplace(*outputs.open(path, option), detail::trace_file::format_for(*path),
+                                     views_.size() > 1)
+                    : nullptr;
+    };
+    detail::trace_file* instructions = open(instruction_trace_, options_.instruction_trace_file, "--trace-insn");
+    detail::trace_file* cycles = open(bus_trace_, options_.bus_trace_file, "--trace-bus");
+    if (instructions != nullptr || cycles != nullptr)
+        host_.add(tracer_.emplace(views_, detail::trace_filter{options_.trace, views_}, instructions, cycles));
+    else if (options_.trace.from || options_.trace.to || !options_.trace.only.empty())
+        throw input_error{"command line", "there is no trace to limit; add --trace-insn FILE or --trace-bus FILE"};
+}
+
+void toolbox::begin() {
+    if (gdb_)
+        say("waiting for GDB: target remote " + gdb_->address());
+}
+
+void toolbox::publish(const detail::report& found) {
+    lines_.flush();
+    say_lines(found.text());
+    if (gdb_)
+        gdb_->show(found);
+}
+
+detail::report toolbox::explain(const run_result& result) const {
+    return crashes_.at(result.processor).explain(result.ending);
+}
+
+int toolbox::finish(std::optional<int> status) {
+    if (tracer_)
+        tracer_->finish();
+    if (coverage_)
+        coverage_->write(*coverage_file_);
+    bool checks_failed = false;
+    for (const detail::checks& each : checks_) {
+        std::ranges::for_each(each.summary(), say);
+        checks_failed = checks_failed || each.findings() != 0;
+    }
+    if (!script_)
+        return checks_failed && status.value_or(0) == 0 ? exit_status::test_failed : status.value_or(0);
+
+    script_->finish(status);
+    std::vector<detail::script_runner::test_result> results = script_->results();
+    if (!checks_.empty())
+        results.push_back({"--check", 0, true, checks_failed ? "a check failed; standard error says which" : ""});
+    if (junit_file_ != nullptr)
+        junit_file_->write(detail::junit_report(options_.script_file.value_or(""), results));
+    if (script_->has_failed())
+        say(script_->failure());
+    return script_->has_failed() || checks_failed ? exit_status::test_failed : exit_status::success;
+}
+
+void toolbox::say_goodbye(int status) {
+    if (gdb_)
+        gdb_->finish(status);
+}
+
+} // namespace vp68k::cli

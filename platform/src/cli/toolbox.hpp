@@ -1,0 +1,52 @@
+#pragma once
+
+#include "../debug/checks.hpp"
+#include "../gdb/gdb_server.hpp"
+#include "../script/script_runner.hpp"
+#include "../trace/coverage.hpp"
+#include "../trace/tracer.hpp"
+#include "host_side.hpp"
+
+namespace vp68k::cli {
+
+/// The tools that look into a run: crash reports always, and whichever of the others the options ask for.
+class toolbox : public attendant {
+public:
+    /// Throws input_error.
+    toolbox(const run_options& options, board& target, std::span<const image> images, filled_bytes loaded,
+            supervisor& host, host_side& lines, output_files& outputs);
+
+    [[nodiscard]] const detail::processor_view& view(std::size_t processor) const { return views_.at(processor); }
+    [[nodiscard]] detail::report explain(const run_result& result) const;
+    /// Whether the run has ended because its script has.
+    [[nodiscard]] bool script_has_ended() const { return script_ && script_->wants_end(); }
+
+    /// Takes the status that the run has ended with, or nothing if the host has ended it. Returns vp68k's.
+    int finish(std::optional<int> status);
+    void say_goodbye(int status);
+
+    void begin() override;
+
+private:
+    void publish(const detail::report& found);
+    void watch_for_misuse(board& target);
+    void add_traces(output_files& outputs);
+
+    const run_options& options_;
+    supervisor& host_;
+    host_side& lines_;
+    detail::processor_views views_;
+    std::deque<detail::crash_watch> crashes_;
+    std::optional<detail::gdb_server> gdb_;
+    filled_bytes written_;
+    std::deque<detail::checks> checks_;
+    std::optional<detail::trace_file> instruction_trace_;
+    std::optional<detail::trace_file> bus_trace_;
+    std::optional<detail::tracer> tracer_;
+    std::optional<detail::coverage> coverage_;
+    std::optional<detail::script_runner> script_;
+    detail::output_file* coverage_file_;
+    detail::output_file* junit_file_;
+};
+
+} // namespace vp68k::cli

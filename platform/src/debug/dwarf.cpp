@@ -1,0 +1,99 @@
+#include "dwarf.hpp"
+
+#include <dwarf.h>
+#include <elfutils/libdw.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <map>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr int a6 = 14;
+
+using address_ranges = std::vector<std::pair<Dwarf_Addr, Dwarf_Addr>>;
+
+address_ranges linked_ranges(Dwarf_Die& unit, const std::function<bool(bus_address)>& is_linked) {
+    address_ranges ranges;
+    Dwarf_Addr base = 0;
+    Dwarf_Addr first = 0;
+    Dwarf_Addr end = 0;
+    for (std::ptrdiff_t next = 0; (next = dwarf_ranges(&unit, next, &base, &first, &end)) > 0;)
+        if (is_linked(static_cast<bus_address>(first)))
+            ranges.emplace_back(first, end);
+    return ranges;
+}
+
+void add_lines(Dwarf_Die& unit, const address_ranges& ranges, std::vector<line_row>& rows) {
+    Dwarf_Lines* lines = nullptr;
+    std::size_t count = 0;
+    if (dwarf_getsrclines(&unit, &lines, &count) != 0)
+        return;
+    Dwarf_Attribute attribute;
+    const char* folder = dwarf_formstring(dwarf_attr(&unit, DW_AT_comp_dir, &attribute));
+    std::map<const char*, std::shared_ptr<const std::string>> files;
+    for (std::size_t index = 0; index < count; ++index) {
+        Dwarf_Line* line = dwarf_onesrcline(lines, index);
+        const char* name = dwarf_linesrc(line, nullptr, nullptr);
+        Dwarf_Addr address = 0;
+        int number = 0;
+        bool ends = false;
+        bool begins_statement = false;
+        dwarf_lineaddr(line, &address);
+        dwarf_lineno(line, &number);
+        dwarf_lineendsequence(line, &ends);
+        dwarf_linebeginstatement(line, &begins_statement);
+        if (name == nullptr || ends || number <= 0 ||
+            std::none_of(ranges.begin(), ranges.end(),
+                         [&](const auto& range) { return range.first <= address && address < range.second; }))
+            continue;
+        auto& file = files[name];
+        if (!file)
+            file = std::make_shared<std::string>(
+                (std::filesystem::path{folder != nullptr ? folder : ""} / name).lexically_normal().string());
+        rows.push_back({static_cast<bus_address>(address), file, static_cast<unsigned>(number), begins_statement});
+    }
+    for (const auto& range : ranges)
+        rows.push_back({static_cast<bus_address>(range.second), nullptr});
+}
+
+} // namespace
+
+dwarf_file::dwarf_file(std::string elf_file)
+    : content_{std::move(elf_file)}, elf_{elf_memory(content_.data(), content_.size()), &elf_end},
+      dwarf_{elf_ ? dwarf_begin_elf(elf_.get(), DWARF_C_READ, nullptr) : nullptr, &dwarf_end} {}
+
+std::vector<line_row> dwarf_file::lines(const std::function<bool(bus_address)>& is_linked) const {
+    std::vector<line_row> rows;
+    Dwarf_Off next = 0;
+    std::size_t header_size = 0;
+    for (Dwarf_Off offset = 0;
+         dwarf_ && dwarf_nextcu(dwarf_.get(), offset, &next, &header_size, nullptr, nullptr, nullptr) == 0;
+         offset = next)
+        if (Dwarf_Die unit; dwarf_offdie(dwarf_.get(), offset + header_size, &unit) != nullptr)
+            add_lines(unit, linked_ranges(unit, is_linked), rows);
+    return rows;
+}
+
+std::optional<frame_rule> dwarf_file::frame_at(bus_address address) const {
+    Dwarf_CFI* table = dwarf_ ? dwarf_getcfi(dwarf_.get()) : nullptr;
+    Dwarf_Frame* found = nullptr;
+    if (table == nullptr || dwarf_cfi_addrframe(table, address, &found) != 0)
+        return std::nullopt;
+    const std::unique_ptr<Dwarf_Frame, decltype(&std::free)> frame{found, &std::free};
+
+    Dwarf_Op* steps = nullptr;
+    std::size_t count = 0;
+    if (dwarf_frame_cfa(found, &steps, &count) != 0 || count != 1 || steps->atom != DW_OP_bregx || steps->number > 15)
+        return std::nullopt;
+    frame_rule rule{static_cast<unsigned>(steps->number), static_cast<std::int32_t>(steps->number2)};
+    std::array<Dwarf_Op, 3> room{};
+    if (dwarf_frame_register(found, a6, room.data(), &steps, &count) == 0 && count == 2 &&
+        steps[0].atom == DW_OP_call_frame_cfa && steps[1].atom == DW_OP_plus_uconst)
+        rule.saved_a6 = static_cast<std::int32_t>(steps[1].number);
+    return rule;
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,191 @@
+#include "gdb_commands.hpp"
+
+#include "../text.hpp"
+#include "packet_stream.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr const char* ok = "OK";
+constexpr const char* malformed = "E01";
+constexpr const char* no_memory = "E0e";
+constexpr std::size_t most_stop_points = 4096;
+
+/// GDB insists on the names fp, sp and ps.
+std::string target_description() {
+    std::string registers;
+    for (int number = 0; number < 14; ++number)
+        registers += fmt::format(R"(<reg name="{}{}" bitsize="32" type="{}"/>)", number < 8 ? 'd' : 'a', number % 8,
+                                 number < 8 ? "int32" : "data_ptr");
+    return R"(<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target version="1.0">)"
+           R"(<architecture>m68k:68000</architecture><osabi>none</osabi><feature name="org.gnu.gdb.m68k.core">)"
+           R"(<flags id="status" size="4"><field name="C" start="0" end="0"/><field name="V" start="1" end="1"/>)"
+           R"(<field name="Z" start="2" end="2"/><field name="N" start="3" end="3"/><field name="X" start="4" end="4"/>)"
+           R"(<field name="I" start="8" end="10"/><field name="S" start="13" end="13"/><field name="T" start="15" end="15"/></flags>)" +
+           registers +
+           R"(<reg name="fp" bitsize="32" type="data_ptr"/><reg name="sp" bitsize="32" type="data_ptr"/>)"
+           R"(<reg name="ps" bitsize="32" type="status"/><reg name="pc" bitsize="32" type="code_ptr"/></feature>)"
+           R"(<feature name="org.vp68k.stacks"><reg name="usp" bitsize="32" type="data_ptr"/>)"
+           R"(<reg name="ssp" bitsize="32" type="data_ptr"/></feature></target>)";
+}
+
+/// Names of processors have no character that XML minds.
+std::string thread_list(const debugged_board& target) {
+    std::string text = R"(<?xml version="1.0"?><threads>)";
+    for (const debugged_cpu& each : target.processors)
+        text += fmt::format(R"(<thread id="{:x}" name="{}"/>)", each.view().index() + 1, each.view().processor().name);
+    return text + "</threads>";
+}
+
+/// Takes a number, and the separator after it. With none, the number has to end the packet.
+std::optional<std::uint32_t> take_hex(std::string_view& rest, char separator = '\0') {
+    const std::size_t end = separator == '\0' ? rest.size() : rest.find(separator);
+    if (end == std::string_view::npos)
+        return std::nullopt;
+    const auto value = parse_hex(rest.substr(0, end));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+    return value;
+}
+
+std::string transfer(const std::string& document, std::string_view range) {
+    const auto offset = take_hex(range, ',');
+    const auto length = take_hex(range);
+    if (!offset || !length || *offset > document.size())
+        return malformed;
+    return (*length < document.size() - *offset ? "m" : "l") + document.substr(*offset, *length);
+}
+
+std::string read_register(debugged_cpu& cpu, std::string_view arguments) {
+    const auto number = take_hex(arguments);
+    return number && *number < debugged_cpu::register_count ? fmt::format("{:08x}", cpu.registers().at(*number))
+                                                            : malformed;
+}
+
+std::string write_register(debugged_cpu& cpu, std::string_view arguments) {
+    const auto number = take_hex(arguments, '=');
+    const auto value = arguments.size() == 8 ? take_hex(arguments) : std::nullopt;
+    if (!number || !value || *number >= debugged_cpu::register_count)
+        return malformed;
+    cpu.set_register(*number, *value);
+    return ok;
+}
+
+std::string write_registers(debugged_cpu& cpu, std::string_view digits) {
+    if (digits.size() != 8 * debugged_cpu::register_count || !from_hex(digits))
+        return malformed;
+    // A7 is there twice, and the copy that has not changed must not undo the other.
+    const debugged_cpu::register_file before = cpu.registers();
+    for (std::size_t number = 0; number < before.size(); ++number)
+        if (const std::uint32_t value = parse_hex(digits.substr(8 * number, 8)).value_or(0); value != before[number])
+            cpu.set_register(number, value);
+    return ok;
+}
+
+std::string read_memory(const processor_view& view, std::string_view arguments) {
+    const auto address = take_hex(arguments, ',');
+    const auto length = take_hex(arguments);
+    if (!address || !length)
+        return malformed;
+    const std::size_t count = std::min<std::size_t>(*length, packet_stream::longest_packet / 2);
+    const std::vector<std::uint8_t> bytes = view.peek(*address, count, view.likely_space(*address));
+    return bytes.empty() ? no_memory : fmt::format("{:02x}", fmt::join(bytes, ""));
+}
+
+std::string write_memory(debugged_board& target, std::string_view arguments, bool is_binary) {
+    const auto address = take_hex(arguments, ',');
+    const auto length = take_hex(arguments, ':');
+    const auto bytes = is_binary ? std::string{arguments} : from_hex(arguments);
+    if (!address || !length || !bytes || bytes->size() != *length)
+        return malformed;
+    const processor_view& view = target.current().view();
+    if (!view.poke(*address, {bytes->begin(), bytes->end()}))
+        return no_memory;
+    target.current().note_written(*address, *length);
+    if (target.on_write)
+        target.on_write(view, *address, *length);
+    return ok;
+}
+
+std::string change_stop_point(stop_conditions& conditions, std::string_view arguments, bool inserting) {
+    const auto kind = take_hex(arguments, ',');
+    const auto address = take_hex(arguments, ',');
+    const auto length = take_hex(arguments);
+    if (kind > static_cast<unsigned>(watchpoint::kind::access))
+        return {};
+    if (!kind || !address || !length || (*kind >= 2 && *length - 1 >= address_space_size) ||
+        (inserting && conditions.breakpoints.size() + conditions.watchpoints.size() >= most_stop_points))
+        return malformed;
+    const auto change = [inserting](auto& set, const auto& point) {
+        inserting ? static_cast<void>(set.insert(point)) : static_cast<void>(set.erase(point));
+    };
+    if (*kind < 2)
+        change(conditions.breakpoints, *address);
+    else
+        change(conditions.watchpoints,
+               watchpoint{static_cast<watchpoint::kind>(*kind), *address & address_mask, *length});
+    return ok;
+}
+
+std::string select_thread(debugged_board& target, std::string_view arguments) {
+    const auto number = arguments.size() > 1 ? parse_hex(arguments.substr(1)) : std::nullopt;
+    if (arguments.ends_with("-1") || number == 0U)
+        return ok;
+    if (!number || *number > target.processors.size())
+        return malformed;
+    target.selected = *number - 1;
+    return ok;
+}
+
+std::string answer_general_query(debugged_board& target, std::string_view packet) {
+    const auto take = [&](std::string_view prefix) {
+        const bool matches = packet.starts_with(prefix);
+        packet.remove_prefix(matches ? prefix.size() : 0);
+        return matches;
+    };
+    if (take("qSupported"))
+        return fmt::format("PacketSize={:x};QStartNoAckMode+;qXfer:features:read+;qXfer:threads:read+;swbreak+;hwbreak+"
+                           ";vContSupported+",
+                           packet_stream::longest_packet);
+    if (take("qXfer:features:read:target.xml:"))
+        return transfer(target_description(), packet);
+    if (take("qXfer:threads:read::"))
+        return transfer(thread_list(target), packet);
+    if (packet == "qC")
+        return fmt::format("QC{:x}", target.selected + 1);
+    return take("qAttached") ? "1" : ""; // so that leaving GDB detaches, and does not kill
+}
+
+} // namespace
+
+std::optional<std::uint32_t> parse_hex(std::string_view digits) {
+    std::uint32_t value = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
+    return error == std::errc{} && end == digits.data() + digits.size() ? std::optional{value} : std::nullopt;
+}
+
+std::string answer_query(debugged_board& target, std::string_view packet) {
+    const std::string_view arguments = packet.substr(std::min<std::size_t>(1, packet.size()));
+    switch (packet.empty() ? '\0' : packet.front()) {
+    case 'g': return fmt::format("{:08x}", fmt::join(target.current().registers(), ""));
+    case 'G': return write_registers(target.current(), arguments);
+    case 'p': return read_register(target.current(), arguments);
+    case 'P': return write_register(target.current(), arguments);
+    case 'm': return read_memory(target.current().view(), arguments);
+    case 'M':
+    case 'X': return write_memory(target, arguments, packet.front() == 'X');
+    case 'Z':
+    case 'z': return change_stop_point(target.conditions, arguments, packet.front() == 'Z');
+    case 'H': return select_thread(target, arguments);
+    case 'T': return parse_hex(arguments).value_or(0) - 1 < target.processors.size() ? ok : malformed;
+    case 'q': return answer_general_query(target, packet);
+    case 'v': return packet == "vCont?" ? "vCont;c;C;s;S" : "";
+    default: return {};
+    }
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "debugged_cpu.hpp"
+
+namespace vp68k::detail {
+
+/// What GDB can see and change while the simulation stands still.
+struct debugged_board {
+    std::deque<debugged_cpu> processors; ///< GDB's threads, numbered from 1
+    stop_conditions conditions;
+    std::size_t selected = 0;
+    /// Is told what the debugger writes to memory.
+    std::function<void(const processor_view&, bus_address, std::size_t)> on_write;
+
+    debugged_cpu& current() { return processors.at(selected); }
+};
+
+/// The reply to any packet that leaves the board stopped. An empty one says that the packet is not known.
+std::string answer_query(debugged_board& target, std::string_view packet);
+
+/// What a `monitor` command prints.
+std::string run_monitor_command(debugged_board& target, std::string_view command);
+
+std::optional<std::uint32_t> parse_hex(std::string_view digits);
+
+} // namespace vp68k::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "listener.hpp"
+
+#include <vp68k/peripherals/serial_line.hpp>
+
+#include <functional>
+#include <memory>
+
+namespace vp68k::detail {
+
+/// The far end of a serial line, on file descriptors. A regular file is read on demand, so a run from one repeats
+/// exactly. Anything else is live: its bytes come in through poll(), and nothing else blocks on it.
+class console : public serial_peer {
+public:
+    /// Ctrl-], on a terminal.
+    static constexpr char quit_key = 0x1D;
+    static constexpr int nothing = -1;
+
+    console(int input, int output);
+    /// Output waits for a client, up to a limit past which the oldest is dropped.
+    explicit console(std::unique_ptr<listener> port);
+
+    void put(std::uint8_t byte) override;
+    std::optional<std::uint8_t> offered() override;
+    void take() override { ++next_; }
+
+    /// Input from somewhere else than the descriptor.
+    void type(std::string_view bytes);
+    /// Writes out what has been put, and takes live input without waiting. True if some came.
+    bool poll();
+    void flush();
+
+    /// Whether a byte could still come from poll().
+    [[nodiscard]] bool is_live() const { return port_ || kind_ == input_kind::pipe || kind_ == input_kind::terminal; }
+    [[nodiscard]] bool is_pipe() const { return !port_ && kind_ == input_kind::pipe; }
+    /// What to sleep on until poll() has something, or `nothing`.
+    [[nodiscard]] int descriptor() const;
+    [[nodiscard]] bool lacks_client() const { return port_ && output_ == nothing; }
+    [[nodiscard]] bool quit_requested() const { return quit_requested_; }
+    /// Why output was lost, or empty.
+    [[nodiscard]] const std::string& failure() const { return failure_; }
+
+    std::function<void(std::uint8_t byte)> on_put;
+    std::function<void(std::string_view bytes)> before_writing;
+    std::function<void(std::string_view bytes)> on_read;
+
+private:
+    enum class input_kind : std::uint8_t { ended, file, pipe, terminal };
+
+    static input_kind kind_of(int input);
+    bool read_more();
+
+    std::unique_ptr<listener> port_;
+    int input_;
+    int output_;
+    input_kind kind_;
+    std::string received_;
+    std::size_t next_ = 0;
+    std::string unwritten_;
+    bool quit_requested_ = false;
+    std::string failure_;
+};
+
+} // namespace vp68k::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "console.hpp"
+
+#include <vp68k/platform/attendant.hpp>
+#include <vp68k/platform/board.hpp>
+
+#include <deque>
+
+namespace vp68k::detail {
+
+/// Joins one of a board's serial chips to a console.
+class serial_link : public attendant {
+public:
+    /// With no chip, it only listens for the quit key.
+    serial_link(board& target, const board::fitted_device* chip, console line);
+
+    [[nodiscard]] std::string name() const { return fitted_ != nullptr ? fitted_->where.name : ""; }
+    [[nodiscard]] const mc6850* chip() const { return chip_; }
+    console& line() { return line_; }
+    /// The bytes arrive as though the host had sent them.
+    void type(std::string_view bytes);
+    /// Delivers what the firmware has handed to the chip.
+    void finish();
+    /// For a run that is to reach its limit at full speed, however silent a pipe stays.
+    void never_wait_on_a_pipe() { waits_on_a_pipe_ = false; }
+
+    void attend() override;
+    bool poll_host() override;
+    [[nodiscard]] int descriptor() const override { return line_.descriptor(); }
+    [[nodiscard]] bool could_wake() const override;
+    [[nodiscard]] input_wait waiting() const override { return waiting_; }
+    [[nodiscard]] bool wants_end() const override { return line_.quit_requested() || !line_.failure().empty(); }
+
+private:
+    struct sample {
+        clock_count clock = 0;
+        std::uint64_t instructions = 0;
+        std::uint64_t empty_polls = 0;
+    };
+
+    board& board_;
+    const board::fitted_device* fitted_;
+    mc6850* chip_;
+    console line_;
+    sample last_;
+    bool had_traffic_ = false;
+    bool waits_on_a_pipe_ = true;
+    input_wait waiting_ = input_wait::none;
+};
+
+using serial_links = std::deque<serial_link>;
+
+} // namespace vp68k::detail
