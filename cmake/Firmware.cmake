@@ -5,14 +5,9 @@ find_program(VP68K_M68K_OBJCOPY m68k-linux-gnu-objcopy REQUIRED)
 
 set(VP68K_RUNTIME ${PROJECT_SOURCE_DIR}/sw/runtime)
 
-# That compiler assumes that unaligned access works, even with -mstrict-align. The -f options stop it from merging
-# byte accesses into words and from inlining memcpy. docs/firmware.md says what they cannot stop.
+include(${PROJECT_SOURCE_DIR}/sw/cmake/DebianFlags.cmake)
 set(VP68K_M68K_FLAGS
-    -m68000 -mstrict-align -O2 -g -std=c11 -Wall -Wextra -Werror -I${VP68K_RUNTIME}
-    -ffreestanding -fno-store-merging -fno-expensive-optimizations -fno-tree-loop-distribute-patterns
-    -fno-delete-null-pointer-checks --param=min-pagesize=0 -ffunction-sections -fdata-sections -Wa,--noexecstack)
-# Its libgcc is 68020 code, so nothing is linked but our own runtime.
-set(VP68K_M68K_LINK_FLAGS -nostdlib -static -Wl,--gc-sections,--build-id=none)
+    ${VP68K_DEBIAN_FLAGS} -O2 -g -std=c11 -Wall -Wextra -Werror -I${VP68K_RUNTIME} -I${PROJECT_SOURCE_DIR}/sw/drivers)
 
 # vp68k_firmware(<file> SOURCES ... [OPTIONS ...] [BARE])
 # A program for the reference board, or with BARE one that has no start-up code. A target must depend on <file>.
@@ -23,9 +18,9 @@ function(vp68k_firmware file)
         list(APPEND sources ${VP68K_RUNTIME}/start.S ${VP68K_RUNTIME}/probe.S ${VP68K_RUNTIME}/console.c)
         list(APPEND arg_OPTIONS -T ${VP68K_RUNTIME}/reference.ld)
     endif()
-    file(GLOB headers ${VP68K_RUNTIME}/*.h ${CMAKE_CURRENT_SOURCE_DIR}/*/*.h)
+    file(GLOB headers ${PROJECT_SOURCE_DIR}/sw/*/*.h ${CMAKE_CURRENT_SOURCE_DIR}/*/*.h)
     add_custom_command(OUTPUT ${file}
-        COMMAND ${VP68K_M68K_GCC} ${VP68K_M68K_FLAGS} ${VP68K_M68K_LINK_FLAGS} ${arg_OPTIONS} ${sources}
+        COMMAND ${VP68K_M68K_GCC} ${VP68K_M68K_FLAGS} ${VP68K_DEBIAN_LINK_FLAGS} ${arg_OPTIONS} ${sources}
                 -o ${CMAKE_CURRENT_BINARY_DIR}/${file}
         DEPENDS ${sources} ${headers} ${VP68K_RUNTIME}/reference.ld
         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}

@@ -38,6 +38,7 @@ vp68k_library(platform
     src/gdb/gdb_server.cpp
     src/gdb/monitor_commands.cpp
     src/gdb/packet_stream.cpp
+    src/gdb/program_file.cpp
     src/host/console.cpp
     src/host/files.cpp
     src/host/listener.cpp

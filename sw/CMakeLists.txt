@@ -1,6 +1,20 @@
 vp68k_firmware(demo.elf SOURCES demo/demo.c)
 add_custom_target(demo_firmware ALL DEPENDS demo.elf)
 
+vp68k_firmware(monitor.elf BARE SOURCES runtime/start.S runtime/console.c monitor/entry.S monitor/download.c
+    monitor/monitor.c OPTIONS -T ${VP68K_RUNTIME}/reference.ld)
+add_custom_target(monitor ALL DEPENDS monitor.elf)
+
+# The book's jobs are in Motorola's syntax, and lie clear of any vectors.
+set(book_sources book/arithmetic.s book/blocks.s book/lists.s book/pia.s book/tables.s)
+add_custom_command(OUTPUT book.elf
+    COMMAND ${VP68K_M68K_GCC} -m68000 -Wa,--mri,--noexecstack -nostdlib -static -Wl,-Ttext=0x1000,-e0,--build-id=none
+            ${book_sources} -o ${CMAKE_CURRENT_BINARY_DIR}/book.elf
+    DEPENDS ${book_sources}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+    VERBATIM)
+add_custom_target(book ALL DEPENDS book.elf)
+
 # Each workload comes in three lengths: "long" for LT and QEMU, "short" for AT, and "once" for the tests.
 set(workload_files "")
 function(add_workload name rounds)

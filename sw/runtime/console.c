@@ -3,14 +3,32 @@
 #include "board.h"
 
 void console_start(void) {
-    CONSOLE_CONTROL = CONSOLE_MASTER_RESET;
-    CONSOLE_CONTROL = CONSOLE_9600_8N1;
+    acia_start(CONSOLE, acia_divide_by_16 | acia_8n1);
 }
 
 void print_char(char character) {
-    while ((CONSOLE_STATUS & CONSOLE_TDRE) == 0) {
+    acia_send(CONSOLE, (uint8_t)character);
+}
+
+size_t read_line(char* line, size_t room) {
+    static bool after_return;
+    size_t length = 0;
+    for (;;) {
+        const char typed = (char)acia_receive(CONSOLE);
+        const bool is_second_of_pair = typed == '\n' && after_return;
+        after_return = typed == '\r';
+        if (after_return || (typed == '\n' && !is_second_of_pair))
+            break;
+        if ((typed == '\b' || typed == 0x7F) && length != 0) {
+            --length;
+            print("\b \b");
+        } else if ((uint8_t)typed >= ' ' && typed != 0x7F && length + 1 < room) {
+            print_char(line[length++] = typed);
+        }
     }
-    CONSOLE_DATA = (uint8_t)character;
+    print("\n");
+    line[length] = '\0';
+    return length;
 }
 
 void print(const char* text) {

@@ -12,6 +12,7 @@ SECTIONS
     .vectors : { KEEP(*(.vectors)) } > rom
     .text : { *(.text .text.*) } > rom
     .rodata : { *(.rodata .rodata.*) . = ALIGN(4); } > rom
+    .init_array : { __init_array_start = .; KEEP(*(SORT(.init_array*) .ctors*)) __init_array_end = .; } > rom
     .data : ALIGN(4) { __data_start = .; *(.data .data.*) . = ALIGN(4); __data_end = .; } > ram AT > rom
     .bss (NOLOAD) : ALIGN(4) { __bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(4); __bss_end = .; } > ram
     /DISCARD/ : { *(.note .note.* .eh_frame) }
@@ -19,3 +20,5 @@ SECTIONS
 
 __data_load = LOADADDR(.data);
 __stack_top = ORIGIN(ram) + LENGTH(ram);
+/* The heap lies between .bss and here. */
+__stack_limit = __stack_top - (DEFINED(STACK_SIZE) ? STACK_SIZE : 64K);

@@ -30,15 +30,25 @@ vector_table:
         .irp    number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
         vector  on_trap_\number
         .endr
-        .rept   256 - 48
+        .rept   64 - 48
         .long   unexpected_exception
         .endr
+        .altmacro
+        .macro  user_vector number
+        vector  on_vector_\number
+        .endm
+        .Lnumber = 64
+        .rept   256 - 64
+        user_vector %.Lnumber
+        .Lnumber = .Lnumber + 1
+        .endr
+        .noaltmacro
 
         .equ    CONTROL_EXIT, 0xFEFFF0
         .equ    UNEXPECTED_EXCEPTION_STATUS, 99
 
         .text
-        .globl  _start, exit
+        .globl  _start, _exit
 _start: lea     __data_load, %a0
         lea     __data_start, %a1
         bra.s   2f
@@ -52,10 +62,16 @@ _start: lea     __data_load, %a0
 2:      cmpa.l  #__bss_end, %a1
         blo.s   1b
 
+#ifdef VP68K_NEWLIB
+        jsr     run_with_newlib
+#else
         jsr     main
         bra.s   end_run
 
-exit:   move.l  4(%sp), %d0
+        .globl  exit
+exit:
+#endif
+_exit:  move.l  4(%sp), %d0
         bra.s   end_run
 
 unexpected_exception:

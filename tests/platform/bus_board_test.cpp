@@ -9,12 +9,6 @@ using namespace vp68k::test;
 
 namespace {
 
-command with(command arguments, const std::vector<std::string>& assignments) {
-    for (const std::string& each : assignments)
-        arguments.insert(arguments.end(), {"--set", each});
-    return arguments;
-}
-
 std::string example(std::string_view name) {
     return fmt::format("{}/platform/examples/{}/board.toml", VP68K_SOURCE_DIR, name);
 }

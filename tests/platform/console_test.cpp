@@ -28,12 +28,6 @@ std::string echo_rom() {
     2:  move.w #5,EXIT)");
 }
 
-command run_command(const command& arguments) {
-    command words{built("bin/vp68k"), "run", "--check-protocol"};
-    words.insert(words.end(), arguments.begin(), arguments.end());
-    return words;
-}
-
 void send(int descriptor, std::string_view text) {
     BOOST_TEST_REQUIRE(write(descriptor, text.data(), text.size()) == static_cast<ssize_t>(text.size()));
 }

@@ -105,12 +105,24 @@ void process::send_signal(int number) const {
     kill(id_, number);
 }
 
-void process::await_output(std::string_view text) const {
-    while (content_of(output_path_).find(text) == std::string::npos) {
+/// Returns what follows the text.
+std::string process::await(const std::string& path, std::string_view text) const {
+    for (;; std::this_thread::sleep_for(std::chrono::milliseconds{2})) {
+        const std::string content = content_of(path);
+        if (const std::size_t found = content.find(text); found != std::string::npos)
+            return content.substr(found + text.size());
         if (std::chrono::steady_clock::now() - began_ > std::chrono::seconds{30})
-            throw std::runtime_error{fmt::format("\"{}\" never came, only \"{}\"", text, content_of(output_path_))};
-        std::this_thread::sleep_for(std::chrono::milliseconds{2});
+            throw std::runtime_error{fmt::format("\"{}\" never came, only \"{}\"", text, content)};
     }
+}
+
+void process::await_output(std::string_view text) const {
+    await(output_path_, text);
+}
+
+std::string process::await_message(std::string_view text) const {
+    const std::string rest = await(errors_path_, text);
+    return rest.substr(0, rest.find('\n'));
 }
 
 finished_process process::finish() {

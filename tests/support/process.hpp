@@ -44,9 +44,13 @@ public:
     void send_signal(int number) const;
     /// Throws if the collected output does not come to hold the text within half a minute.
     void await_output(std::string_view text) const;
+    /// The rest of the line of standard error that has this text, once it has come.
+    [[nodiscard]] std::string await_message(std::string_view text) const;
     finished_process finish();
 
 private:
+    std::string await(const std::string& path, std::string_view text) const;
+
     pid_t id_ = 0;
     std::string output_path_;
     std::string errors_path_;

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <iterator>
+#include <sstream>
+
 namespace vp68k::test {
 
 std::string assemble(std::string_view source, std::uint32_t origin) {
@@ -38,6 +41,42 @@ std::string make_rom(std::string_view source) {
     return make_file(fmt::format("rom-{}.bin", ++count % files_kept), assemble(text.append(source)));
 }
 
+std::string compile_c(std::string_view source, const command& options, std::string_view name) {
+    std::istringstream flags{VP68K_FIRMWARE_ARGUMENTS};
+    command words{std::istream_iterator<std::string>{flags}, {}};
+    const std::string text =
+        fmt::format("#include <board.h>\n#include <console.h>\n#include <runtime.h>\n#line 1\n{}\n", source);
+    const std::string program = scratch(fmt::format("{}.elf", name));
+    words.insert(words.end(), {"-Og", make_file(fmt::format("{}.c", name), text), "-o", program});
+    words.insert(words.end(), options.begin(), options.end());
+    const std::string runtime = VP68K_SOURCE_DIR "/sw/runtime/";
+    words.insert(words.end(),
+                 {"-I" + runtime, "-I" VP68K_SOURCE_DIR "/sw/drivers", "-T" + runtime + "reference.ld",
+                  runtime + "start.S", runtime + "console.c", runtime + "arithmetic.S", runtime + "memory.c"});
+    output_of(words);
+    return program;
+}
+
+command with(command arguments, const std::vector<std::string>& assignments) {
+    for (const std::string& each : assignments)
+        arguments.insert(arguments.end(), {"--set", each});
+    return arguments;
+}
+
+command run_command(const command& arguments) {
+    command words{built("bin/vp68k"), "run", "--check-protocol"};
+    words.insert(words.end(), arguments.begin(), arguments.end());
+    return words;
+}
+
+std::vector<std::string> lines_of(const std::string& text) {
+    std::vector<std::string> lines;
+    std::istringstream stream{text};
+    for (std::string line; std::getline(stream, line);)
+        lines.push_back(line);
+    return lines;
+}
+
 finished_run run_in_both_modes(const command& arguments, std::string_view input) {
     const auto run_in = [&](const char* mode) {
         command with_mode = arguments;
@@ -63,6 +102,15 @@ boost::test_tools::predicate_result contains(std::string_view text, std::string_
     boost::test_tools::predicate_result result{text.find(part) != std::string_view::npos};
     result.message() << '"' << part << "\" is not in \"" << text.substr(0, 2000) << '"';
     return result;
+}
+
+boost::test_tools::predicate_result contains_in_order(std::string_view text, const std::vector<std::string>& parts) {
+    for (const std::string& part : parts) {
+        if (text.find(part) == std::string_view::npos)
+            return contains(text, part);
+        text.remove_prefix(text.find(part) + part.size());
+    }
+    return true;
 }
 
 } // namespace vp68k::test

@@ -15,6 +15,15 @@ std::string assemble(std::string_view source, std::uint32_t origin = 0);
 /// The source can name the devices, and take over a vector with `vector NUMBER, LABEL`. Returns the file's path.
 std::string make_rom(std::string_view source);
 
+/// An ELF file from this C, which is kept as `NAME.c`, and the reference board's runtime. Returns its path.
+std::string compile_c(std::string_view source, const command& options = {}, std::string_view name = "main");
+
+/// The arguments, and a `--set` for each assignment.
+command with(command arguments, const std::vector<std::string>& assignments);
+/// `vp68k run` with these arguments, under the protocol checker.
+command run_command(const command& arguments);
+std::vector<std::string> lines_of(const std::string& text);
+
 /// Runs it in both modes, checks that they agree in everything, and returns what they did.
 finished_run run_in_both_modes(const command& arguments, std::string_view input = {});
 
@@ -22,6 +31,7 @@ finished_run run_in_both_modes(const command& arguments, std::string_view input 
 [[noreturn]] void skip(std::string_view reason);
 
 boost::test_tools::predicate_result contains(std::string_view text, std::string_view part);
+boost::test_tools::predicate_result contains_in_order(std::string_view text, const std::vector<std::string>& parts);
 
 /// What the action throws, or "nothing thrown".
 template <class Action>

@@ -33,7 +33,7 @@ static void report(const char* how, uint16_t count) {
 }
 
 int main(void) {
-    const bool has_console = probe_word(&WORD_REGISTER(0xFEFF40));
+    const bool has_console = probe_word((const void*)(CONSOLE.base - 1));
     wait_for_each_other(1);
     for (unsigned round = 0; round < rounds; ++round)
         add_one_locked(&COMMON.locked_count);

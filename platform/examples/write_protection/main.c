@@ -4,7 +4,7 @@
 #include "console.h"
 #include "runtime.h"
 
-#define USER_RAM WORD_REGISTER(0x200000)
+#define USER_RAM (*(volatile uint16_t*)0x200000)
 #define USER_STACK_TOP ((void*)0x300000)
 
 static volatile uint16_t system_word = 1;
@@ -25,7 +25,7 @@ static void write_user_ram(void) {
 }
 
 static void read_console(void) {
-    (void)CONSOLE_STATUS;
+    (void)acia_has_input(CONSOLE);
     leave_user_state();
 }
 

@@ -34,6 +34,11 @@ debug_info::debug_info(std::vector<const image*> images) : images_{std::move(ima
     }
 }
 
+std::string debug_info::first_elf_file() const {
+    const auto found = std::ranges::find(images_, image_format::elf, &image::format);
+    return found != images_.end() ? (*found)->elf_file : "";
+}
+
 const image::section* debug_info::section_at(bus_address address) const {
     const auto found = std::find_if(sections_.begin(), sections_.end(),
                                     [&](const image::section& each) { return address - each.address < each.size; });

@@ -22,6 +22,9 @@ public:
     /// In the order of their addresses.
     [[nodiscard]] const std::vector<line_row>& lines() const;
 
+    /// Empty if there is none.
+    [[nodiscard]] std::string first_elf_file() const;
+
     // Each gives null if there is none.
     [[nodiscard]] const symbol* symbol_at(bus_address address) const;
     /// Letter case counts only if two symbols differ in nothing else.

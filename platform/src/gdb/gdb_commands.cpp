@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace vp68k::detail {
 namespace {
@@ -40,16 +39,6 @@ std::string thread_list(const debugged_board& target) {
     for (const debugged_cpu& each : target.processors)
         text += fmt::format(R"(<thread id="{:x}" name="{}"/>)", each.view().index() + 1, each.view().processor().name);
     return text + "</threads>";
-}
-
-/// Takes a number, and the separator after it. With none, the number has to end the packet.
-std::optional<std::uint32_t> take_hex(std::string_view& rest, char separator = '\0') {
-    const std::size_t end = separator == '\0' ? rest.size() : rest.find(separator);
-    if (end == std::string_view::npos)
-        return std::nullopt;
-    const auto value = parse_hex(rest.substr(0, end));
-    rest.remove_prefix(std::min(end + 1, rest.size()));
-    return value;
 }
 
 std::string transfer(const std::string& document, std::string_view range) {
@@ -148,25 +137,22 @@ std::string answer_general_query(debugged_board& target, std::string_view packet
         return matches;
     };
     if (take("qSupported"))
-        return fmt::format("PacketSize={:x};QStartNoAckMode+;qXfer:features:read+;qXfer:threads:read+;swbreak+;hwbreak+"
+        return fmt::format("PacketSize={:x};QStartNoAckMode+;qXfer:features:read+;qXfer:threads:read+;"
+                           "qXfer:exec-file:read+;swbreak+;hwbreak+"
                            ";vContSupported+",
                            packet_stream::longest_packet);
     if (take("qXfer:features:read:target.xml:"))
         return transfer(target_description(), packet);
     if (take("qXfer:threads:read::"))
         return transfer(thread_list(target), packet);
+    if (take("qXfer:exec-file:read:"))
+        return transfer(std::string{program_file::name}, packet.substr(packet.find(':') + 1));
     if (packet == "qC")
         return fmt::format("QC{:x}", target.selected + 1);
     return take("qAttached") ? "1" : ""; // so that leaving GDB detaches, and does not kill
 }
 
 } // namespace
-
-std::optional<std::uint32_t> parse_hex(std::string_view digits) {
-    std::uint32_t value = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
-    return error == std::errc{} && end == digits.data() + digits.size() ? std::optional{value} : std::nullopt;
-}
 
 std::string answer_query(debugged_board& target, std::string_view packet) {
     const std::string_view arguments = packet.substr(std::min<std::size_t>(1, packet.size()));
@@ -183,7 +169,10 @@ std::string answer_query(debugged_board& target, std::string_view packet) {
     case 'H': return select_thread(target, arguments);
     case 'T': return parse_hex(arguments).value_or(0) - 1 < target.processors.size() ? ok : malformed;
     case 'q': return answer_general_query(target, packet);
-    case 'v': return packet == "vCont?" ? "vCont;c;C;s;S" : "";
+    case 'v':
+        if (packet.starts_with("vFile:"))
+            return target.program.answer(packet.substr(6));
+        return packet == "vCont?" ? "vCont;c;C;s;S" : "";
     default: return {};
     }
 }

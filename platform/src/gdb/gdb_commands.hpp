@@ -1,11 +1,15 @@
 #pragma once
 
 #include "debugged_cpu.hpp"
+#include "program_file.hpp"
 
 namespace vp68k::detail {
 
 /// What GDB can see and change while the simulation stands still.
 struct debugged_board {
+    explicit debugged_board(std::string elf) : program{std::move(elf)} {}
+
+    program_file program;
     std::deque<debugged_cpu> processors; ///< GDB's threads, numbered from 1
     stop_conditions conditions;
     std::size_t selected = 0;
@@ -20,7 +24,5 @@ std::string answer_query(debugged_board& target, std::string_view packet);
 
 /// What a `monitor` command prints.
 std::string run_monitor_command(debugged_board& target, std::string_view command);
-
-std::optional<std::uint32_t> parse_hex(std::string_view digits);
 
 } // namespace vp68k::detail

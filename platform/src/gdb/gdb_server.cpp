@@ -31,7 +31,8 @@ gdb_signal signal_for(unsigned vector) {
 
 gdb_server::gdb_server(std::string_view port, const processor_views& views, supervisor& host,
                        std::function<report(const run_result&)> explain)
-    : listener_{port, "--gdb"}, host_{host}, explain_{std::move(explain)}, resumed_(views.size(), true) {
+    : listener_{port, "--gdb"}, host_{host}, explain_{std::move(explain)},
+      target_{views.front().symbols().first_elf_file()}, resumed_(views.size(), true) {
     for (const processor_view& view : views)
         target_.processors.emplace_back(
             view, target_.conditions, [this, index = view.index()] { stop(index); }, attention);

@@ -2,6 +2,7 @@
 
 #include "../text.hpp"
 
+#include <charconv>
 #include <numeric>
 #include <utility>
 
@@ -70,6 +71,21 @@ void packet_stream::send(std::string_view payload) {
 
 std::string packet_stream::take_output() {
     return std::exchange(output_, {});
+}
+
+std::optional<std::uint32_t> parse_hex(std::string_view digits) {
+    std::uint32_t value = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
+    return error == std::errc{} && end == digits.data() + digits.size() ? std::optional{value} : std::nullopt;
+}
+
+std::optional<std::uint32_t> take_hex(std::string_view& rest, char separator) {
+    const std::size_t end = separator == '\0' ? rest.size() : rest.find(separator);
+    if (end == std::string_view::npos)
+        return std::nullopt;
+    const auto value = parse_hex(rest.substr(0, end));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+    return value;
 }
 
 } // namespace vp68k::detail

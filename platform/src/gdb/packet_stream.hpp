@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
@@ -30,5 +31,9 @@ private:
     std::string last_sent_;
     bool acknowledging_ = true;
 };
+
+std::optional<std::uint32_t> parse_hex(std::string_view digits);
+/// Takes a number, and the separator after it. With none, the number has to end the packet.
+std::optional<std::uint32_t> take_hex(std::string_view& rest, char separator = '\0');
 
 } // namespace vp68k::detail

@@ -193,7 +193,8 @@ std::optional<run_result> supervisor::check() {
         return check_idle_board();
     if (host_wants_end())
         for (const board::processor& each : all)
-            each.cpu->run_until(0);
+            if (!each.cpu->paused())
+                each.cpu->run_until(0);
     return has_pending_activity() ? std::nullopt : std::optional{dead_end()};
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 namespace vp68k::detail {
@@ -76,6 +77,13 @@ void coverage::write(output_file& file) const {
         for (const auto& [place, count] : lines)
             sources[place.first].lines[place.second] += count;
     }
+    // genhtml fails on a library whose sources are elsewhere. If all of them are, so is whoever reads this.
+    const auto is_elsewhere = [](const auto& each) {
+        std::error_code ignored;
+        return !std::filesystem::exists(each.first, ignored);
+    };
+    if (!std::ranges::all_of(sources, is_elsewhere))
+        std::erase_if(sources, is_elsewhere);
     for (const auto& [path, source] : sources)
         file.write(record_of(path, source));
 }

@@ -1,0 +1,51 @@
+# vp68k_add_firmware(<name> <source>...)
+#     Builds <name>.elf for the reference board, and <name>.bin and <name>.srec for an EPROM programmer.
+#     The linker script is VP68K_LINKER_SCRIPT.
+# vp68k_add_test(<name> <script> [<option of vp68k run>...])
+#     Runs that firmware under a script and --check, and leaves a JUnit file in the build folder.
+
+include_guard(GLOBAL)
+enable_language(ASM)
+get_filename_component(VP68K_SDK ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)
+set(VP68K_LINKER_SCRIPT ${VP68K_SDK}/runtime/reference.ld CACHE FILEPATH "The firmware's memory layout")
+find_program(VP68K_PROGRAM vp68k HINTS ${VP68K_SDK}/../build/bin)
+
+add_library(vp68k_runtime OBJECT ${VP68K_SDK}/runtime/start.S ${VP68K_SDK}/runtime/console.c)
+target_include_directories(vp68k_runtime PUBLIC ${VP68K_SDK}/runtime ${VP68K_SDK}/drivers)
+# In an archive, so that a program that never probes can have its own handler for bus errors.
+add_library(vp68k_probes STATIC ${VP68K_SDK}/runtime/probe.S)
+target_link_libraries(vp68k_runtime INTERFACE vp68k_probes)
+
+if(CMAKE_C_COMPILER MATCHES "linux-gnu")
+    message(STATUS "vp68k: no m68k-elf-gcc, so there is no C library; ./dev toolchain builds one")
+    include(${CMAKE_CURRENT_LIST_DIR}/DebianFlags.cmake)
+    target_sources(vp68k_runtime PRIVATE ${VP68K_SDK}/runtime/arithmetic.S ${VP68K_SDK}/runtime/memory.c)
+    target_compile_options(vp68k_runtime PUBLIC -g ${VP68K_DEBIAN_FLAGS})
+    target_compile_options(vp68k_probes PRIVATE ${VP68K_DEBIAN_FLAGS})
+    target_link_options(vp68k_runtime INTERFACE ${VP68K_DEBIAN_LINK_FLAGS})
+else()
+    target_sources(vp68k_runtime PRIVATE ${VP68K_SDK}/runtime/newlib.c)
+    target_compile_definitions(vp68k_runtime PUBLIC VP68K_NEWLIB)
+    target_compile_options(vp68k_runtime PUBLIC -g -m68000 -ffunction-sections -fdata-sections)
+    target_compile_options(vp68k_probes PRIVATE -m68000)
+    target_link_options(vp68k_runtime INTERFACE -m68000 -nostartfiles -Wl,--gc-sections)
+endif()
+
+function(vp68k_add_firmware name)
+    add_executable(${name} ${ARGN})
+    set_target_properties(${name} PROPERTIES SUFFIX .elf LINK_DEPENDS ${VP68K_LINKER_SCRIPT})
+    target_link_libraries(${name} PRIVATE vp68k_runtime)
+    target_link_options(${name} PRIVATE -T ${VP68K_LINKER_SCRIPT})
+    add_custom_command(TARGET ${name} POST_BUILD
+        COMMAND ${CMAKE_OBJCOPY} -O binary $<TARGET_FILE:${name}> ${name}.bin
+        COMMAND ${CMAKE_OBJCOPY} -O srec $<TARGET_FILE:${name}> ${name}.srec
+        VERBATIM)
+endfunction()
+
+function(vp68k_add_test name script)
+    get_filename_component(test ${script} NAME_WE)
+    get_filename_component(path ${script} ABSOLUTE)
+    add_test(NAME ${name}/${test}
+        COMMAND ${VP68K_PROGRAM} run $<TARGET_FILE:${name}> --mode lt --check --script ${path}
+                --junit ${CMAKE_CURRENT_BINARY_DIR}/${name}-${test}.xml ${ARGN})
+endfunction()

@@ -1,0 +1,73 @@
+/* The way into the user's program, and back by an exception. */
+
+        .equ    SSP, 4 * 15
+        .equ    USP, 4 * 16
+        .equ    PC, 4 * 17
+        .equ    SR, 4 * 18 + 2
+
+        .macro  entry name, number
+        .globl  \name
+\name:  ori.w   #0x700, %sr
+        move.w  #\number, vector
+        bra     stopped
+        .endm
+
+        .text
+        entry   on_bus_error, 2
+        entry   on_address_error, 3
+        entry   on_illegal_instruction, 4
+        entry   on_zero_divide, 5
+        entry   on_chk, 6
+        entry   on_trapv, 7
+        entry   on_privilege_violation, 8
+        entry   on_trace, 9
+        entry   on_line_a, 10
+        entry   on_line_f, 11
+        entry   on_spurious_interrupt, 24
+        .irp    level, 1, 2, 3, 4, 5, 6, 7
+        entry   on_level_\level, 24+\level
+        .endr
+        .irp    trap, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+        entry   on_trap_\trap, 32+\trap
+        .endr
+
+        .globl  run_program
+run_program:
+        movem.l %d2-%d7/%a2-%a6, -(%sp)
+        move.l  %sp, monitor_stack
+        move.l  registers + USP, %a0
+        move.l  %a0, %usp
+        movem.l registers, %d0-%a7
+        move.l  registers + PC, -(%sp)
+        move.w  registers + SR, -(%sp)
+        rte
+
+stopped:
+        cmpi.w  #3, vector
+        bhi.s   1f
+        move.l  2(%sp), fault_address
+        addq.l  #8, %sp
+1:      tst.l   monitor_stack
+        beq.s   2f
+        move.w  (%sp)+, registers + SR
+        move.l  (%sp)+, registers + PC
+        movem.l %d0-%a7, registers
+        move.l  %usp, %a0
+        move.l  %a0, registers + USP
+        move.l  monitor_stack, %sp
+        clr.l   monitor_stack
+        movem.l (%sp)+, %d2-%d7/%a2-%a6
+        moveq   #0, %d0
+        move.w  vector, %d0
+        rts
+
+2:      lea     __stack_top, %sp
+        move.w  vector, -(%sp)
+        clr.w   -(%sp)
+        jsr     recover
+
+        .bss
+        .balign 4
+monitor_stack:                          | 0 while the monitor runs
+        .skip   4
+vector: .skip   2

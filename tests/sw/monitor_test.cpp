@@ -1,0 +1,51 @@
+#include "support/tools.hpp"
+
+using namespace vp68k::test;
+
+namespace {
+
+void check_session(const std::string& typed, const std::vector<std::string>& parts) {
+    const finished_run result = run_in_both_modes({built("sw/monitor.elf"), "--until", "4s"}, typed);
+    BOOST_TEST(contains_in_order(result.output, parts));
+    BOOST_TEST(result.errors.starts_with("vp68k: reached --until"), result.errors);
+}
+
+/// As objcopy writes them. The loop's ADDQ is at $102004.
+std::string s_records() {
+    const std::string code =
+        make_file("code", assemble("moveq #2,d1; moveq #0,d0; 1: addq.l #5,d0; dbf d1,1b; trap #15"));
+    output_of(
+        {"m68k-linux-gnu-objcopy", "-Ibinary", "-Osrec", "--change-addresses=0x102000", code, scratch("code.srec")});
+    return content_of(scratch("code.srec"));
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(monitor)
+
+BOOST_AUTO_TEST_CASE(it_shows_and_changes_memory_and_registers) {
+    check_session(
+        "m 101000 48 69 FF\rD 101000 3\r\nr d3 cafx\be\rR\nx\r",
+        {"vp68k monitor", "101000  48 69 FF  Hi.\r\n> r", "d3=0000CAFE", "pc=00101000 sr=2700", "d ADDRESS [COUNT]"});
+}
+
+BOOST_AUTO_TEST_CASE(it_loads_s_records_and_runs_them) {
+    check_session("l\r" + s_records() + "g\r", {"12 bytes, 0 bad records", "d0=0000000F", "pc=0010200C"});
+    std::string damaged = s_records();
+    damaged[damaged.find("7202") + 3] = '3';
+    check_session("l\r" + damaged + "l\r\x1B", {"0 bytes, 1 bad records", "0 bytes, 0 bad records\r\n> "});
+}
+
+BOOST_AUTO_TEST_CASE(it_stops_at_breakpoints_and_traces) {
+    check_session("l\r" + s_records() + "b 102004\rg\rg\rd 102004 2\rt 2\rb 102004\rg\r",
+                  {"breakpoint 102004", "at a breakpoint\r\nd0=00000000", "at a breakpoint\r\nd0=00000005", "5A 80",
+                   "d0=0000000A", "pc=00102006 sr=2700", "pc=00102004", "d0=0000000F"});
+}
+
+BOOST_AUTO_TEST_CASE(it_survives_its_own_faults_and_the_programs) {
+    check_session(
+        "d 800000\rb 400\rm 101000 4a 78 00 01\rg\r",
+        {"bus error at 800000", "bus error at 000400", "address error at 000001\r\nd0=", "ssp=001FF000", "> "});
+}
+
+BOOST_AUTO_TEST_SUITE_END()

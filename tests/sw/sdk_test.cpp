@@ -1,0 +1,100 @@
+#include "support/tools.hpp"
+
+#include <fmt/format.h>
+
+#include <regex>
+
+using namespace vp68k::test;
+
+namespace {
+
+constexpr const char* toolchain_file = VP68K_SOURCE_DIR "/sw/toolchain.cmake";
+
+/// Builds a project of this one source with the SDK. Returns what CMake said as it configured.
+std::string build_with_sdk(const std::string& source) {
+    make_file("CMakeLists.txt", fmt::format("cmake_minimum_required(VERSION 3.21)\nproject(own C)\ninclude(Vp68kSdk)\n"
+                                            "vp68k_add_firmware(own \"{}\")\n",
+                                            source));
+    std::string said =
+        output_of({"cmake", "-GNinja", "-S", scratch(""), "-B", scratch("build"), "--toolchain", toolchain_file});
+    if (!contains(said, "no C library") || !source.ends_with("libc_check.c"))
+        output_of({"cmake", "--build", scratch("build")});
+    return said;
+}
+
+/// Does what the page's shell blocks say. The lines of a text block must come, in order, from the block before it.
+void follow_the_tutorial(const std::string& setting) {
+    const std::string port = [] {
+        const process asking{run_command({"--gdb", "0"})};
+        return asking.await_message("127.0.0.1:");
+    }();
+    std::string script = fmt::format("set -e; exec 2>&1; {}; export VP68K='{}' PATH=\"{}:$PATH\"; cd '{}'\n", setting,
+                                     VP68K_SOURCE_DIR, built("bin"), scratch(""));
+    std::vector<std::string> expected;
+    std::string fence;
+    for (const std::string& line : lines_of(content_of(VP68K_SOURCE_DIR "/docs/bring-up.md"))) {
+        if (line.starts_with("```")) {
+            fence = line.substr(3);
+            if (fence == "sh") {
+                expected.push_back(fmt::format("[block {}]", expected.size()));
+                script += fmt::format("echo '{}'\n", expected.back());
+            }
+        } else if (fence == "sh") {
+            script += std::regex_replace(line, std::regex{"2159"}, port) + "\n";
+        } else if (fence == "text") {
+            const std::regex gap{R"(\s*\.\.\.\s*)"};
+            std::copy(std::sregex_token_iterator{line.begin(), line.end(), gap, -1}, {}, std::back_inserter(expected));
+        }
+    }
+    const finished_process result = run({"bash", "-c", script});
+    BOOST_TEST_MESSAGE(result.output);
+    BOOST_TEST(result.status == 0);
+    BOOST_TEST(expected.size() > 20U);
+    BOOST_TEST(contains_in_order(result.output, expected));
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(sdk)
+
+BOOST_AUTO_TEST_CASE(the_tutorial_works_as_written) {
+    follow_the_tutorial("true");
+}
+
+BOOST_AUTO_TEST_CASE(the_tutorial_works_without_the_cached_toolchain) {
+    follow_the_tutorial("export XDG_CACHE_HOME=" + scratch("empty"));
+}
+
+BOOST_AUTO_TEST_CASE(the_drivers_run_all_three_timers_and_the_images_for_eproms_run_too) {
+    build_with_sdk(make_file("timers.c", R"(
+        #include "board.h"
+        #include "runtime.h"
+        static volatile unsigned counts[4];
+        INTERRUPT_HANDLER void on_level_6(void) {
+            for (unsigned timer = 1; timer <= 3; ++timer)
+                counts[timer] += ptm_acknowledge(TIMER, timer);
+        }
+        int main(void) {
+            struct ptm ptm = {TIMER, 0};
+            ptm_start(&ptm, 2, 21000, ptm_count_e | ptm_interrupt);
+            ptm_start(&ptm, 3, 31000, ptm_count_e | ptm_interrupt);
+            ptm_start(&ptm, 1, 10000, ptm_count_e | ptm_interrupt);
+            while (counts[1] < 10)
+                wait_for_interrupt();
+            return probe_word((void*)0x800000) ? 0 : counts[2] * 10 + counts[3];
+        })"));
+    for (const char* form : {"elf", "bin", "srec"})
+        BOOST_TEST(run_in_both_modes({scratch(fmt::format("build/own.{}", form)), "--until", "1s"}).status == 43);
+}
+
+BOOST_AUTO_TEST_CASE(printf_scanf_malloc_clock_and_exit_work_with_newlib) {
+    if (contains(build_with_sdk(VP68K_SOURCE_DIR "/tests/sw/libc_check.c"), "no C library"))
+        skip("there is no m68k-elf-gcc; ./dev toolchain builds one");
+    const finished_run result = run_in_both_modes({scratch("build/own.elf"), "--until", "2s"}, "disc 2.4\b5\r");
+    BOOST_TEST(result.output ==
+               "name and radius? disc 2.4\b \b5\r\ndisc: 19.635 1099511627776 1\r\n9 blocks\r\ngoodbye, unflushed");
+    BOOST_TEST(result.status == 42);
+    BOOST_TEST(result.clocks / 100'000 == 80U + 1);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
