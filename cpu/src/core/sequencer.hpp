@@ -5,6 +5,7 @@
 #include <boost/endian/conversion.hpp>
 
 #include <type_traits>
+#include <utility>
 
 #define VP68K_INLINE [[gnu::always_inline]] inline
 // Stronger than [[likely]]: the compiler then keeps all saving of registers on the other path.
@@ -24,7 +25,7 @@ public:
     VP68K_INLINE sequencer(engine& owner, unsigned opcode, clock_count clock, std::uint32_t next_fetch,
                            unsigned prefetched)
         : r{owner.r}, flags{owner.flags}, fetch_address{next_fetch}, irc{prefetched}, engine_{owner}, clock_{clock},
-          ir_{opcode}, ird_{opcode}, start_{next_fetch - 4} {}
+          ir_{opcode}, ird_{opcode} {}
 
     std::array<std::uint32_t, 16>& r;
     condition_flags& flags;
@@ -43,7 +44,8 @@ public:
     template <class Result, class... Parameters, class... Arguments>
     VP68K_INLINE Result with_engine(Result (engine::*step)(Parameters...), Arguments... arguments) {
         hand_over();
-        engine_.instruction_address = start_;
+        if (lead_ != 0)
+            engine_.instruction_address = fetch_address - lead_;
         if constexpr (std::is_void_v<Result>) {
             (engine_.*step)(arguments...);
             take_back();
@@ -64,6 +66,7 @@ public:
             fetch_directly(fetch_address);
         else
             with_engine(&engine::fetch, fetch_address, fault_site::lag_2);
+        lead_ += lead_ != 0 ? 2 : 0;
     }
 
     /// Takes the word in IRC and refills IRC.
@@ -93,9 +96,14 @@ public:
         } else {
             with_engine(&engine::fetch, target, site);
         }
+        lead_ = lead_ != 0 ? 2 : 0; // a branch's last prefetch counts for its target
     }
 
-    VP68K_INLINE void note_jump(std::uint32_t target, jump::cause why) { engine_.jumps.add({start_, target, why}); }
+    /// Before the instruction changes `fetch_address`.
+    VP68K_INLINE void note_jump(std::uint32_t target, jump::cause why) {
+        engine_.instruction_address = fetch_address - std::exchange(lead_, 0);
+        engine_.jumps.add({engine_.instruction_address, target, why});
+    }
 
     /// A long word takes two cycles, high word first.
     template <operand_size Size, address_space Space = address_space::data>
@@ -146,7 +154,6 @@ private:
         irc = engine_.irc;
         ir_ = engine_.ir;
         ird_ = engine_.ird;
-        start_ = engine_.instruction_address;
     }
 
     template <operand_size Size>
@@ -206,7 +213,9 @@ private:
     clock_count clock_;
     unsigned ir_;
     unsigned ird_;
-    std::uint32_t start_;
+    /// From the instruction's address to `fetch_address`, or 0 once the engine has been told. The compiler knows it at
+    /// each step, so the address costs nothing in direct memory.
+    unsigned lead_ = 4;
 };
 
 } // namespace vp68k::detail

@@ -65,7 +65,7 @@ struct access_fault {
 };
 
 /// A change of flow other than a branch.
-struct jump {
+struct alignas(16) jump {
     enum class cause : std::uint8_t { jump, call, return_from_call, exception, return_from_exception };
 
     std::uint32_t from = 0;
@@ -115,7 +115,8 @@ struct core_state {
     bool outside_instruction = false;
     interrupt_input ipl;
 
-    /// Of the instruction under way, or the one that an interrupt holds back. Valid in a bus cycle and in an exception.
+    /// Of the instruction under way, or the one that an interrupt holds back. Valid in a bus cycle and in an exception,
+    /// but for the last prefetch of a branch, which has its target's.
     std::uint32_t instruction_address = 0;
     // As the last exception found them.
     std::uint16_t sr_before_exception = 0;

@@ -41,7 +41,7 @@ VP68K_INLINE void load_registers(sequencer& cpu, unsigned opcode) {
     std::uint32_t address = effective_address<F.source>(cpu, opcode);
     if constexpr (F.source.mode == postincrement)
         cpu.load_ir();
-    const auto next_word = [&] {
+    const auto next_word = [&]() __attribute__((always_inline)) {
         return cpu.read<word, space_of(F.source.mode)>(std::exchange(address, address + 2), lag_0);
     };
     for_each_bit(mask, [&](unsigned bit) {
