@@ -91,7 +91,7 @@ static bool display(const char* text) {
         print_char(' ');
         for (unsigned column = 0; column < 16 && count != 0; ++column, --count) {
             const uint8_t byte = *(volatile uint8_t*)address++;
-            characters[column] = byte >= ' ' && byte < 0x7F ? (char)byte : '.';
+            characters[column] = (char)(byte >= ' ' && byte < 0x7F ? byte : '.');
             characters[column + 1] = '\0';
             print_char(' ');
             print_hex(byte, 2);

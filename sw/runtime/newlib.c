@@ -1,5 +1,4 @@
-/* What newlib needs of a board: the console as its three streams, a heap, and the time. It does not include newlib's
-   system headers, whose declarations of these calls differ from version to version. */
+/* What newlib needs of a board: the console as its three streams, a heap, and the time. */
 
 #include "board.h"
 #include "console.h"
@@ -17,6 +16,7 @@ extern char __bss_end[], __stack_limit[];
 extern void (*const __init_array_start[])(void);
 extern void (*const __init_array_end[])(void);
 int main(void);
+_Noreturn void _exit(int status); /* NOLINT(readability-identifier-naming) */
 
 _Noreturn void run_with_newlib(void) {
     console_start();
@@ -103,7 +103,6 @@ int getpid(void) {
 
 /* For abort() and a failed assert(). The status is the one that a shell would give. */
 int kill(int process, int signal) {
-    _Noreturn void _exit(int status);
     (void)process;
     _exit(128 + signal);
 }

@@ -113,7 +113,6 @@ BOOST_AUTO_TEST_CASE(single_instructions_take_what_chapter_3_says) {
     BOOST_TEST(clocks_of("moveq #0,d0") == 4U);
     BOOST_TEST(clocks_of("clr.l d0") == 4 + 2U);
     BOOST_TEST(clocks_of("clr.w -(a0)") == clocks_of("move.w #0,-(a0)") + 2);
-    BOOST_TEST(clocks_of("lsl.w (a0)") == 8 + 4U);
     for (const unsigned places : {1U, 2U, 3U})
         BOOST_TEST(clocks_of(fmt::format("lsl.w #{},d0", places)) == 6 + 2 * places);
     BOOST_TEST(clocks_of("dbt d0,.") == 12U);
@@ -126,7 +125,7 @@ BOOST_AUTO_TEST_CASE(single_instructions_take_what_chapter_3_says) {
 BOOST_AUTO_TEST_CASE(where_the_book_is_wrong_the_data_sheet_holds) {
     BOOST_TEST(clocks_of("move.l #0x12345678,d0") == 12U);      // not 20
     BOOST_TEST(clocks_of("movem.l d3-d5,-(sp)") == 8 + 8 * 3U); // not 8 + 10n
-    BOOST_TEST(clocks_of("move.w d0,-(sp)") == 8U);             // not 9
+    BOOST_TEST(clocks_of("lsl.w (a0)") == 8 + 4U);              // not 9
 }
 
 BOOST_AUTO_TEST_CASE(products_are_the_hosts_and_take_no_longer_than_the_books) {

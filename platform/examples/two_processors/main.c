@@ -33,7 +33,7 @@ static void report(const char* how, uint16_t count) {
 }
 
 int main(void) {
-    const bool has_console = probe_word((const void*)(CONSOLE.base - 1));
+    const bool has_console = probe_word((const void*)0xFEFF40);
     wait_for_each_other(1);
     for (unsigned round = 0; round < rounds; ++round)
         add_one_locked(&COMMON.locked_count);
@@ -42,8 +42,8 @@ int main(void) {
         ++COMMON.unlocked_count;
     wait_for_each_other(3);
 
-    while (!has_console)
-        wait_for_interrupt();
+    if (!has_console)
+        wait_for_interrupt(); /* which never comes */
     console_start();
     report("with the lock:    ", COMMON.locked_count);
     report("without the lock: ", COMMON.unlocked_count);
