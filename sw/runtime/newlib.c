@@ -78,9 +78,9 @@ int isatty(int file) {
     return file <= 2;
 }
 
-int fstat(int file, struct stat* status) {
-    *status = (struct stat){.st_mode = S_IFCHR};
-    return file <= 2 ? 0 : fail(EBADF);
+int fstat(int fd, struct stat* sbuf) {
+    *sbuf = (struct stat){.st_mode = S_IFCHR};
+    return fd <= 2 ? 0 : fail(EBADF);
 }
 
 int open(const char* path, int flags, ...) {

@@ -9,10 +9,6 @@ using namespace vp68k::test;
 
 namespace {
 
-std::string example(std::string_view name) {
-    return fmt::format("{}/platform/examples/{}/board.toml", VP68K_SOURCE_DIR, name);
-}
-
 std::string program(std::string_view name) {
     return built(fmt::format("examples/{}.elf", name));
 }
@@ -28,7 +24,7 @@ std::uint64_t clocks_with_dma(unsigned control, std::string_view then, const std
         move.l #RAM,12(a0); move.l #RAM+0x1000,20(a0); moveq #-1,d0
         move.b #{},7(a0); {}; nop; nop; move.w #0,EXIT)",
                                                  control, then));
-    const finished_run result = run_in_both_modes(with({rom, "--board", example("dma")}, assignments));
+    const finished_run result = run_in_both_modes(with({rom, "--board", example_board("dma")}, assignments));
     BOOST_TEST(result.status == 0);
     return result.clocks;
 }
@@ -47,7 +43,7 @@ BOOST_AUTO_TEST_CASE(two_processors_lose_no_count_under_a_tas_lock_and_do_lose_c
     const command both{program("two_processors"),
                        program("two_processors") + ":second",
                        "--board",
-                       example("two_processors"),
+                       example_board("two_processors"),
                        "--until",
                        "1s"};
     for (const auto& assignments : std::vector<std::vector<std::string>>{
@@ -75,7 +71,7 @@ BOOST_AUTO_TEST_CASE(a_dma_burst_costs_the_processor_the_clocks_that_the_data_sh
 }
 
 BOOST_AUTO_TEST_CASE(the_dma_example_copies_faster_than_the_processor) {
-    const finished_run result = run_in_both_modes({program("dma"), "--board", example("dma")});
+    const finished_run result = run_in_both_modes({program("dma"), "--board", example_board("dma")});
     BOOST_TEST_REQUIRE(result.status == 0);
     BOOST_TEST(number_after(result.output, "DMA:") > 4096 * 8U);
     BOOST_TEST(number_after(result.output, "DMA:") < 4096 * 8U + 1000);
@@ -89,14 +85,14 @@ BOOST_AUTO_TEST_CASE(a_channel_can_feed_a_chip_that_its_ack_selects) {
     1:  tst.b (a0); bpl.s 1b
         move.w #0,EXIT
     text: .ascii "hello")");
-    BOOST_TEST(run_in_both_modes(with({rom, "--board", example("dma")},
+    BOOST_TEST(run_in_both_modes(with({rom, "--board", example_board("dma")},
                                       {"device.dma.device0=0xFEFF43", "device.dma.pins.req0=console.irq"}))
                    .output == "hello");
 }
 
 BOOST_AUTO_TEST_CASE(the_write_protection_example_refuses_what_its_board_says) {
     const finished_run result =
-        run_in_both_modes({program("write_protection"), "--board", example("write_protection")});
+        run_in_both_modes({program("write_protection"), "--board", example_board("write_protection")});
     BOOST_TEST(result.status == 0);
     BOOST_TEST(result.output == "read system RAM: allowed\r\nwrite system RAM: bus error\r\nwrite user RAM: allowed\r\n"
                                 "run user RAM: bus error\r\nread the console: bus error\r\n");
@@ -105,7 +101,7 @@ BOOST_AUTO_TEST_CASE(the_write_protection_example_refuses_what_its_board_says) {
 BOOST_AUTO_TEST_CASE(the_four_spaces_example_finds_four_things_at_address_0) {
     const finished_run result = run_in_both_modes(
         {program("four_spaces_kernel") + ":supervisor_program", program("four_spaces_kernel") + ":supervisor_data",
-         program("four_spaces_user") + ":user_program", "--board", example("four_spaces")});
+         program("four_spaces_user") + ":user_program", "--board", example_board("four_spaces")});
     BOOST_TEST(result.status == 0);
     BOOST_TEST(result.output == "supervisor program: 00200000\r\nsupervisor data:    55555555\r\n"
                                 "user program:       21FC1111\r\nuser data:          11111111\r\n");
@@ -167,7 +163,7 @@ BOOST_AUTO_TEST_CASE(one_processor_can_start_and_interrupt_another) {
         make_rom("vector 29, woken; move.w #1,0x200000; stop #0x2000; woken: move.w #5,0x200000; stop #0x2700");
     BOOST_TEST(
         run_in_both_modes(
-            with(with({first, second + ":second", "--board", example("two_processors"), "--until", "1s"}, latch),
+            with(with({first, second + ":second", "--board", example_board("two_processors"), "--until", "1s"}, latch),
                  {"device.latch.initial=2", "cpu.second.pins.restart=latch.q0", "cpu.second.pins.irq5=latch.q1"}))
             .status == 7);
 }
@@ -180,8 +176,8 @@ BOOST_AUTO_TEST_CASE(the_map_shows_wait_states_from_access_times_protection_and_
                                                    "device.ram.refresh.every=15.6us", "device.ram.write=supervisor"});
     BOOST_TEST(contains(timed, "512 KiB  both            DTACK     2\n"));
     BOOST_TEST(contains(timed, "DTACK   0/1       write: supervisor, refresh: 4 clocks in 125\n"));
-    BOOST_TEST(contains(map_of(example("two_processors"), {}), "second: 68000 at 10 MHz"));
-    BOOST_TEST(contains(map_of(example("two_processors"), {}), "The shared bus\nAddresses"));
+    BOOST_TEST(contains(map_of(example_board("two_processors"), {}), "second: 68000 at 10 MHz"));
+    BOOST_TEST(contains(map_of(example_board("two_processors"), {}), "The shared bus\nAddresses"));
 }
 
 BOOST_AUTO_TEST_CASE(a_mistake_in_these_keys_is_refused_with_a_remedy) {
@@ -200,7 +196,7 @@ BOOST_AUTO_TEST_CASE(a_mistake_in_these_keys_is_refused_with_a_remedy) {
              {"bus.third.timeout=9", R"(unknown key "third")"},
              {"cpu.shared.clock=8MHz", "means something else"}}) {
         const finished_process result =
-            run(with({built("bin/vp68k"), "map", "--board", example("two_processors")}, {assignment}));
+            run(with({built("bin/vp68k"), "map", "--board", example_board("two_processors")}, {assignment}));
         BOOST_TEST(result.status == 125, assignment);
         BOOST_TEST(contains(result.errors, message));
     }

@@ -37,9 +37,7 @@ BOOST_AUTO_TEST_CASE(the_chips_own_dummy_reads_and_sound_programs_pass) {
                    .status == 0);
     BOOST_TEST(run_checked(make_rom("clr.w RAM; movem.w RAM,d0-d1; move.w #0,EXIT")).status == 123);
     BOOST_TEST(run_checked(built("sw/demo.elf")).status == 0);
-    BOOST_TEST(run_in_both_modes({built("examples/dma.elf"), "--check", "--board",
-                                  VP68K_SOURCE_DIR "/platform/examples/dma/board.toml"})
-                   .status == 0);
+    BOOST_TEST(run_in_both_modes({built("examples/dma.elf"), "--check", "--board", example_board("dma")}).status == 0);
 }
 
 BOOST_AUTO_TEST_CASE(each_stack_has_its_high_water_mark) {

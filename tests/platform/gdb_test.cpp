@@ -190,8 +190,7 @@ BOOST_AUTO_TEST_CASE(ctrl_c_stops_it_and_a_debugger_can_detach_and_another_attac
 
 BOOST_AUTO_TEST_CASE(each_processor_is_a_thread) {
     const std::string program = built("examples/two_processors.elf");
-    const command both{program, program + ":second", "--board",
-                       VP68K_SOURCE_DIR "/platform/examples/two_processors/board.toml"};
+    const command both{program, program + ":second", "--board", example_board("two_processors")};
     const finished_run plain = run_in_both_modes(both);
     target board{both};
     board.debug({"break main", "continue", "info threads", "continue", "thread 2", "stepi", "delete",

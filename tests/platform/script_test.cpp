@@ -100,8 +100,7 @@ BOOST_AUTO_TEST_CASE(a_pin_that_counts_as_low_stays_so_until_it_is_driven) {
 BOOST_AUTO_TEST_CASE(a_script_can_address_each_processor) {
     const std::string program = built("examples/two_processors.elf");
     BOOST_TEST(run_script("processor second\nat main check a7 0x1FFFFC\nexpect \"2000 of\"",
-                          {program, program + ":second", "--board",
-                           VP68K_SOURCE_DIR "/platform/examples/two_processors/board.toml"})
+                          {program, program + ":second", "--board", example_board("two_processors")})
                    .status == 0);
 }
 

@@ -124,10 +124,9 @@ BOOST_AUTO_TEST_CASE(a_trace_is_limited_by_symbol_device_address_and_time) {
 }
 
 BOOST_AUTO_TEST_CASE(a_dma_controller_is_named_as_the_master_of_its_cycles) {
-    const auto cycles =
-        records({built("examples/dma.elf"), "--board", VP68K_SOURCE_DIR "/platform/examples/dma/board.toml",
-                 "--trace-from", "copy_by_dma", "--trace-to", "on_vector_64"},
-                "--trace-bus");
+    const auto cycles = records({built("examples/dma.elf"), "--board", example_board("dma"), "--trace-from",
+                                 "copy_by_dma", "--trace-to", "on_vector_64"},
+                                "--trace-bus");
     BOOST_TEST(std::ranges::count_if(cycles, [](const json& each) { return each.at("master") == "dma"; }) == 2 * 4096);
     BOOST_TEST(std::ranges::count_if(cycles, [](const json& each) { return each.at("name") == "MTCR0"; }) == 1);
     BOOST_TEST(std::ranges::count_if(cycles, [](const json& each) {

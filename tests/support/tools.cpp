@@ -46,15 +46,19 @@ std::string compile_c(std::string_view source, const command& options, std::stri
     command words{std::istream_iterator<std::string>{flags}, {}};
     const std::string text =
         fmt::format("#include <board.h>\n#include <console.h>\n#include <runtime.h>\n#line 1\n{}\n", source);
-    const std::string program = scratch(fmt::format("{}.elf", name));
+    std::string program = scratch(fmt::format("{}.elf", name));
     words.insert(words.end(), {"-Og", make_file(fmt::format("{}.c", name), text), "-o", program});
     words.insert(words.end(), options.begin(), options.end());
     const std::string runtime = VP68K_SOURCE_DIR "/sw/runtime/";
     words.insert(words.end(),
-                 {"-I" + runtime, "-I" VP68K_SOURCE_DIR "/sw/drivers", "-T" + runtime + "reference.ld",
-                  runtime + "start.S", runtime + "console.c", runtime + "arithmetic.S", runtime + "memory.c"});
+                 {"-I" + runtime, "-I" + runtime + "../drivers", "-T" + runtime + "reference.ld", runtime + "start.S",
+                  runtime + "console.c", runtime + "arithmetic.S", runtime + "memory.c"});
     output_of(words);
     return program;
+}
+
+std::string example_board(std::string_view name) {
+    return fmt::format("{}/platform/examples/{}/board.toml", VP68K_SOURCE_DIR, name);
 }
 
 command with(command arguments, const std::vector<std::string>& assignments) {

@@ -18,6 +18,9 @@ std::string make_rom(std::string_view source);
 /// An ELF file from this C, which is kept as `NAME.c`, and the reference board's runtime. Returns its path.
 std::string compile_c(std::string_view source, const command& options = {}, std::string_view name = "main");
 
+/// The board file of one of platform/examples.
+std::string example_board(std::string_view name);
+
 /// The arguments, and a `--set` for each assignment.
 command with(command arguments, const std::vector<std::string>& assignments);
 /// `vp68k run` with these arguments, under the protocol checker.

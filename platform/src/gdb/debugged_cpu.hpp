@@ -4,6 +4,7 @@
 
 #include <bitset>
 #include <set>
+#include <tuple>
 
 namespace vp68k::detail {
 
@@ -31,7 +32,9 @@ struct watchpoint {
     bus_address address = 0;
     std::uint32_t length = 0;
 
-    auto operator<=>(const watchpoint&) const = default;
+    bool operator<(const watchpoint& other) const {
+        return std::tie(on, address, length) < std::tie(other.on, other.address, other.length);
+    }
 };
 
 /// Where any processor is to stop.

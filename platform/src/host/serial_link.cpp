@@ -64,15 +64,15 @@ void serial_link::attend() {
     const bool others_rest =
         std::all_of(board_.processors().begin(), board_.processors().end(),
                     [&](const board::processor& each) { return &each == &own || each.cpu->at_rest(); });
-    if (std::exchange(had_traffic_, false) || line_.offered() || !others_rest)
-        waiting_ = input_wait::none;
-    else if (now.empty_polls - last_.empty_polls > clocks / longest_polling_loop ||
-             (is_listening && own.cpu->state().ird == branch_to_self))
-        waiting_ = input_wait::spinning;
-    else if (is_listening && now.instructions - last_.instructions < clocks / clocks_for_each_instruction_asleep)
-        waiting_ = input_wait::asleep;
-    else
-        waiting_ = input_wait::none;
+    const bool is_spinning = now.empty_polls - last_.empty_polls > clocks / longest_polling_loop ||
+                             (is_listening && own.cpu->state().ird == branch_to_self);
+    const bool is_asleep =
+        is_listening && now.instructions - last_.instructions < clocks / clocks_for_each_instruction_asleep;
+    const bool has_work = std::exchange(had_traffic_, false) || line_.offered() || !others_rest;
+    waiting_ = has_work      ? input_wait::none
+               : is_spinning ? input_wait::spinning
+               : is_asleep   ? input_wait::asleep
+                             : input_wait::none;
     last_ = now;
 }
 
