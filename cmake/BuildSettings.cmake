@@ -1,3 +1,6 @@
+include(GNUInstallDirs)
+set(VP68K_DATA_DIR ${CMAKE_INSTALL_DATADIR}/vp68k)
+
 if(PROJECT_IS_TOP_LEVEL)
     if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
         set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -25,7 +28,9 @@ target_compile_options(vp68k_warnings INTERFACE
 function(vp68k_library name)
     add_library(vp68k_${name} STATIC ${ARGN})
     add_library(vp68k::${name} ALIAS vp68k_${name})
-    target_include_directories(vp68k_${name} PUBLIC include)
+    set_target_properties(vp68k_${name} PROPERTIES EXPORT_NAME ${name})
+    target_include_directories(vp68k_${name} PUBLIC
+        $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
     target_compile_features(vp68k_${name} PUBLIC cxx_std_20)
-    target_link_libraries(vp68k_${name} PRIVATE vp68k_warnings)
+    target_link_libraries(vp68k_${name} PRIVATE $<BUILD_INTERFACE:vp68k_warnings>)
 endfunction()

@@ -1,28 +1,6 @@
-find_package(PkgConfig REQUIRED)
+include(LinkedDependencies)
+
+# These are headers alone, and none of ours includes them.
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
-find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
-find_package(tomlplusplus 3.3 REQUIRED)
-pkg_check_modules(libdw REQUIRED IMPORTED_TARGET libdw)
-pkg_check_modules(libelf REQUIRED IMPORTED_TARGET libelf)
-
-add_library(vp68k_systemc INTERFACE)
-find_package(SystemCLanguage CONFIG QUIET)
-if(SystemCLanguage_FOUND)
-    target_link_libraries(vp68k_systemc INTERFACE SystemC::systemc)
-    set(systemc_standard ${SystemC_CXX_STANDARD})
-else()
-    pkg_check_modules(systemc REQUIRED IMPORTED_TARGET systemc>=2.3.4)
-    target_link_libraries(vp68k_systemc INTERFACE PkgConfig::systemc)
-    set(systemc_standard 17)
-endif()
-
-# SystemC links only with code that claims the C++ standard that the library was built with.
-set(cplusplus_98 199711L)
-set(cplusplus_11 201103L)
-set(cplusplus_14 201402L)
-set(cplusplus_17 201703L)
-if(DEFINED cplusplus_${systemc_standard})
-    target_compile_definitions(vp68k_systemc INTERFACE SC_CPLUSPLUS=${cplusplus_${systemc_standard}})
-endif()

@@ -19,6 +19,8 @@ vp68k_library(cpu
     src/disassembler.cpp
     src/instruction.cpp
     src/m68000.cpp)
-target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE Boost::headers fmt::fmt)
+target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
 # Packing neighbouring counters into vector registers makes their next scalar load wait.
 target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)
+# A project that takes us in and names no build type would get a core many times slower.
+target_compile_options(vp68k_cpu PRIVATE $<$<CONFIG:>:-O2>)

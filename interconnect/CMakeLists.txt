@@ -2,6 +2,7 @@ vp68k_library(interconnect
     src/access_time.cpp
     src/address_map.cpp
     src/bus_arbiter.cpp
+    src/bus_pins.cpp
     src/clock_domain.cpp
     src/cycle_runner.cpp
     src/decoder.cpp
@@ -9,8 +10,11 @@ vp68k_library(interconnect
     src/master_port.cpp
     src/payload_pool.cpp
     src/pin.cpp
+    src/pins_to_tlm.cpp
     src/protocol_checker.cpp
+    src/register_adapter.cpp
     src/system_bus.cpp
     src/target_link.cpp
+    src/tlm_to_pins.cpp
     src/wire.cpp)
-target_link_libraries(vp68k_interconnect PUBLIC vp68k_systemc PRIVATE fmt::fmt)
+target_link_libraries(vp68k_interconnect PUBLIC vp68k::systemc PRIVATE fmt::fmt)

@@ -13,9 +13,11 @@ vp68k_library(platform
     src/board/board_file.cpp
     src/board/bus_segment.cpp
     src/board/device_types.cpp
+    src/board/foreign_ports.cpp
     src/board/glue_logic.cpp
     src/board/map_text.cpp
     src/board/netlist.cpp
+    src/board/plugin_loader.cpp
     src/board/region_keys.cpp
     src/board/setting.cpp
     src/debug/call_stack.cpp
@@ -23,7 +25,9 @@ vp68k_library(platform
     src/debug/crash_watch.cpp
     src/debug/debug_info.cpp
     src/debug/dwarf.cpp
+    src/debug/milestone.cpp
     src/debug/mistakes.cpp
+    src/debug/mode_switcher.cpp
     src/debug/processor_view.cpp
     src/debug/report.cpp
     src/debug/stack_tracker.cpp
@@ -53,6 +57,7 @@ vp68k_library(platform
     src/script/script_line.cpp
     src/script/script_runner.cpp
     src/script/script_steps.cpp
+    src/session.cpp
     src/text.cpp
     src/trace/coverage.cpp
     src/trace/trace_file.cpp
@@ -60,18 +65,31 @@ vp68k_library(platform
     src/trace/tracer.cpp)
 target_link_libraries(vp68k_platform
     PUBLIC vp68k::cpu vp68k::peripherals
-    PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json PkgConfig::libdw PkgConfig::libelf
-        tomlplusplus::tomlplusplus)
+    PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> fmt::fmt PkgConfig::libdw
+        PkgConfig::libelf tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+target_compile_definitions(vp68k_platform PUBLIC VP68K_RELEASE=${PROJECT_VERSION})
+
+# A plugin has our headers, and finds our code in the program that loads it.
+target_link_options(vp68k_platform INTERFACE -rdynamic)
+add_library(vp68k_plugin INTERFACE)
+add_library(vp68k::plugin ALIAS vp68k_plugin)
+set_target_properties(vp68k_plugin PROPERTIES EXPORT_NAME plugin)
+target_include_directories(vp68k_plugin INTERFACE $<TARGET_PROPERTY:vp68k_platform,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(vp68k_plugin INTERFACE VP68K_RELEASE=${PROJECT_VERSION})
+target_compile_features(vp68k_plugin INTERFACE cxx_std_20)
+target_link_libraries(vp68k_plugin INTERFACE vp68k::systemc)
 
 add_executable(vp68k
     src/cli/board_commands.cpp
     src/cli/disasm_command.cpp
     src/cli/host_side.cpp
+    src/cli/installation.cpp
     src/cli/main.cpp
     src/cli/messages.cpp
     src/cli/output_files.cpp
     src/cli/run_command.cpp
     src/cli/toolbox.cpp
     src/cli/terminal.cpp)
-target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH data_from_bin /${CMAKE_INSTALL_BINDIR} /${VP68K_DATA_DIR})
+target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}" VP68K_DATA_FROM_BIN="${data_from_bin}")
 target_link_libraries(vp68k PRIVATE vp68k::platform vp68k_warnings CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)

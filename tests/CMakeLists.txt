@@ -70,4 +70,5 @@ add_dependencies(test_tools vp68k demo_firmware examples monitor)
 
 add_subdirectory(benchmark)
 add_subdirectory(conformance)
+add_subdirectory(cosimulation)
 add_subdirectory(sw)

@@ -45,9 +45,9 @@ bus_control::inputs bus_control::seen_at(clock_count clock) const {
     return found != history_.rend() ? found->levels : inputs{};
 }
 
-clock_count bus_control::claim_bus(clock_count wanted) {
+clock_count bus_control::claim_bus(clock_count wanted, clock_count lead) {
     for (clock_count start = wanted;; start = std::max(start + 1, clock_.clock_at(current_tick()))) {
-        pass_time_until(clock_.start_of(start + clocks_before_request));
+        pass_time_until(clock_.start_of(start + lead));
         if (!seen_at(start).any())
             return last_start_ = start;
         if (history_.back().seen_at <= start) {

@@ -30,8 +30,8 @@ public:
         return history_.back().levels.any() || history_.back().seen_at > clock;
     }
 
-    /// Waits until AS can be asserted for a cycle that would start at `wanted`. Returns the clock at which it starts.
-    clock_count claim_bus(clock_count wanted);
+    /// For a cycle that would start at `wanted`: waits until `lead` clocks after it does, and returns its start.
+    clock_count claim_bus(clock_count wanted, clock_count lead);
     /// Valid once the kernel has reached that clock.
     [[nodiscard]] bool sees_halt(clock_count clock) const { return seen_at(clock).halt; }
     /// Since when the processor has been waiting for the pins to change, or `never`.

@@ -20,6 +20,7 @@ m68000::m68000(const sc_core::sc_module_name& name, const clock_domain& clock, c
       control_{std::make_unique<detail::bus_control>(
           "bus_control", clock, detail::bus_control::pins{reset_n, halt_n, in_reset_n, br_n, bgack_n, bg_n})} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
+    set_mode(options.mode);
     SC_THREAD(run);
     set_stack_size(stack_size);
     SC_METHOD(sense_ipl);
@@ -53,6 +54,11 @@ void m68000::set_registers(const register_set& registers) {
         core_.idle_until(clock_.first_clock_from(now()));
         wake();
     }
+}
+
+void m68000::set_mode(timing_mode mode) {
+    options_.mode = options_.bus == bus_kind::pins ? timing_mode::lt : mode;
+    core_.revoke(0, address_mask);
 }
 
 void m68000::observe(cpu_observer& observer, observed what) {
@@ -242,7 +248,7 @@ tlm::tlm_sync_enum m68000::nb_transport_bw(tlm::tlm_generic_payload& /*payload*/
 }
 
 void m68000::run_cycle(bus_cycle& cycle) {
-    if (cycle.start >= horizon_ || options_.bus == bus_kind::foreign) [[unlikely]]
+    if (cycle.start >= horizon_ || options_.bus != bus_kind::system) [[unlikely]]
         run_cycle_in_step(cycle);
     else
         transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
@@ -255,12 +261,16 @@ void m68000::run_cycle(bus_cycle& cycle) {
 
 /// With the kernel caught up first, and once HALT and the other masters allow.
 void m68000::run_cycle_in_step(bus_cycle& cycle) {
+    const clock_count lead = options_.bus == bus_kind::pins ? 0 : clocks_before_request;
     if (cycle.read_modify_write && cycle.way == direction::write) // TAS has kept the bus
-        control_->pass_time_until(clock_.start_of(cycle.start + clocks_before_request));
+        control_->pass_time_until(clock_.start_of(cycle.start + lead));
     else
-        cycle.start = control_->claim_bus(cycle.start);
+        cycle.start = control_->claim_bus(cycle.start, lead);
 
-    if (options_.bus == bus_kind::foreign && cycle.space == function_code::cpu_space) {
+    if (options_.bus == bus_kind::pins) {
+        transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
+        cycle.clocks = clock_.first_clock_from(now()) - cycle.start;
+    } else if (options_.bus == bus_kind::foreign && cycle.space == function_code::cpu_space) {
         cycle.ending = cycle_ending::vpa;
         cycle.clocks = end_of_vpa_cycle(cycle.start) - cycle.start;
     } else {
@@ -271,7 +281,7 @@ void m68000::run_cycle_in_step(bus_cycle& cycle) {
 }
 
 void m68000::ask_for_dmi(const bus_cycle& cycle) {
-    if (core_.has_grant(cycle.address, cycle.space, cycle.way))
+    if (options_.mode != timing_mode::lt || core_.has_grant(cycle.address, cycle.space, cycle.way))
         return;
     bus_payload& payload = payload_for(cycle);
     tlm::tlm_dmi dmi;

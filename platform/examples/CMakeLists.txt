@@ -4,4 +4,24 @@ vp68k_firmware(four_spaces_user.elf BARE SOURCES four_spaces/user.S OPTIONS -Wl,
 vp68k_firmware(two_processors.elf SOURCES two_processors/main.c)
 vp68k_firmware(dma.elf SOURCES dma/main.c)
 add_custom_target(examples ALL
-    DEPENDS write_protection.elf four_spaces_kernel.elf four_spaces_user.elf two_processors.elf dma.elf)
+    DEPENDS write_protection.elf four_spaces_kernel.elf four_spaces_user.elf two_processors.elf dma.elf
+            own_target.elf own_initiator.elf plugin.elf verilator.elf)
+
+# Each of these is also a project of its own.
+foreach(name own_target own_initiator plugin verilator)
+    vp68k_firmware(${name}.elf SOURCES ${name}/firmware.c)
+endforeach()
+unset(CMAKE_RUNTIME_OUTPUT_DIRECTORY)
+add_subdirectory(own_target)
+add_subdirectory(own_initiator)
+add_subdirectory(plugin)
+set(programs own_target own_initiator random_numbers)
+find_package(verilator QUIET)
+if(verilator_FOUND)
+    add_subdirectory(verilator)
+    list(APPEND programs glue_in_verilog)
+endif()
+foreach(program IN LISTS programs)
+    target_link_libraries(${program} PRIVATE vp68k_warnings)
+    add_dependencies(examples ${program})
+endforeach()

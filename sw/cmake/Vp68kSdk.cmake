@@ -8,7 +8,7 @@ include_guard(GLOBAL)
 enable_language(ASM)
 get_filename_component(VP68K_SDK ${CMAKE_CURRENT_LIST_DIR} DIRECTORY)
 set(VP68K_LINKER_SCRIPT ${VP68K_SDK}/runtime/reference.ld CACHE FILEPATH "The firmware's memory layout")
-find_program(VP68K_PROGRAM vp68k HINTS ${VP68K_SDK}/../build/bin)
+find_program(VP68K_PROGRAM vp68k HINTS ${VP68K_SDK}/../../../bin ${VP68K_SDK}/../build/bin)
 
 add_library(vp68k_runtime OBJECT ${VP68K_SDK}/runtime/start.S ${VP68K_SDK}/runtime/console.c)
 target_include_directories(vp68k_runtime PUBLIC ${VP68K_SDK}/runtime ${VP68K_SDK}/drivers)

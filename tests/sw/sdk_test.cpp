@@ -28,8 +28,8 @@ void follow_the_tutorial(const std::string& setting) {
         const process asking{run_command({"--gdb", "0"})};
         return asking.await_message("127.0.0.1:");
     }();
-    std::string script = fmt::format("set -e; exec 2>&1; {}; export VP68K='{}' PATH=\"{}:$PATH\"; cd '{}'\n", setting,
-                                     VP68K_SOURCE_DIR, built("bin"), scratch(""));
+    std::string script =
+        fmt::format("set -e; exec 2>&1; {}; export PATH=\"{}:$PATH\"; cd '{}'\n", setting, built("bin"), scratch(""));
     std::vector<std::string> expected;
     std::string fence;
     for (const std::string& line : lines_of(content_of(VP68K_SOURCE_DIR "/docs/bring-up.md"))) {

@@ -2,6 +2,8 @@
 
 #include "board_builder.hpp"
 
+#include <vp68k/platform/input_error.hpp>
+
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 
@@ -21,6 +23,50 @@ board::~board() = default;
 
 std::vector<board::tapped_wire> board::tap(std::string_view pins, const setting& asked_by) {
     return nets_->tap(pins, asked_by);
+}
+
+detail::bus_segment& board::segment_named(std::string_view name) {
+    std::vector<std::string_view> names;
+    for (const auto& each : segments_) {
+        if (each->name() == name)
+            return *each;
+        names.push_back(each->name());
+    }
+    throw std::invalid_argument{"no bus is named " + in_quotes(name) + "; " + suggest(name, names)};
+}
+
+void board::attach(system_bus::target_socket& target, const region& where, std::string_view bus) {
+    detail::bus_segment& segment = segment_named(bus);
+    const std::size_t index = segment.map(target, where);
+    devices_.push_back({"own", where, 0, nullptr, nullptr, segment.name(), &segment.bus(), index});
+}
+
+master_port& board::attach_master(tlm::tlm_base_initiator_socket_b<>& master, const std::string& name,
+                                  std::string_view bus) try {
+    return segment_named(bus).add_master({.key = name, .path = name, .origin = name}, master);
+} catch (const input_error& error) {
+    throw std::invalid_argument{error.what()};
+}
+
+void board::attach_interrupt(sc_core::sc_signal_in_if<bool>& line, interrupt_level level, polarity sense,
+                             std::string_view vector_from, std::string_view bus) {
+    detail::bus_segment& segment = segment_named(bus);
+    const auto responder = std::find_if(devices_.begin(), devices_.end(), [&](const fitted_device& each) {
+        return each.where.name == vector_from && each.bus == &segment.bus();
+    });
+    if (segment.cpu() == nullptr)
+        throw std::invalid_argument{"an interrupt goes to a processor; name its bus"};
+    if (!vector_from.empty() && responder == devices_.end())
+        throw std::invalid_argument{"no target on that bus is named " + in_quotes(vector_from) + "; attach it first"};
+    const auto* signal = dynamic_cast<sc_core::sc_object*>(&line);
+    segment.bus().interrupts.add(
+        line, {level, vector_from.empty() ? std::nullopt : std::optional{responder->region_index},
+               !vector_from.empty() || signal == nullptr ? std::string{vector_from} : signal->name(), sense});
+}
+
+void board::set_mode(timing_mode mode) {
+    for (const processor& each : processors_)
+        each.cpu->set_mode(mode);
 }
 
 void board::before_end_of_elaboration() {

@@ -1,8 +1,11 @@
 #include "board_builder.hpp"
 
 #include "../text.hpp"
+#include "foreign_ports.hpp"
+#include "plugin_loader.hpp"
 #include "region_keys.hpp"
 
+#include <vp68k/interconnect/register_adapter.hpp>
 #include <vp68k/platform/input_error.hpp>
 
 #include <fmt/format.h>
@@ -153,11 +156,15 @@ bus_segment& board_builder::segment_of(const setting& device) {
 }
 
 /// Also checks the keys, since the type says which there are.
-const device_type& board_builder::read_type(const setting& entry) const {
-    const names common = names{"type", "bus"} + region_keys();
+model_type board_builder::read_type(const setting& entry) const {
+    const setting* plugin = entry.find("plugin");
+    const std::vector<model_type> types = plugin != nullptr ? load_plugin(*plugin) : device_types();
+    const names common =
+        names{"type", "bus", "plugin"} + region_keys() +
+        (plugin != nullptr ? names{"irq", "irq_to", "pins", "priority", "register_width", "byte_order"} : names{});
     names type_names;
     names keys_of_any_type = common;
-    for (const device_type& type : device_types()) {
+    for (const model_type& type : types) {
         type_names.push_back(type.name);
         keys_of_any_type = keys_of_any_type + type.keys;
     }
@@ -170,27 +177,36 @@ const device_type& board_builder::read_type(const setting& entry) const {
             entry.refuse(fmt::format("no device is named {}; {}", in_quotes(entry.key), suggest(entry.key, known)));
         }
     }
-    const device_type& type = device_types().at(entry.require("type", R"(type = "ram")").as_choice(type_names));
+    const model_type& type = types.at(entry.require("type", R"(type = "ram")").as_choice(type_names));
     entry.allow_only(common + type.keys);
     return type;
 }
 
 void board_builder::fit(const setting& entry) {
     check_name(entry, "device", processor_names());
-    const device_type& type = read_type(entry);
+    const model_type type = read_type(entry);
     bus_segment& segment = segment_of(entry);
     region where = read_region(entry, segment.clock(), type.default_ending);
     const auto on_exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); };
     // The prefix keeps a device's name from clashing with the board's own parts.
-    made_device made = type.make({("device_" + entry.key).c_str(), entry, segment, on_exit});
+    const std::string name = "device_" + entry.key;
+    std::uint16_t master_number = 0;
+    const auto add_master = [&](bus_segment::initiator_socket& master) -> master_port& {
+        master_port& port = segment.add_master(entry, master);
+        master_number = port.number();
+        return port;
+    };
+    made_model made = type.make(device_context{{name.c_str(), entry, segment.clock(), add_master}, segment, on_exit});
+    if (entry.find("plugin") != nullptr)
+        adapt_foreign_model(entry, segment, made);
     auto* storage = dynamic_cast<memory*>(made.model.get());
     const setting* window = entry.find("window");
     where.size = window != nullptr ? read_window(*window, made.size) : made.size;
     where.timing = storage != nullptr ? target_timing::annotated : target_timing::synchronised;
 
-    board::fitted_device& device = board_.devices_.emplace_back(
-        board::fitted_device{type.name, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
-    device.master_number = made.master_number;
+    board::fitted_device& device = board_.devices_.emplace_back(board::fitted_device{
+        std::string{type.name}, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
+    device.master_number = master_number;
     sockets_.push_back(made.socket);
     try {
         device.region_index = segment.map(*made.socket, where);
@@ -204,7 +220,24 @@ void board_builder::fit(const setting& entry) {
     fit_interrupt(entry, type, device);
 }
 
-void board_builder::fit_interrupt(const setting& entry, const device_type& type, board::fitted_device& device) {
+void board_builder::adapt_foreign_model(const setting& entry, bus_segment& segment, made_model& made) {
+    if (!made.model || made.socket == nullptr)
+        entry.refuse("the plugin has made no model, or one with no socket; have it return both");
+    nets_.add_module(entry.key, segment.add_glue<foreign_ports>("foreign_ports", *made.model, segment.clock()));
+    const setting* width = entry.find("register_width");
+    const setting* order = entry.find("byte_order");
+    if (width == nullptr && order != nullptr)
+        order->refuse("byte_order is that of a register; add register_width = 32");
+    if (width == nullptr)
+        return;
+    const register_format format{1U << width->as_choice({"8", "16", "32", "64"}),
+                                 static_cast<byte_order>(order != nullptr ? order->as_choice({"little", "big"}) : 0)};
+    auto& adapter = segment.add_glue<register_adapter>("register_adapter", segment.clock(), format);
+    adapter.to_model.bind(segment.checked(*made.socket));
+    made.socket = &adapter.socket;
+}
+
+void board_builder::fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device) {
     const names processors = processor_names();
     const auto own = std::find(processors.begin(), processors.end(), device.bus_name);
     const setting* irq_to = entry.find("irq_to");
@@ -216,6 +249,8 @@ void board_builder::fit_interrupt(const setting& entry, const device_type& type,
     if (device.irq == 0)
         return;
 
+    if (!nets_.has_interrupt_pin(entry.key))
+        irq->refuse("this model has no interrupt; give it a port whose name begins with irq");
     bus_segment& handler = *board_.segments_.at(device.irq_processor);
     std::optional<std::size_t> vector_region;
     if (type.supplies_vector && device.bus == &handler.bus()) {

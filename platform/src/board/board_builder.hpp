@@ -18,9 +18,10 @@ private:
     [[nodiscard]] std::vector<std::string_view> processor_names() const;
     bus_segment& segment_of(const setting& device);
 
-    [[nodiscard]] const device_type& read_type(const setting& entry) const;
+    [[nodiscard]] model_type read_type(const setting& entry) const;
     void fit(const setting& entry);
-    void fit_interrupt(const setting& entry, const device_type& type, board::fitted_device& device);
+    void adapt_foreign_model(const setting& entry, bus_segment& segment, made_model& made);
+    void fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device);
     void fit_overlay(const setting& overlay, std::size_t device_index);
     void end_overlay(const setting& overlay, const board::fitted_device& device, std::size_t region_index);
     void check_shared_addresses() const;

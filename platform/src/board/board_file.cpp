@@ -116,6 +116,13 @@ setting read_board(const std::string& name_or_path) {
     return parse_board(detail::read_file(name_or_path, board_file_size_limit), name_or_path);
 }
 
+setting describe_board(std::initializer_list<std::string_view> assignments) {
+    setting board{.key = {}, .path = {}, .origin = "the board"};
+    for (const std::string_view each : assignments)
+        override_setting(board, each);
+    return board;
+}
+
 void override_setting(setting& board, std::string_view assignment) {
     const std::string origin = fmt::format("--set {}", assignment);
     const std::size_t equals = assignment.find('=');

@@ -30,6 +30,8 @@ public:
     /// Whether the cycle under way is the processor's own.
     [[nodiscard]] bool processor_has_bus() const { return cpu_ && !(arbiter_ && arbiter_->granted()); }
 
+    /// What to bind to in its place.
+    system_bus::target_socket& checked(system_bus::target_socket& target);
     /// Throws map_error.
     std::size_t map(system_bus::target_socket& target, const region& where);
     /// `keys` are the master's own, which may give its priority.
@@ -53,7 +55,6 @@ public:
 
 private:
     [[nodiscard]] std::string module_name(std::string_view kind) const;
-    system_bus::target_socket& checked(system_bus::target_socket& target);
     master_port& add_port(const setting& keys, const clock_domain& master_clock);
 
     std::string name_;

@@ -56,10 +56,9 @@ std::string table_of(const board& shown, const system_bus& bus) {
             if (!index || each.bus != &bus)
                 continue;
             const region& where = bus.regions().entries().at(*index);
-            rows.push_back({fmt::format("${:06X}-${:06X}", where.base, where.last()), where.name,
-                            std::string{each.type}, size_text(where.size), lanes_of(where),
-                            where.ending == termination::vpa ? "VPA" : "DTACK", waits_of(where),
-                            each.irq != 0 ? std::to_string(each.irq) : "", notes_on(each, where)});
+            rows.push_back({fmt::format("${:06X}-${:06X}", where.base, where.last()), where.name, each.type,
+                            size_text(where.size), lanes_of(where), where.ending == termination::vpa ? "VPA" : "DTACK",
+                            waits_of(where), each.irq != 0 ? std::to_string(each.irq) : "", notes_on(each, where)});
         }
     }
     std::stable_sort(rows.begin(), rows.end(), [](const row& one, const row& other) { return one[0] < other[0]; });

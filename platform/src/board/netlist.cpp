@@ -127,6 +127,10 @@ void netlist::add_reset_line(const std::string& device, const std::string& proce
         join(*reset->second, pin_named(processor, "reset"));
 }
 
+bool netlist::has_interrupt_pin(const std::string& device) const {
+    return std::ranges::any_of(modules_.at(device), [](const auto& each) { return each.first.starts_with("irq"); });
+}
+
 bool netlist::is_wired(const std::string& device, std::string_view name) {
     return pin_named(device, name).wired;
 }

@@ -30,6 +30,7 @@ public:
     /// Joins the device's RESET pin, if it has one and that has no wire yet, to the processor's.
     void add_reset_line(const std::string& device, const std::string& processor);
 
+    [[nodiscard]] bool has_interrupt_pin(const std::string& device) const;
     [[nodiscard]] bool is_wired(const std::string& device, std::string_view name);
     /// Whether any other pin on its wire can pull it low.
     [[nodiscard]] bool is_driven(const std::string& device, std::string_view name);

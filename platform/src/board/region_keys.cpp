@@ -59,7 +59,8 @@ clock_count read_clocks(const setting* key) {
 }
 
 double read_seconds(const setting* key) {
-    return key != nullptr ? key->as_seconds() : 0;
+    constexpr double longest = 1e-3;
+    return key != nullptr ? key->as_seconds(longest) : 0;
 }
 
 refresh_timing read_refresh(const setting& refresh, const clock_domain& clock) {

@@ -113,10 +113,10 @@ double setting::as_frequency() const {
     return *hertz;
 }
 
-double setting::as_seconds() const {
+double setting::as_seconds(double longest) const {
     const auto seconds = parse_time(value());
-    if (!seconds || *seconds > 1e-3)
-        refuse_value(R"(give a time up to 1 ms with its unit, such as "150 ns")");
+    if (!seconds || *seconds > longest)
+        refuse_value(fmt::format(R"(give a time of up to {} s with its unit, such as "150 ns")", longest));
     return *seconds;
 }
 

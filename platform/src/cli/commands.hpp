@@ -5,20 +5,11 @@
 #include "../trace/trace_filter.hpp"
 #include "messages.hpp"
 
-#include <vp68k/platform/setting.hpp>
+#include <vp68k/platform/session.hpp>
 
 #include <optional>
 
 namespace vp68k::cli {
-
-namespace exit_status {
-inline constexpr int success = 0;
-inline constexpr int test_failed = 123;
-inline constexpr int limit_reached = 124;
-inline constexpr int refused = 125;
-inline constexpr int cannot_continue = 126;
-inline constexpr int largest = 255;
-} // namespace exit_status
 
 struct board_options {
     std::string name = "reference";
@@ -29,6 +20,7 @@ struct run_options {
     std::vector<std::string> files;
     board_options board;
     std::string mode = "at";
+    std::vector<std::string> mode_switches;
     std::optional<std::string> until;
     std::optional<std::string> statistics_file;
     bool check_protocol = false;
@@ -53,6 +45,8 @@ struct run_options {
 setting describe_board(const board_options& options);
 
 int run(const run_options& options);
+/// Throws input_error if there is no such thing, or it is not installed.
+std::string installed_path(const std::string& name);
 int list_boards(const std::optional<std::string>& name);
 int show_map(const board_options& options);
 int disassemble_files(const std::vector<std::string>& files);

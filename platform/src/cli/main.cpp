@@ -28,16 +28,15 @@ void add_board_options(CLI::App& command, board_options& options) {
 }
 
 void add_run_options(CLI::App& run_command, run_options& running) {
-    run_command
-        .add_option("FILE", running.files,
-                    "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd][:PROCESSOR|:MEMORY]")
-        ->type_name("");
     add_board_options(run_command, running.board);
     run_command
         .add_option("--mode", running.mode,
                     "Approximately timed (default), or loosely timed: faster, with the same results")
         ->transform(CLI::IsMember({"at", "lt"}, CLI::ignore_case).description(""))
         ->type_name("at|lt");
+    run_command.add_option("--switch", running.mode_switches, "Change the mode while running, such as at@main")
+        ->type_name("MODE@WHEN")
+        ->allow_extra_args(false);
     run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")
         ->type_name("TIME");
     run_command.add_option("--stats", running.statistics_file, "Write the counts and a digest of the final state")
@@ -89,9 +88,20 @@ int dispatch(int argc, char** argv) {
 
     run_options running;
     CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
-    add_run_options(run_command, running);
-    add_host_options(*run_command.add_option_group("The host"), running);
-    add_debugging_options(*run_command.add_option_group("Debugging and testing"), running);
+    run_command
+        .add_option("FILE", running.files,
+                    "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd][:PROCESSOR|:MEMORY]")
+        ->type_name("");
+    CLI::App& demo_command = *app.add_subcommand("demo", "Run the demo firmware, with any options of run");
+    for (CLI::App* each : {&run_command, &demo_command}) {
+        add_run_options(*each, running);
+        add_host_options(*each->add_option_group("The host"), running);
+        add_debugging_options(*each->add_option_group("Debugging and testing"), running);
+    }
+
+    std::string installed;
+    CLI::App& path_command = *app.add_subcommand("path", "Say where something is that comes with vp68k");
+    path_command.add_option("WHAT", installed, "boards, demo, examples, monitor or sdk")->required()->type_name("");
 
     std::optional<std::string> board_to_print;
     CLI::App& boards_command = *app.add_subcommand("boards", "List the built-in boards, or print the file of one");
@@ -113,8 +123,14 @@ int dispatch(int argc, char** argv) {
         throw input_error{"command line", fmt::format("{}; see vp68k --help", error.what())};
     }
 
-    if (run_command.parsed())
+    if (demo_command.parsed())
+        running.files = {installed_path("demo")};
+    if (run_command.parsed() || demo_command.parsed())
         return run(running);
+    if (path_command.parsed()) {
+        fmt::print("{}\n", installed_path(installed));
+        return exit_status::success;
+    }
     if (boards_command.parsed())
         return list_boards(board_to_print);
     if (map_command.parsed())
@@ -146,7 +162,7 @@ int sc_main(int argc, char** argv) {
         return status;
     } catch (const std::exception& error) {
         say(error.what());
-        return exit_status::refused;
+        return vp68k::exit_status::refused;
     }
 }
 

@@ -86,19 +86,15 @@ std::optional<int> report_ending(board& target, const toolbox& tools, const run_
         return fmt::format("at clock {}, PC {}", result.clocks,
                            tools.view(0).describe_code(target.cpu().registers().pc & address_mask));
     };
-    switch (result.ending) {
-    case run_ending::firmware_exit: return std::min<int>(target.exit_status().value_or(0), exit_status::largest);
-    case run_ending::host_request:
-        if (!tools.script_has_ended())
-            say("ended " + where());
-        return std::nullopt;
-    case run_ending::limit_reached:
-        if (limit == never)
-            throw input_error{"run", "simulated time has run out after 200 days; end the run with --until"};
+    if (result.ending == run_ending::limit_reached && limit == never)
+        throw input_error{"run", "simulated time has run out after 200 days; end the run with --until"};
+    if (result.ending == run_ending::limit_reached)
         say("reached --until " + where());
-        return exit_status::limit_reached;
-    default: say_lines(tools.explain(result).text()); return exit_status::cannot_continue;
-    }
+    else if (result.ending == run_ending::host_request && !tools.script_has_ended())
+        say("ended " + where());
+    else if (result.is_dead_end())
+        say_lines(tools.explain(result).text());
+    return exit_status_of(target, result);
 }
 
 } // namespace

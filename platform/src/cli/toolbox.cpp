@@ -25,6 +25,8 @@ toolbox::toolbox(const run_options& options, board& target, std::span<const imag
         crashes_.emplace_back(views_.emplace_back(target, index, images), sink);
     watch_for_misuse(target);
     host.add(*this);
+    if (!options.mode_switches.empty())
+        host.add(switcher_.emplace(options.mode_switches, views_));
     if (options.gdb_port) {
         host.add(gdb_.emplace(*options.gdb_port, views_, host,
                               [this](const run_result& result) { return explain(result); }));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "../debug/checks.hpp"
+#include "../debug/mode_switcher.hpp"
 #include "../gdb/gdb_server.hpp"
 #include "../script/script_runner.hpp"
 #include "../trace/coverage.hpp"
@@ -38,6 +39,7 @@ private:
     detail::processor_views views_;
     std::deque<detail::crash_watch> crashes_;
     std::optional<detail::gdb_server> gdb_;
+    std::optional<detail::mode_switcher> switcher_;
     filled_bytes written_;
     std::deque<detail::checks> checks_;
     std::optional<detail::trace_file> instruction_trace_;

@@ -69,6 +69,23 @@ std::string image::place(unsigned line) const {
     return line == 0 ? source.path : fmt::format("{}:{}", source.path, line);
 }
 
+void copy_image(const image& file, std::span<std::uint8_t> memory, bus_address base) {
+    const bus_address first =
+        file.format == image_format::raw ? file.source.first_address(file.source.address.value_or(base)) : 0;
+    for (const image::chunk& part : file.chunks) {
+        std::uint64_t address = first + part.address;
+        for (const std::uint8_t byte : file.bytes_of(part)) {
+            if (address - base >= memory.size())
+                throw input_error{
+                    file.place(part.line),
+                    fmt::format("the byte for ${:06X} lies outside the memory; link it for ${:06X}-${:06X}", address,
+                                base, base + memory.size() - 1)};
+            memory[address - base] = byte;
+            address += file.source.step();
+        }
+    }
+}
+
 image_source parse_image_source(const std::string& argument) {
     image_source source{argument};
     const auto names_a_file = [&] {

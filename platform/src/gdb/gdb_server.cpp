@@ -209,8 +209,7 @@ void gdb_server::show(const report& found) {
 }
 
 bool gdb_server::averts(const run_result& result) {
-    if (client_ < 0 || result.ending == run_ending::firmware_exit || result.ending == run_ending::limit_reached ||
-        result.ending == run_ending::host_request)
+    if (client_ < 0 || !result.is_dead_end())
         return false;
     const auto will_stop = [&](const debugged_cpu& each) { return each.has_stop() && resumed_[each.view().index()]; };
     if (std::exchange(has_revived_, false) ||

@@ -14,6 +14,7 @@ namespace {
 constexpr std::string_view help = R"(monitor clocks        clocks, instructions and simulated time
 monitor map           the memory map
 monitor device NAME   a chip's registers, decoded
+monitor mode [at|lt]  shows or switches the timing mode
 monitor reset         resets the board when it next runs; then use: maintenance flush register-cache
 monitor catch [N]     stops at the instruction that causes exception N; lists those caught
 monitor uncatch [N]   no longer does, for N or for any
@@ -69,6 +70,10 @@ std::string run_monitor_command(debugged_board& target, std::string_view command
         return clocks(target);
     if (name == "map")
         return map_text(whole);
+    if (name == "mode" && (argument == "at" || argument == "lt"))
+        whole.set_mode(argument == "at" ? timing_mode::at : timing_mode::lt);
+    if (name == "mode")
+        return fmt::format("mode {}\n", whole.cpu().mode() == timing_mode::at ? "at" : "lt");
     if (name == "device")
         return show_device(whole, argument);
     if (name == "catch" || name == "uncatch")

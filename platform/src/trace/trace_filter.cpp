@@ -4,54 +4,16 @@
 
 #include <vp68k/platform/input_error.hpp>
 #include <vp68k/platform/quantity.hpp>
-#include <vp68k/platform/supervisor.hpp>
 
 #include <algorithm>
 
 namespace vp68k::detail {
-namespace {
-
-bool begins_as_number(std::string_view text) {
-    return !text.empty() && (text[0] == '$' || std::isdigit(static_cast<unsigned char>(text[0])) != 0);
-}
-
-/// For each processor. At least one has it.
-std::vector<const debug_info::symbol*> find_symbol(const std::string& name, const processor_views& views,
-                                                   std::string_view option) {
-    std::vector<const debug_info::symbol*> found;
-    for (const processor_view& view : views)
-        found.push_back(view.symbols().find(name));
-    if (std::count(found.begin(), found.end(), nullptr) == std::ssize(found))
-        found.front() = &views.front().symbols().require(name, option);
-    return found;
-}
-
-trace_filter::bound read_bound(const std::string& text, const processor_views& views, std::string_view option) {
-    const clock_domain& clock = views.front().processor().clock;
-    if (const auto clocks = parse_duration(text, clock.hertz()))
-        return {clock.start_of(std::min(*clocks, supervisor::longest_run(clock)))};
-    trace_filter::bound made;
-    if (!begins_as_number(text)) {
-        for (const debug_info::symbol* each : find_symbol(text, views, option))
-            made.addresses.push_back(each != nullptr ? std::optional{each->address} : std::nullopt);
-        return made;
-    }
-    // A bare decimal is more likely a time without its unit.
-    const auto address = text.find_first_of("$xX") != std::string::npos ? parse_number(text) : std::nullopt;
-    if (!address || *address > address_mask)
-        throw input_error{option,
-                          in_quotes(text) + " is neither a time nor a place; give such as 5ms, 1000clk, main or 0x400"};
-    made.addresses.assign(views.size(), static_cast<bus_address>(*address));
-    return made;
-}
-
-} // namespace
 
 trace_filter::trace_filter(const trace_limits& limits, const processor_views& views) {
     if (limits.from)
-        from_ = read_bound(*limits.from, views, "--trace-from");
+        from_ = read_milestone(*limits.from, views, "--trace-from");
     if (limits.to)
-        to_ = read_bound(*limits.to, views, "--trace-to");
+        to_ = read_milestone(*limits.to, views, "--trace-to");
     if (from_.time != never && to_.time <= from_.time)
         throw input_error{"--trace-to", "the trace would end before it begins; give a later time"};
     for (const std::string& item : limits.only)
@@ -88,9 +50,8 @@ void trace_filter::add(const std::string& item, const processor_views& views) {
 }
 
 void trace_filter::note_instruction(std::size_t processor, bus_address address, tick now) {
-    bound& awaited = from_.time == never ? from_ : to_;
-    if (!awaited.addresses.empty() && awaited.addresses[processor] == address &&
-        (&awaited == &from_ || now >= from_.time))
+    milestone& awaited = from_.time == never ? from_ : to_;
+    if (awaited.is_at(processor, address) && (&awaited == &from_ || now >= from_.time))
         awaited = {now};
 }
 

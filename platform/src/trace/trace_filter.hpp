@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../debug/processor_view.hpp"
+#include "../debug/milestone.hpp"
 
 namespace vp68k::detail {
 
@@ -14,12 +14,6 @@ struct trace_limits {
 /// What is to go into a trace.
 class trace_filter {
 public:
-    /// A time, or when a processor first comes to a symbol.
-    struct bound {
-        tick time = never;
-        std::vector<std::optional<bus_address>> addresses = {}; ///< by processor, until one has been reached
-    };
-
     /// Throws input_error.
     trace_filter(const trace_limits& limits, const processor_views& views);
 
@@ -46,8 +40,8 @@ private:
     [[nodiscard]] bool takes_all() const { return ranges_.empty() && devices_.empty(); }
     [[nodiscard]] bool takes(const board::fitted_device* target) const;
 
-    bound from_{0};
-    bound to_;
+    milestone from_{0};
+    milestone to_;
     std::vector<address_range> ranges_;
     std::vector<const board::fitted_device*> devices_;
 };

@@ -18,6 +18,8 @@ enum class bus_kind : std::uint8_t {
     system,
     /// Any other. The processor autovectors by itself, and lets the kernel catch up before each transaction.
     foreign,
+    /// A tlm_to_pins. It is called by b_transport as S0 begins, and returns as S7 does, in either mode.
+    pins,
 };
 
 struct cpu_options {
@@ -77,6 +79,10 @@ public:
 
     /// While it is at rest, or from cpu_observer::instruction_begins(). See core::set_registers().
     void set_registers(const register_set& registers);
+
+    [[nodiscard]] timing_mode mode() const { return options_.mode; }
+    /// At any time. It changes no result.
+    void set_mode(timing_mode mode);
 
     /// Observing changes no result. It can begin, change and end at any time.
     void observe(cpu_observer& observer, observed what);

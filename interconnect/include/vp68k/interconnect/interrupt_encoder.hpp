@@ -10,6 +10,8 @@
 
 namespace vp68k {
 
+enum class polarity : bool { active_low, active_high };
+
 /// The priority encoder in front of the IPL pins, and the daisy chain that says who answers an acknowledge.
 class interrupt_encoder : public sc_core::sc_module {
 public:
@@ -21,12 +23,13 @@ public:
         /// The region whose target supplies the vector. Without one, the acknowledge ends with VPA: the autovector.
         std::optional<std::size_t> vector_region;
         std::string name = {}; ///< for messages
+        polarity sense = polarity::active_low;
     };
 
     explicit interrupt_encoder(const sc_core::sc_module_name& name);
 
-    /// Adds an active-low request line to the end of its level's daisy chain. Throws unless the level is 1 to 7.
-    void add(sc_core::sc_signal_in_if<bool>& request_n, const source& added);
+    /// Adds a request line to the end of its level's daisy chain. Throws unless the level is 1 to 7.
+    void add(sc_core::sc_signal_in_if<bool>& request, const source& added);
 
     /// The first source that requests this level now, or null.
     [[nodiscard]] const source* requester(interrupt_level level) const;

@@ -18,6 +18,9 @@ struct run_result {
     run_ending ending = run_ending::host_request;
     clock_count clocks = 0;
     std::size_t processor = 0; ///< the one that the ending tells of
+
+    /// Whether the machine can never continue.
+    [[nodiscard]] bool is_dead_end() const { return ending >= run_ending::double_fault && ending <= run_ending::held; }
 };
 
 /// What the firmware does about input that has not come.

@@ -25,11 +25,11 @@ public:
     static constexpr std::size_t processor_limit = 16;
 
     struct fitted_device {
-        std::string_view type;
+        std::string type;
         region where;
         interrupt_level irq = 0;
-        std::unique_ptr<sc_core::sc_module> model;
-        memory* storage = nullptr; ///< the model, if it is ROM or RAM
+        std::unique_ptr<sc_core::sc_module> model; ///< null if it was attached
+        memory* storage = nullptr;                 ///< the model, if it is ROM or RAM
 
         std::string bus_name = {}; ///< its processor's, or "shared"
         system_bus* bus = nullptr;
@@ -71,6 +71,18 @@ public:
     /// The serial chip that is to talk to the host, or null.
     mc6850* console() { return console_; }
 
+    // For models of your own, until the simulation starts. `bus` is a processor's name, or "shared". These throw
+    // std::invalid_argument.
+    void attach(system_bus::target_socket& target, const region& where, std::string_view bus = "cpu");
+    master_port& attach_master(tlm::tlm_base_initiator_socket_b<>& master, const std::string& name,
+                               std::string_view bus = "cpu");
+    /// It is autovectored, unless `vector_from` names the target on that bus that answers the acknowledge.
+    void attach_interrupt(sc_core::sc_signal_in_if<bool>& line, interrupt_level level, polarity sense,
+                          std::string_view vector_from = {}, std::string_view bus = "cpu");
+
+    /// Of all its processors, at any time. It changes no result.
+    void set_mode(timing_mode mode);
+
     /// Until the simulation starts: the wires of `DEVICE.PIN`, or the eight of a port, to read and to drive.
     /// `asked_by` is blamed if there are none.
     std::vector<tapped_wire> tap(std::string_view pins, const setting& asked_by);
@@ -86,6 +98,7 @@ private:
     friend detail::board_builder;
     SC_HAS_PROCESS(board);
 
+    detail::bus_segment& segment_named(std::string_view name);
     void before_end_of_elaboration() override;
     void exit(std::uint16_t status, detail::bus_segment& from);
     void pause_processors();

@@ -82,6 +82,9 @@ struct image {
     [[nodiscard]] std::string place(unsigned line) const;
 };
 
+/// For a platform without a board: puts the image into one memory that begins at `base`.
+void copy_image(const image& file, std::span<std::uint8_t> memory, bus_address base = 0);
+
 image_source parse_image_source(const std::string& argument);
 image read_image(const image_source& source);
 /// The format is recognised from the content alone.

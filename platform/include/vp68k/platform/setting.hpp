@@ -34,7 +34,7 @@ struct setting {
     [[nodiscard]] std::uint32_t as_address() const;
     [[nodiscard]] std::uint32_t as_size() const;
     [[nodiscard]] double as_frequency() const;
-    [[nodiscard]] double as_seconds() const;
+    [[nodiscard]] double as_seconds(double longest = 86'400) const;
     /// From a time, or a number of clocks.
     [[nodiscard]] std::uint32_t as_clocks(double hertz, std::uint32_t lowest, std::uint32_t highest) const;
     [[nodiscard]] bool as_flag() const;

@@ -1,0 +1,31 @@
+# What a program that links vp68k needs too. An installation has a copy of this file.
+
+find_package(PkgConfig REQUIRED)
+find_package(fmt 9 REQUIRED)
+find_package(tomlplusplus 3.3 REQUIRED)
+pkg_check_modules(libdw REQUIRED IMPORTED_TARGET libdw)
+pkg_check_modules(libelf REQUIRED IMPORTED_TARGET libelf)
+if(TARGET vp68k::systemc)
+    return()
+endif()
+
+add_library(vp68k::systemc INTERFACE IMPORTED GLOBAL)
+find_package(SystemCLanguage CONFIG QUIET)
+if(SystemCLanguage_FOUND)
+    target_link_libraries(vp68k::systemc INTERFACE SystemC::systemc)
+    set(systemc_standard ${SystemC_CXX_STANDARD})
+else()
+    pkg_check_modules(systemc REQUIRED IMPORTED_TARGET systemc>=2.3.4)
+    target_link_libraries(vp68k::systemc INTERFACE PkgConfig::systemc)
+    set(systemc_standard 17)
+endif()
+
+# SystemC links only with code that claims the C++ standard that the library was built with.
+set(cplusplus_98 199711L)
+set(cplusplus_11 201103L)
+set(cplusplus_14 201402L)
+set(cplusplus_17 201703L)
+if(DEFINED cplusplus_${systemc_standard})
+    set(VP68K_SYSTEMC_FLAG -DSC_CPLUSPLUS=${cplusplus_${systemc_standard}})
+    target_compile_definitions(vp68k::systemc INTERFACE ${VP68K_SYSTEMC_FLAG})
+endif()

@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.25)
+project(own_initiator CXX)
+if(NOT TARGET vp68k::platform)
+    find_package(vp68k REQUIRED)
+endif()
+
+add_executable(own_initiator main.cpp)
+target_link_libraries(own_initiator PRIVATE vp68k::platform)

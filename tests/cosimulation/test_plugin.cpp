@@ -1,0 +1,53 @@
+#include <vp68k/peripherals/latch.hpp>
+#include <vp68k/platform/plugin.hpp>
+
+#include <tlm_utils/simple_initiator_socket.h>
+
+namespace {
+
+/// Counts the clocks while `gate` is high, and writes the count to $100001 when it falls. `odd` is its lowest bit.
+struct counter : sc_core::sc_module {
+    tlm_utils::simple_target_socket<counter> socket{"socket"};
+    tlm_utils::simple_initiator_socket<counter> master{"master"};
+    sc_core::sc_in<bool> clk{"clk"}, gate{"gate"}, reset{"reset"};
+    sc_core::sc_out<bool> odd{"odd"};
+
+    SC_CTOR(counter) {
+        SC_METHOD(count);
+        sensitive << clk.pos();
+        SC_THREAD(report);
+    }
+    void count() {
+        value = static_cast<std::uint8_t>(reset.read() ? 0 : value + (gate.read() ? 1 : 0));
+        odd.write(value % 2 != 0);
+    }
+    void report() {
+        for (vp68k::bus_payload payload;;) {
+            wait(gate.negedge_event());
+            payload.prepare(tlm::TLM_WRITE_COMMAND, 0x100001, 1);
+            payload.data[0] = value;
+            sc_core::sc_time delay;
+            master->b_transport(payload, delay);
+        }
+    }
+
+    std::uint8_t value = 0;
+};
+
+vp68k::made_model make_counter(const vp68k::model_context& context) {
+    auto model = std::make_unique<counter>(context.name);
+    context.add_master(model->master);
+    auto* socket = &model->socket;
+    return {std::move(model), socket, 1};
+}
+
+/// Its code is in the program that loads the plugin.
+vp68k::made_model make_latch(const vp68k::model_context& context) {
+    auto model = std::make_unique<vp68k::latch>(context.name);
+    auto* socket = &model->socket;
+    return {std::move(model), socket, 1};
+}
+
+} // namespace
+
+VP68K_PLUGIN({"counter", make_counter}, {"own_latch", make_latch})
