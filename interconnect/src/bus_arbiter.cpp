@@ -13,7 +13,7 @@ constexpr clock_count request_to_grant = 3;
 /// The data sheet wants BGACK to last a clock and a half.
 constexpr clock_count shortest_tenure = 2;
 /// From the end of a TAS's read until its write has asserted AS. On the chip, AS stays asserted throughout.
-constexpr clock_count pause_in_tas = 4;
+constexpr clock_count hold_after_tas_read = 4;
 
 } // namespace
 
@@ -52,7 +52,7 @@ void bus_arbiter::note_response(const tlm::tlm_generic_payload& payload, tick re
     const tick latency = std::max(response, processor_request_) - processor_request_;
     processor_done_at_ = clock_.first_clock_from(processor_request_) - clocks_before_request +
                          cycle_length(clock_, latency, payload.is_response_ok()) +
-                         (locked && payload.is_response_ok() ? pause_in_tas : 0);
+                         (locked && payload.is_response_ok() ? hold_after_tas_read : 0);
     if (requesting_since_ != never)
         step_from(processor_done_at_);
 }

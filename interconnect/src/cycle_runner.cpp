@@ -217,7 +217,7 @@ void cycle_runner::await_answers() {
             sc_core::wait(progress_);
     }
     if (vpa_)
-        access_ = e_.transfer_time(request_, wait_);
+        access_ = vpa_transfer_time(wait_);
     if (synchronised_)
         pass_time_until(access_);
     await_parts();
@@ -237,10 +237,18 @@ void cycle_runner::await_parts() {
     }
 }
 
+/// TAS holds AS, and so VPA, from its read. Its write then takes the very next E cycle.
+tick cycle_runner::vpa_transfer_time(clock_count wait) const {
+    const bool is_held = signals_ != nullptr && signals_->read_modify_write && payload_->is_write();
+    if (is_held && follows_vpa_read(clock_.clock_at(request_) - clocks_before_request))
+        return e_.transfer_time(request_ - clock_.start_of(pause_in_tas), 0);
+    return e_.transfer_time(request_, wait);
+}
+
 tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
     if (signals_ != nullptr)
         signals_->vpa = true;
-    tick response = e_.transfer_time(request_, wait_states(clock_, latency));
+    tick response = vpa_transfer_time(wait_states(clock_, latency));
     while (response < earliest)
         response += e_.period();
     return response;

@@ -69,6 +69,7 @@ private:
     tick conclude_in_parts();
     tick conclude_unanswered();
     tick time_out(tlm::tlm_generic_payload& payload, tick since, tlm::tlm_response_status status) const;
+    [[nodiscard]] tick vpa_transfer_time(clock_count wait) const;
     tick end_with_vpa(tick latency, tick earliest);
 
     clock_domain clock_;

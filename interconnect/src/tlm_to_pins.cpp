@@ -71,6 +71,11 @@ void tlm_to_pins::begin_cycle(const tlm::tlm_generic_payload& payload) {
     next_state();
     if (payload.is_write()) // a byte goes out on both lanes
         pins_.d.write(unsigned{payload.get_data_ptr()[0]} << 8U | payload.get_data_ptr()[is_word ? 1 : 0]);
+    // TAS holds AS, and so VPA, from its read. Its write then takes the very next E cycle.
+    if (is_locked(payload) && payload.is_write() && follows_vpa_read(start_) && !pins_.vpa_n.read()) {
+        pins_.vma_n.write(false);
+        vma_since_ = edge_;
+    }
     next_state();
     strobe();
 }
@@ -87,10 +92,10 @@ tlm_to_pins::ending tlm_to_pins::await_termination() {
             return ending::dtack;
         }
         if (!pins_.vpa_n.read()) {
-            const std::uint64_t s7 = 2 * end_of_vpa_cycle(edge_ / 2 - 2) - 1;
-            next_state(s7 - half_clocks_from_vma_to_s7 - edge_);
+            vma_since_ = std::min(vma_since_, 2 * end_of_vpa_cycle(edge_ / 2 - 2) - 1 - half_clocks_from_vma_to_s7);
+            next_state(std::max(vma_since_, edge_) - edge_);
             pins_.vma_n.write(false);
-            next_state(half_clocks_from_vma_to_s7);
+            next_state(vma_since_ + half_clocks_from_vma_to_s7 - edge_);
             return ending::vpa;
         }
     }
@@ -120,6 +125,7 @@ void tlm_to_pins::end_cycle(tlm::tlm_generic_payload& payload, ending how) {
     pins_.d.let_go();
     pins_.rw.write(true);
     pins_.vma_n.write(true);
+    vma_since_ = never;
     if (!keeps_bus)
         pins_.a.let_go();
 }

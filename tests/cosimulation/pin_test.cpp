@@ -152,6 +152,14 @@ BOOST_AUTO_TEST_CASE(a_6800_cycle_asserts_vma_while_e_is_low_and_ends_as_e_falls
     BOOST_TEST(with.waves["as"]  == "--_____________________________--");
 }
 
+// As fx68k does it.
+BOOST_AUTO_TEST_CASE(tas_on_a_6800_chip_takes_two_successive_e_cycles) {
+    rig with{"tas 0x1000:w"};
+    with.record(44, 53, with.answer(with.pins.vpa_n, 2));
+    BOOST_TEST(with.waves["vma"] == "-------------------_____________-------_____________-");
+    BOOST_TEST(with.waves["as"]  == "--_________________________________________________--");
+}
+
 BOOST_AUTO_TEST_CASE(berr_takes_a_clock_more_and_with_halt_the_cycle_is_run_again) {
     rig with{"tst.w 0x1000:w; stop #0x2701"};
     with.record(44, 60, [&](int state) {

@@ -70,6 +70,14 @@ BOOST_AUTO_TEST_CASE(a_dma_burst_costs_the_processor_the_clocks_that_the_data_sh
     BOOST_TEST(clocks_lost_to_dma("divu.w d0,d1") == burst - 132);
 }
 
+// As fx68k does it: the write ends ten clocks after the read, which is all that TAS takes more than TST.
+BOOST_AUTO_TEST_CASE(tas_on_a_6800_chip_takes_two_successive_e_cycles) {
+    const auto clocks_of = [](const std::string& name) {
+        return run_in_both_modes({make_rom(name + " PIA; move.w #0,EXIT")}).clocks;
+    };
+    BOOST_TEST(clocks_of("tas") == clocks_of("tst.b") + 10);
+}
+
 BOOST_AUTO_TEST_CASE(the_dma_example_copies_faster_than_the_processor) {
     const finished_run result = run_in_both_modes({program("dma"), "--board", example_board("dma")});
     BOOST_TEST_REQUIRE(result.status == 0);

@@ -204,15 +204,12 @@ report crash_watch::explain_double_fault() const {
     if (has_crashed_)
         return found;
     const register_set registers = view_.registers_before_exception();
-    found.add(
-        "Likely cause",
-        {likely_cause(registers, state.last_fault),
-         state.double_fault.way == direction::read
-             ? fmt::format("the vector of the {} leads nowhere",
-                           state.last_fault->why == access_fault::cause::bus_error ? "bus error" : "address error")
-         : likely_cause(registers, state.last_fault) != stack_outside_ram(view_, registers)
-             ? stack_outside_ram(view_, registers)
-             : ""});
+    const std::string first_cause = likely_cause(registers, state.last_fault);
+    const unsigned vector = state.last_fault->why == access_fault::cause::bus_error ? bus_error : address_error;
+    const std::string second_cause = state.double_fault.way == direction::read
+                                         ? fmt::format("the vector of the {} leads nowhere", name_of_vector(vector))
+                                         : stack_outside_ram(view_, registers);
+    found.add("Likely cause", {first_cause, second_cause != first_cause ? second_cause : ""});
     found.add("Access", {describe(*state.last_fault), "then " + describe(state.double_fault)});
     add_state(found, registers);
     return found;

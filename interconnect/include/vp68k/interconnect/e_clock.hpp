@@ -4,6 +4,14 @@
 
 namespace vp68k {
 
+/// The idle clocks between the read and the write of TAS.
+inline constexpr clock_count pause_in_tas = 2;
+
+/// Whether the write of a TAS that starts at this clock comes straight after a 6800 cycle.
+constexpr bool follows_vpa_read(clock_count start) {
+    return start % clocks_per_e_cycle == pause_in_tas;
+}
+
 /// The 6800 clock that a 68000 derives from its own: low for six clocks, high for four.
 /// E cycle n ends when E falls, half a clock before clock 10 (n + 1).
 class e_clock {

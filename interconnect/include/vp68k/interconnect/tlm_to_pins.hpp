@@ -38,6 +38,7 @@ private:
     sc_core::sc_event answered_;
     clock_count start_ = 0;
     std::uint64_t edge_ = 0; ///< the one that began the present state
+    std::uint64_t vma_since_ = never;
 };
 
 } // namespace vp68k
