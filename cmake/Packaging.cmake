@@ -12,6 +12,17 @@ install(FILES cmake/vp68k-config.cmake cmake/LinkedDependencies.cmake ${PROJECT_
     DESTINATION ${package_dir})
 
 file(RELATIVE_PATH include_from_pc /${CMAKE_INSTALL_LIBDIR}/pkgconfig /${CMAKE_INSTALL_INCLUDEDIR})
+# A SystemC that CMake has built has no .pc file of its own.
+if(SystemCLanguage_FOUND)
+    get_target_property(systemc_includes SystemC::systemc INTERFACE_INCLUDE_DIRECTORIES)
+    get_target_property(systemc_library SystemC::systemc LOCATION)
+    list(JOIN systemc_includes " -I" systemc_includes)
+    cmake_path(GET systemc_library PARENT_PATH systemc_folder)
+    set(pc_systemc_flags -I${systemc_includes})
+    set(pc_systemc_libraries "-L${systemc_folder} -Wl,-rpath,${systemc_folder} -lsystemc")
+else()
+    set(pc_systemc_package systemc)
+endif()
 configure_file(cmake/vp68k.pc.in vp68k.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/vp68k.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
