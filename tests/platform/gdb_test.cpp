@@ -171,6 +171,21 @@ BOOST_AUTO_TEST_CASE(a_crash_stops_at_its_instruction_and_a_dead_machine_can_be_
     stopping.debug({"continue", "continue"}, {"nothing to wake it", "exited with code 0176"}, "");
 }
 
+BOOST_AUTO_TEST_CASE(monitor_reset_revives_a_machine_that_has_halted_stopped_or_hung) {
+    for (const std::string crash : {"movea.w #1,sp; illegal", "stop #0x2700", "tst.w 0x800000"}) {
+        target board{with({make_rom("addq.w #1,RAM; cmpi.w #2,RAM; beq.s 1f; " + crash + "; 1: move.w #6,EXIT")},
+                          {"bus.unmapped=hang"})};
+        board.debug({"continue", "monitor reset", "maintenance flush register-cache", "continue"},
+                    {"SIGABRT", "exited with code 06"}, "");
+    }
+}
+
+BOOST_AUTO_TEST_CASE(monitor_backtrace_crosses_an_interrupt) {
+    target board{{firmware()}};
+    board.debug({"break on_level_6", "continue", "monitor backtrace", "kill"},
+                {"on_level_6+", "left for the level 6 interrupt", "main+", "_start+"});
+}
+
 BOOST_AUTO_TEST_CASE(ctrl_c_stops_it_and_a_debugger_can_detach_and_another_attach) {
     for (const std::string loop : {"", "wait_for_interrupt();"}) {
         const std::string program = compile_c(fmt::format(R"(volatile int go_on = 1;

@@ -167,8 +167,11 @@ BOOST_AUTO_TEST_CASE(the_pacer_sleeps_off_what_the_simulation_is_ahead_and_forgi
     detail::pacer when_idle{false};
     BOOST_TEST((when_idle.pause(5, input_wait::none, start) == 0ms));
     BOOST_TEST((when_idle.pause(50, input_wait::asleep, start + 50ms) == 0ms));
-    BOOST_TEST((when_idle.pause(51, input_wait::asleep, start + 150ms) == 900ms));
+    BOOST_TEST((when_idle.pause(51, input_wait::asleep, start + 150ms) == 0ms));
+    BOOST_TEST((when_idle.pause(52, input_wait::asleep, start + 150ms) == 1s));
     BOOST_TEST((when_idle.pause(99, input_wait::none, start + 200ms) == 0ms));
+    BOOST_TEST((when_idle.pause(100, input_wait::asleep_for_a_person, start + 200ms) == 0ms));
+    BOOST_TEST((when_idle.pause(100.5, input_wait::asleep_for_a_person, start + 200ms) == 500ms));
 }
 
 // Unpaced, each of these would use all the processor time that it can get.

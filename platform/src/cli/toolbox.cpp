@@ -31,6 +31,11 @@ toolbox::toolbox(const run_options& options, board& target, std::span<const imag
         host.add(gdb_.emplace(*options.gdb_port, views_, host,
                               [this](const run_result& result) { return explain(result); }));
         gdb_->target().on_write = note_written;
+        gdb_->target().call_stack = [this](std::size_t processor, const register_set& registers) {
+            std::vector<std::string> lines = crashes_.at(processor).call_stack(registers);
+            std::ranges::transform(lines, lines.begin(), printable);
+            return lines;
+        };
     }
     if (const auto& path = options.script_file) {
         if (options.record_file || options.replay_file)

@@ -180,7 +180,7 @@ void crash_watch::add_place(report& to, const register_set& registers) const {
     const auto code = view_.instruction_at(registers.pc);
     to.add("Instruction",
            {fmt::format("{}:  {}", view_.describe_code(registers.pc), code ? code->text : "no memory is there")});
-    if (auto frames = describe_call_stack(view_, registers, open_exceptions_); frames.size() > 1)
+    if (auto frames = call_stack(registers); frames.size() > 1)
         to.add("Call stack", std::move(frames));
 }
 

@@ -14,6 +14,9 @@ public:
 
     /// Why the processor can never continue.
     [[nodiscard]] report explain(run_ending ending) const;
+    [[nodiscard]] std::vector<std::string> call_stack(const register_set& registers) const {
+        return describe_call_stack(view_, registers, open_exceptions_);
+    }
     /// Adds the instruction and the call stack, for a report that somebody else has begun.
     void add_place(report& to, const register_set& registers) const;
     /// A chip has been misused, in a bus cycle of this processor's or while it waits.

@@ -57,12 +57,14 @@ public:
 
     [[nodiscard]] const processor_view& view() const { return view_; }
     [[nodiscard]] register_file registers() const;
+    [[nodiscard]] register_set unedited_registers() const;
     /// In mid-instruction, it takes effect before the next.
     void set_register(std::size_t number, std::uint32_t value);
     /// So that the prefetch queue does not keep what the debugger has overwritten.
     void note_written(bus_address address, std::size_t count);
     /// Until it runs again, it shows the registers that the reset will give.
     void reset_on_resume();
+    [[nodiscard]] bool is_being_reset() const { return reset_asked_; }
 
     /// It stops before its next instruction, unless it already has a reason to.
     void request_stop(stop_event event);
@@ -85,7 +87,6 @@ private:
     void exception_taken(unsigned vector, std::uint32_t handler) override;
     void cycle_ended(const monitored_cycle& cycle) override;
     void stop_here(phase where);
-    [[nodiscard]] register_set unedited_registers() const;
     [[nodiscard]] bool has_changes() const { return !edits_.empty() || stale_prefetch_; }
     bool apply_changes();
     void observe_as_needed();

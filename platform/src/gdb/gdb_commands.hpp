@@ -15,6 +15,7 @@ struct debugged_board {
     std::size_t selected = 0;
     /// Is told what the debugger writes to memory.
     std::function<void(const processor_view&, bus_address, std::size_t)> on_write;
+    std::function<std::vector<std::string>(std::size_t processor, const register_set&)> call_stack;
 
     debugged_cpu& current() { return processors.at(selected); }
 };

@@ -203,6 +203,10 @@ bool gdb_server::poll_host() {
     return true;
 }
 
+bool gdb_server::will_reset() const {
+    return std::ranges::any_of(target_.processors, &debugged_cpu::is_being_reset);
+}
+
 void gdb_server::show(const report& found) {
     if (client_ >= 0)
         target_.processors.at(found.processor).request_stop({signal_for(found.vector), "", found.text()});

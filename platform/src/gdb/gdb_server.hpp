@@ -27,6 +27,7 @@ public:
     void attend() override;
     bool poll_host() override;
     [[nodiscard]] int descriptor() const override { return client_; }
+    [[nodiscard]] bool will_reset() const override;
     [[nodiscard]] bool wants_end() const override { return killed_; }
     bool averts(const run_result& result) override;
 

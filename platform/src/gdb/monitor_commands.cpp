@@ -12,6 +12,7 @@ namespace vp68k::detail {
 namespace {
 
 constexpr std::string_view help = R"(monitor clocks        clocks, instructions and simulated time
+monitor backtrace     the call stack, also across exceptions
 monitor map           the memory map
 monitor device NAME   a chip's registers, decoded
 monitor mode [at|lt]  shows or switches the timing mode
@@ -68,6 +69,9 @@ std::string run_monitor_command(debugged_board& target, std::string_view command
     board& whole = target.current().view().target();
     if (name == "clocks")
         return clocks(target);
+    if (name == "backtrace" || name == "bt")
+        return fmt::format("{}\n",
+                           fmt::join(target.call_stack(target.selected, target.current().unedited_registers()), "\n"));
     if (name == "map")
         return map_text(whole);
     if (name == "mode" && (argument == "at" || argument == "lt"))

@@ -21,8 +21,9 @@ pacer::host_clock::duration pacer::pause(double simulated_seconds, input_wait fi
         std::chrono::duration_cast<host_clock::duration>(std::chrono::duration<double>{simulated_seconds});
     if (firmware == input_wait::none)
         busy_at_ = now;
-    pacing_ = now - busy_at_ > patience;
-    if (!is_pacing() || now - (origin_ + simulated) > longest_catch_up)
+    const bool was_pacing = is_pacing();
+    pacing_ = firmware == input_wait::asleep_for_a_person || now - busy_at_ > patience;
+    if (!was_pacing || !is_pacing() || now - (origin_ + simulated) > longest_catch_up)
         origin_ = now - simulated;
 
     host_clock::duration rest = origin_ + simulated - now;

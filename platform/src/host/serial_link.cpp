@@ -6,7 +6,7 @@ namespace vp68k::detail {
 namespace {
 
 constexpr clock_count clocks_in_a_sample = 1U << 15U;
-constexpr clock_count longest_polling_loop = 400;
+constexpr clock_count longest_polling_loop = 200;
 /// A processor that runs has one in about ten.
 constexpr clock_count clocks_for_each_instruction_asleep = 200;
 constexpr std::uint16_t branch_to_self = 0x60FE;
@@ -68,10 +68,11 @@ void serial_link::attend() {
                              (is_listening && own.cpu->state().ird == branch_to_self);
     const bool is_asleep =
         is_listening && now.instructions - last_.instructions < clocks / clocks_for_each_instruction_asleep;
+    const input_wait sleeping = line_.is_pipe() ? input_wait::asleep : input_wait::asleep_for_a_person;
     const bool has_work = std::exchange(had_traffic_, false) || line_.offered() || !others_rest;
     waiting_ = has_work      ? input_wait::none
                : is_spinning ? input_wait::spinning
-               : is_asleep   ? input_wait::asleep
+               : is_asleep   ? sleeping
                              : input_wait::none;
     last_ = now;
 }

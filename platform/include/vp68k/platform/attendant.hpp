@@ -26,8 +26,9 @@ struct run_result {
 /// What the firmware does about input that has not come.
 enum class input_wait : std::uint8_t {
     none,
-    asleep,   ///< in STOP nearly all the time, with the receiver's interrupt enabled
-    spinning, ///< in a loop that does nothing else
+    asleep,              ///< in STOP nearly all the time, with the receiver's interrupt enabled
+    asleep_for_a_person, ///< the same, on a terminal or a port
+    spinning,            ///< in a loop that does nothing else
 };
 
 /// Takes part in a run from the host's side: a serial line, a debugger, a script. A supervisor calls it, at moments
