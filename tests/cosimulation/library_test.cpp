@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(the_mode_can_be_switched_from_code_at_any_time) {
 BOOST_AUTO_TEST_CASE(switching_on_random_boards_gives_what_either_mode_gives_alone) {
     for (unsigned seed = 1; seed <= 40; ++seed) {
         command arguments = random_system{seed}.arguments();
-        const finished_run plain = run_firmware(arguments);
+        const finished_run plain = run_in_both_modes(arguments);
         std::mt19937 random{seed};
         for (unsigned count = 0; count < 40; ++count)
             arguments.insert(arguments.end(), {"--switch", fmt::format("{}@{}clk", count % 2 == 0 ? "lt" : "at",

@@ -219,8 +219,8 @@ BOOST_AUTO_TEST_CASE(each_processor_is_a_thread) {
 BOOST_AUTO_TEST_CASE(stepping_and_watching_change_nothing_on_random_boards) {
     for (unsigned seed = 1; seed <= 20; ++seed) {
         command arguments = random_system{seed}.arguments();
+        const finished_run plain = run_in_both_modes(arguments);
         arguments.insert(arguments.end(), {"--mode", "lt"});
-        const finished_run plain = run_firmware(arguments);
         target board{arguments};
         {
             connection link{board.address};

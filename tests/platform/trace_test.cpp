@@ -136,8 +136,8 @@ BOOST_AUTO_TEST_CASE(a_dma_controller_is_named_as_the_master_of_its_cycles) {
 
 BOOST_AUTO_TEST_CASE(a_trace_is_streamed_in_constant_memory) {
     const auto peak_for = [](const std::string& time) {
-        return run_firmware(
-                   {make_rom("bra.s ."), "--until", time, "--trace-insn", "/dev/null", "--trace-bus", "/dev/null"})
+        return run_firmware({make_rom("bra.s ."), "--check-protocol", "--until", time, "--trace-insn", "/dev/null",
+                             "--trace-bus", "/dev/null"})
             .peak_kib;
     };
     BOOST_TEST(peak_for("500ms") < peak_for("50ms") + 1024);
