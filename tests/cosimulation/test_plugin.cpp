@@ -12,7 +12,8 @@ struct counter : sc_core::sc_module {
     sc_core::sc_in<bool> clk{"clk"}, gate{"gate"}, reset{"reset"};
     sc_core::sc_out<bool> odd{"odd"};
 
-    SC_CTOR(counter) {
+    SC_HAS_PROCESS(counter);
+    explicit counter(const sc_core::sc_module_name& name) : sc_module{name} {
         SC_METHOD(count);
         sensitive << clk.pos();
         SC_THREAD(report);

@@ -10,7 +10,8 @@ struct messenger : sc_core::sc_module {
     tlm_utils::simple_initiator_socket<messenger> socket{"socket"};
     sc_core::sc_out<bool> irq{"irq"};
 
-    SC_CTOR(messenger) { SC_THREAD(send); }
+    SC_HAS_PROCESS(messenger);
+    explicit messenger(const sc_core::sc_module_name& name) : sc_module{name} { SC_THREAD(send); }
 
     void send() {
         for (std::string text : {"from another\n", "bus master\n", ""}) {

@@ -12,7 +12,8 @@ struct square_root_unit : sc_core::sc_module {
     tlm_utils::simple_target_socket<square_root_unit> socket{"socket"};
     sc_core::sc_out<bool> irq{"irq"};
 
-    SC_CTOR(square_root_unit) {
+    SC_HAS_PROCESS(square_root_unit);
+    explicit square_root_unit(const sc_core::sc_module_name& name) : sc_module{name} {
         socket.register_b_transport(this, &square_root_unit::access);
         SC_THREAD(compute);
     }

@@ -8,7 +8,8 @@ struct own_processor : sc_core::sc_module {
     tlm_utils::simple_initiator_socket<own_processor> socket{"socket"};
     sc_core::sc_in<bool> irq_n{"irq_n"};
 
-    SC_CTOR(own_processor) { SC_THREAD(run); }
+    SC_HAS_PROCESS(own_processor);
+    explicit own_processor(const sc_core::sc_module_name& name) : sc_module{name} { SC_THREAD(run); }
 
     void write(unsigned address, unsigned char value) {
         tlm::tlm_generic_payload payload;

@@ -63,7 +63,7 @@ public:
     bus_pins(const sc_core::sc_module_name& name, const clock_domain& domain);
 
     /// Adds all the pins to a waveform file.
-    void trace(sc_core::sc_trace_file* file) const;
+    void trace(sc_core::sc_trace_file* file) const override;
 
 private:
     SC_HAS_PROCESS(bus_pins);
