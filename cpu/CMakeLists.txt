@@ -23,7 +23,8 @@ vp68k_library(cpu
     src/bus_control.cpp
     src/disassembler.cpp
     src/instruction.cpp
-    src/m68000.cpp)
+    src/m68000.cpp
+    src/own_bus.cpp)
 target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
 # Packing neighbouring counters into vector registers makes their next scalar load wait.
 target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)

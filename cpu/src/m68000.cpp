@@ -2,8 +2,6 @@
 
 #include "bus_control.hpp"
 
-#include <vp68k/interconnect/system_bus.hpp>
-
 #include <boost/endian/conversion.hpp>
 
 #include <algorithm>
@@ -137,7 +135,7 @@ void m68000::sense_reset() {
 
 void m68000::run() {
     forward_path_ = socket.operator->();
-    is_alone_with_bus_ = typeid(*forward_path_) == typeid(system_bus);
+    open_shortcut();
     for (;;) {
         reset_n.drive(true);
         run_until_reset();
@@ -179,8 +177,9 @@ void m68000::rest() {
 
 /// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event, and nothing holds it back.
 void m68000::find_horizon() {
-    const tick quiet =
-        std::min<tick>(sc_core::sc_time_to_pending_activity().value(), options_.run_ahead * clock_.period());
+    quiet_until_ = next_activity(*simcontext());
+    delay_of_clock_zero_ = clock_.start_of(clocks_before_request) - now();
+    const tick quiet = std::min<tick>(quiet_until_ - now(), options_.run_ahead * clock_.period());
     horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
     if (control_->may_hold_from(state().clock))
         horizon_ = 0;
@@ -309,13 +308,13 @@ void m68000::note_answer_of_device(bus_cycle& cycle, bus_extension& signals) {
 }
 
 void m68000::run_cycle(bus_cycle& cycle) {
-    if (cycle.start >= usual_until_) [[unlikely]]
+    if (cycle.start >= usual_until_ || shortcut_.is_unfinished()) [[unlikely]]
         return run_any_cycle(cycle);
     run_usual_cycle(cycle, payload_for(cycle), cycle.bytes == 2);
 }
 
 void m68000::read_word(bus_cycle& cycle) {
-    if (cycle.start >= usual_until_) [[unlikely]]
+    if (cycle.start >= usual_until_ || shortcut_.is_unfinished()) [[unlikely]]
         return run_any_cycle(cycle);
     if (ready_to_read_ == nullptr || ready_to_read_->get_ref_count() > 1) [[unlikely]]
         ready_to_read_ = &payload_for(cycle);
@@ -336,9 +335,11 @@ void m68000::read_word(bus_cycle& cycle) {
 }
 
 [[gnu::noinline]] void m68000::run_any_cycle(bus_cycle& cycle) {
+    if (shortcut_.is_unfinished())
+        return finish_shortcut(cycle);
     if (cycle.start >= horizon_ || options_.bus != bus_kind::system)
         run_cycle_in_step(cycle);
-    else
+    else if (!run_early(cycle))
         transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
     check_for_rerun(cycle);
 }

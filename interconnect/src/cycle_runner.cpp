@@ -20,7 +20,7 @@ cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options
                            interrupt_encoder& interrupts, std::function<void(bus_address, bus_address)> on_map_change)
     : clock_{clock}, e_{clock}, unmapped_{options.unmapped}, has_6800_interface_{options.has_6800_interface},
       watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()},
-      interrupts_{interrupts}, decoder_{clock, map, std::move(on_map_change)} {}
+      interrupts_{interrupts}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
 
 void cycle_runner::select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes) {
     target_link& link = decoder_.link_of(where);
@@ -35,12 +35,13 @@ void cycle_runner::select(const address_map::entry& where, std::uint32_t offset,
     if (payload_->is_write())
         std::copy_n(payload_->get_data_ptr() + first_byte, bytes, request.data.data());
 
-    parts_[part_count_++] = {&link, &where, first_byte, bytes};
-    wait_ = std::max(wait_, decoder_.begin_access(where, direction_of(*payload_), request_));
+    route_.all_parts[route_.part_count++] = {&link, &where, offset, static_cast<std::uint8_t>(first_byte),
+                                             static_cast<std::uint8_t>(bytes)};
+    route_.wait = std::max(route_.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
     if (where.layer == region_layer::fallback)
         patience_ = never;
-    vpa_ = vpa_ || where.ending == termination::vpa;
-    synchronised_ = synchronised_ || vpa_ || where.timing == target_timing::synchronised;
+    route_.vpa = route_.vpa || where.ending == termination::vpa;
+    synchronised_ = synchronised_ || route_.vpa || where.timing == target_timing::synchronised;
 }
 
 void cycle_runner::decode_address() {
@@ -79,7 +80,7 @@ void cycle_runner::decode_acknowledge() {
     const auto responder = requester != nullptr ? requester->vector_region : unclaimed_acknowledges_;
     if (responder) {
         select(decoder_.map().entries().at(*responder), address_, payload_->get_data_length() - 1, 1);
-        vpa_ = false; // which would ask for the autovector
+        route_.vpa = false; // which would ask for the autovector
         synchronised_ = true;
     } else if (requester != nullptr) {
         outcome_ = outcome::autovector;
@@ -87,7 +88,7 @@ void cycle_runner::decode_acknowledge() {
 }
 
 bool cycle_runner::answered() const {
-    return part_count_ == 0 || (parts_[0].link->answered() && parts_[part_count_ - 1].link->answered());
+    return route_.part_count == 0 || (parts().front().link->answered() && parts().back().link->answered());
 }
 
 void cycle_runner::set_monitoring(bus_monitor& monitor, bool wanted) {
@@ -141,6 +142,10 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
     payload_ = &payload;
     request_ = request;
     kind_ = kind;
+    if (begun_) [[unlikely]] {
+        through_.reset();
+        return begin_in_parts();
+    }
     if (!monitors_.empty() && is_spoiled()) [[unlikely]] {
         through_.reset();
         begin_in_parts();
@@ -159,7 +164,7 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
         through_->link->send_blocking(request);
     else
         through_->link->send(request, now);
-    if (through_->free_cycles != 0 && !through_->link->completes_at_once())
+    if (through_->is_ever_prompt() && !through_->link->completes_at_once())
         decoder_.note_slow_target(*through_->link);
     return through_->link->answered();
 }
@@ -184,7 +189,7 @@ void cycle_runner::count_cycle(tick response) {
     if (outcome_ == outcome::abandoned)
         return;
     const auto region_of = [&](std::size_t part) {
-        return part < part_count_ ? std::optional{parts_.at(part).where->index} : std::nullopt;
+        return part < route_.part_count ? std::optional{route_.all_parts.at(part).where->index} : std::nullopt;
     };
     count(*table.find(master, region_of(0), region_of(1)), *payload_, response - request_,
           signals != nullptr && (signals->vpa || signals->waited_for_e));
@@ -195,7 +200,7 @@ tick cycle_runner::conclude_unreported() {
         decoder_.note_cycle(nullptr, nullptr);
         return response_time(*payload_, *through_, request_, through_->link->answer_time());
     }
-    const bool wrote = payload_->is_write() && part_count_ != 0;
+    const bool wrote = payload_->is_write() && route_.part_count != 0;
     if (outcome_ != outcome::abandoned)
         decoder_.note_cycle(wrote ? parts().front().where : nullptr, wrote ? parts().back().where : nullptr);
     return conclude_in_parts();
@@ -204,7 +209,7 @@ tick cycle_runner::conclude_unreported() {
 void cycle_runner::end(tick moment) {
     if (through_)
         return through_->link->finish(moment);
-    for (const part& selected : parts())
+    for (const cycle_part& selected : parts())
         selected.link->finish(moment);
 }
 
@@ -219,8 +224,8 @@ bool cycle_runner::begin_in_parts() {
     signals_ = signals_of(*payload_);
     access_ = request_;
     patience_ = watchdog_;
-    part_count_ = wait_ = 0;
-    vpa_ = synchronised_ = false;
+    route_ = {};
+    synchronised_ = false;
     payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size)
                                                                      : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
@@ -234,11 +239,14 @@ bool cycle_runner::is_quiet_until(tick moment) const {
 }
 
 bool cycle_runner::call_early() {
-    if (!std::ranges::all_of(parts(), [](const part& each) { return each.where->may_be_early; }) ||
+    if (!std::ranges::all_of(parts(), [](const cycle_part& each) { return each.where->may_be_early; }) ||
         !is_quiet_until(access_))
         return false;
-    for (const part& selected : parts())
+    for (const cycle_part& selected : parts())
         selected.link->request().signals.is_early = true;
+    if (route_.part_count != 0 && signals_->space != function_code::cpu_space)
+        decoder_.offer_route({address_, payload_->get_data_length(), direction_of(*payload_), signals_->space},
+                             signals_->space, route_);
     return true;
 }
 
@@ -257,20 +265,22 @@ void cycle_runner::await_answers() {
         return;
     }
 
-    if (function_code_of(*payload_) == function_code::cpu_space) {
+    if (begun_) {
+        route_ = *std::exchange(begun_, std::nullopt);
+    } else if (function_code_of(*payload_) == function_code::cpu_space) {
         if (!is_quiet_until(request_))
             wait_until(request_);
         decode_acknowledge();
     } else {
         decode_address();
     }
-    if (outcome_ == outcome::by_targets && part_count_ == 0 && unmapped_ == unmapped_policy::hang) {
+    if (outcome_ == outcome::by_targets && route_.part_count == 0 && unmapped_ == unmapped_policy::hang) {
         hung_ = describe();
         while (outcome_ != outcome::abandoned)
             sc_core::wait(progress_);
     }
-    if (vpa_)
-        access_ = vpa_transfer_time(wait_);
+    if (route_.vpa)
+        access_ = vpa_transfer_time(route_.wait);
     if (synchronised_ && !call_early())
         pass_time_until(access_);
     await_parts();
@@ -278,7 +288,7 @@ void cycle_runner::await_answers() {
 
 void cycle_runner::await_parts() {
     for (tick now = current_tick(); outcome_ != outcome::abandoned; now = current_tick()) {
-        for (const part& selected : parts())
+        for (const cycle_part& selected : parts())
             selected.link->send(std::max(access_, now), now);
         if (answered() || (now > access_ && now - access_ > patience_))
             return;
@@ -325,46 +335,41 @@ tick cycle_runner::conclude_unanswered() {
     }
     if (payload_->is_read())
         std::fill_n(payload_->get_data_ptr(), payload_->get_data_length(), floating_byte);
-    if (outcome_ == outcome::autovector || (part_count_ == 0 && unmapped_ == unmapped_policy::open)) {
+    if (outcome_ == outcome::autovector || (route_.part_count == 0 && unmapped_ == unmapped_policy::open)) {
         payload_->set_response_status(tlm::TLM_OK_RESPONSE);
         return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
     }
     return time_out(*payload_, access_,
-                    part_count_ == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
+                    route_.part_count == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
 }
 
-void cycle_runner::pass_on_steadiness() {
-    const bus_extension& first = parts().front().link->answer().signals;
-    const bus_extension& last = parts().back().link->answer().signals;
+std::pair<tick, std::uint64_t*> cycle_runner::steadiness_of(const chip_route& route) {
+    const bus_extension& first = route.parts().front().link->answer().signals;
+    const bus_extension& last = route.parts().back().link->answer().signals;
     if (!first.asks_if_steady || !last.asks_if_steady || first.steady_reads != last.steady_reads)
-        return;
-    signals_->steady_until = std::min(first.steady_until, last.steady_until);
-    signals_->steady_reads = first.steady_reads;
-    traffic_route* route = decoder_.traffic().find(
-        0, parts().front().where->index, part_count_ == 2 ? std::optional{parts().back().where->index} : std::nullopt);
-    signals_->tally =
-        route != nullptr ? &route->by_function_code.at(static_cast<unsigned>(signals_->space) % 8) : nullptr;
+        return {};
+    return {std::min(first.steady_until, last.steady_until), first.steady_reads};
 }
 
 tick cycle_runner::conclude_in_parts() {
-    if (part_count_ == 0 || outcome_ == outcome::abandoned || !answered())
+    if (route_.part_count == 0 || outcome_ == outcome::abandoned || !answered())
         return conclude_unanswered();
-    const tick answer = std::max(parts_[0].link->answer_time(), parts_[part_count_ - 1].link->answer_time());
-    const tick latency = add_wait_states(clock_, answer - access_, wait_);
+    const tick answer = std::max(parts().front().link->answer_time(), parts().back().link->answer_time());
+    const tick latency = add_wait_states(clock_, answer - access_, route_.wait);
     if (latency > patience_)
         return conclude_unanswered();
 
-    const bool whole = parts_[0].bytes == payload_->get_data_length();
+    const bool whole = parts().front().bytes == payload_->get_data_length();
     if (!whole && payload_->is_read())
         std::fill_n(payload_->get_data_ptr(), 2, floating_byte);
     tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
-    for (const part& selected : parts()) {
+    for (const cycle_part& selected : parts()) {
         const bus_payload& reply = selected.link->answer();
         if (payload_->is_read())
             std::copy_n(reply.data.data(), selected.bytes, payload_->get_data_ptr() + selected.first_byte);
         if (!reply.is_response_ok())
             status = reply.get_response_status();
-        vpa_ = vpa_ || reply.signals.vpa;
+        route_.vpa = route_.vpa || reply.signals.vpa;
         if (signals_ != nullptr) {
             signals_->rerun = signals_->rerun || reply.signals.rerun;
             signals_->late_error = signals_->late_error || reply.signals.late_error;
@@ -372,12 +377,14 @@ tick cycle_runner::conclude_in_parts() {
             signals_->waited_for_bus = reply.signals.waited_for_bus;
         }
     }
-    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE)
-        pass_on_steadiness();
+    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE) {
+        std::tie(signals_->steady_until, signals_->steady_reads) = steadiness_of(route_);
+        signals_->tally = decoder_.tally_of(signals_->space, route_);
+    }
     payload_->set_response_status(status);
-    payload_->set_dmi_allowed(whole && parts_[0].link->answer().is_dmi_allowed() &&
-                              decoder_.allows_dmi(*parts_[0].where));
-    if (vpa_ && status == tlm::TLM_OK_RESPONSE)
+    payload_->set_dmi_allowed(whole && parts().front().link->answer().is_dmi_allowed() &&
+                              decoder_.allows_dmi(*parts().front().where));
+    if (route_.vpa && status == tlm::TLM_OK_RESPONSE)
         return end_with_vpa(latency, answer);
     return std::max(request_ + latency, answer);
 }

@@ -2,6 +2,8 @@
 
 #include "decoder.hpp"
 
+#include <vp68k/interconnect/bus_shortcut.hpp>
+
 #include <span>
 
 namespace vp68k::detail {
@@ -44,6 +46,10 @@ public:
     /// AS is negated.
     void end(tick moment);
 
+    // For bus_shortcut::run_early(), and defined with it.
+    inline bool reach_chips(early_cycle& cycle);
+    inline bool autovector_early(early_cycle& cycle);
+
     /// Before the first cycle, if abandon() will be called. It makes waiting a little dearer.
     void expect_resets() { resettable_ = true; }
     /// A cycle that still waits for its answer fails now.
@@ -53,16 +59,9 @@ public:
     [[nodiscard]] const std::optional<monitored_cycle>& hung_cycle() const { return hung_; }
 
 private:
-    /// One target's share of a cycle. A word can have two, one on each byte lane.
-    struct part {
-        target_link* link;
-        const address_map::entry* where;
-        unsigned first_byte;
-        unsigned bytes;
-    };
     enum class outcome : std::uint8_t { by_targets, refused, autovector, abandoned };
 
-    [[nodiscard]] std::span<const part> parts() const { return {parts_.data(), part_count_}; }
+    [[nodiscard]] std::span<const cycle_part> parts() const { return route_.parts(); }
     void select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes);
     [[nodiscard]] monitored_cycle describe() const;
     bool is_spoiled();
@@ -77,13 +76,16 @@ private:
     void pass_time_until(tick moment);
     void await_parts();
     [[nodiscard]] bool answered() const;
-    void pass_on_steadiness();
+    /// Until when the reads that its targets have just answered are steady, and what counts them.
+    static std::pair<tick, std::uint64_t*> steadiness_of(const chip_route& route);
+    inline static void end_early(early_cycle& cycle, clock_count end, bool with_vpa);
     tick conclude_in_parts();
     tick conclude_unanswered();
     tick time_out(tlm::tlm_generic_payload& payload, tick since, tlm::tlm_response_status status) const;
     [[nodiscard]] tick vpa_transfer_time(clock_count wait) const;
     tick end_with_vpa(tick latency, tick earliest);
 
+    sc_core::sc_simcontext* context_ = sc_core::sc_get_curr_simcontext();
     clock_domain clock_;
     e_clock e_;
     unmapped_policy unmapped_;
@@ -107,11 +109,10 @@ private:
     tick access_ = 0;   ///< when the targets are asked: the request, or the transfer of a 6800 cycle
     tick patience_ = 0; ///< the watchdog's, unless the cycle has left this bus
     outcome outcome_ = outcome::by_targets;
-    std::array<part, 2> parts_{};
-    std::size_t part_count_ = 0;
-    clock_count wait_ = 0;
+    chip_route route_;
+    /// Of a cycle that reach_chips() has sent to its targets, and could not end.
+    std::optional<chip_route> begun_;
     call kind_ = call::blocking;
-    bool vpa_ = false;
     bool synchronised_ = false;
 };
 

@@ -4,8 +4,9 @@
 
 namespace vp68k::detail {
 
-decoder::decoder(const clock_domain& clock, address_map& map, std::function<void(bus_address, bus_address)> on_change)
-    : clock_{clock}, map_{map}, on_change_{std::move(on_change)} {}
+decoder::decoder(const clock_domain& clock, tick watchdog, address_map& map,
+                 std::function<void(bus_address, bus_address)> on_change)
+    : clock_{clock}, watchdog_{watchdog}, map_{map}, on_change_{std::move(on_change)} {}
 
 const decoder::entry* decoder::find(const tlm::tlm_generic_payload& payload, function_code space, unsigned byte) const {
     if (payload.get_address() > address_mask)
@@ -16,6 +17,7 @@ const decoder::entry* decoder::find(const tlm::tlm_generic_payload& payload, fun
 void decoder::forget(bus_address first, bus_address last) {
     for (bus_address index = first >> window_bits; index <= last >> window_bits; ++index)
         windows_[index].size = 0;
+    route_keys_ = {};
     on_change_(first, last);
 }
 
@@ -24,8 +26,29 @@ void decoder::forget(const entry& where) {
 }
 
 void decoder::note_slow_target(const target_link& link) {
-    for (window& each : windows_)
-        each.free_cycles = each.link == &link ? 0 : each.free_cycles;
+    for (window& each : windows_) {
+        if (each.link == &link) {
+            each.free_cycles = 0;
+            each.prompt_codes = {};
+        }
+    }
+}
+
+cycle_tally* decoder::tally_of(function_code space, const chip_route& route) {
+    return tally_of(space, route.parts().front().where->index,
+                    route.part_count == 2 ? std::optional{route.parts().back().where->index} : std::nullopt);
+}
+
+void decoder::offer_route(chip_route::key cycle, function_code space, const chip_route& route) {
+    const auto needs_the_decoder = [this](const cycle_part& part) {
+        return !can_go_unseen(*part.where) || part.where->layer == region_layer::fallback ||
+               std::ranges::any_of(armed_, [&](const auto& each) { return each.end.write_to == part.where->index; });
+    };
+    if (std::ranges::any_of(route.parts(), needs_the_decoder) || add_wait_states(clock_, 0, route.wait) > watchdog_)
+        return;
+    route_keys_[slot_of(cycle)] = cycle;
+    routes_[slot_of(cycle)] = route;
+    routes_[slot_of(cycle)].tally = tally_of(space, route);
 }
 
 void decoder::enable(std::size_t index, bool enabled) {
@@ -77,8 +100,7 @@ bool decoder::allows_dmi(const entry& where) const {
 }
 
 bool decoder::can_go_unseen(const entry& where) const {
-    return !all_cycles_seen_ && where.refresh.interval == 0 &&
-           std::none_of(armed_.begin(), armed_.end(), [](const timed_overlay& each) { return each.end.cycles != 0; });
+    return where.refresh.interval == 0 && can_go_unseen();
 }
 
 address_map::stretch decoder::stretch_around(const entry& where, bus_address address) const {
@@ -98,18 +120,23 @@ std::optional<decoder::window> decoder::open_window(const tlm::tlm_generic_paylo
     const bus_address first = (bytes.first + 1) & ~1U;
     const bus_address end = std::max((bytes.last + 1) & ~1U, first);
     const auto narrow = [](clock_count wait) { return static_cast<std::uint32_t>(wait); };
-    window opened{first,
-                  end - first,
-                  where->target_address(address) - (address - first),
-                  {bytes.readers, bytes.writers},
-                  {narrow(where->wait_for(direction::read)), narrow(where->wait_for(direction::write))},
-                  &link_of(*where),
-                  traffic_.find(0, where->index)};
+    window opened{.first = first,
+                  .size = end - first,
+                  .target_first = where->target_address(address) - (address - first),
+                  .codes = {bytes.readers, bytes.writers},
+                  .wait = {narrow(where->wait_for(direction::read)), narrow(where->wait_for(direction::write))},
+                  .link = &link_of(*where),
+                  .route = traffic_.find(0, where->index)};
     if (!opened.takes(payload, function_code_of(payload)))
         return std::nullopt;
     opened.target = opened.link->forward_path();
-    for (unsigned bit = 0; bit < 16 && opened.link->completes_at_once(); ++bit)
-        if (opened.wait.at(bit / 8) == 0 && opened.codes.at(bit / 8).contains(static_cast<function_code>(bit % 8)))
+    opened.has_waits_or_route = opened.wait != decltype(opened.wait){} || opened.route != nullptr;
+    for (unsigned way = 0; way < 2 && opened.link->completes_at_once(); ++way)
+        if (add_wait_states(clock_, 0, opened.wait.at(way)) <= watchdog_)
+            opened.prompt_codes.at(way) = opened.codes.at(way);
+    for (unsigned bit = 0; bit < 16; ++bit)
+        if (opened.wait.at(bit / 8) == 0 &&
+            opened.prompt_codes.at(bit / 8).contains(static_cast<function_code>(bit % 8)))
             opened.free_cycles |= 1U << bit;
     if (allows_dmi(*where))
         windows_[address >> window_bits] = opened;

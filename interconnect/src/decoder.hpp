@@ -3,6 +3,7 @@
 #include "target_link.hpp"
 #include "traffic_table.hpp"
 
+#include <vp68k/interconnect/memory_window.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 
 namespace vp68k::detail {
@@ -11,41 +12,33 @@ inline direction direction_of(const tlm::tlm_generic_payload& payload) {
     return payload.is_write() ? direction::write : direction::read;
 }
 
-inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
-    return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
-}
+/// One target's share of a cycle. A word can have two, one on each byte lane.
+struct cycle_part {
+    target_link* link;
+    const address_map::entry* where;
+    std::uint32_t offset;
+    std::uint8_t first_byte;
+    std::uint8_t bytes;
+};
 
-/// Whole words of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
-/// new address: its payload passes through.
-struct alignas(64) memory_window {
-    bus_address first = 0;
-    std::uint32_t size = 0;
-    std::uint32_t target_first = 0;
-    std::array<function_codes, 2> codes{}; ///< by direction, as is `wait`
-    std::array<std::uint32_t, 2> wait{};
-    target_link* link = nullptr;
-    traffic_route* route = nullptr; ///< that of the processor, if traffic is counted
-    /// A bit for each TLM command and function code that needs no wait state and no end of response.
-    std::uint32_t free_cycles = 0;
-    tlm::tlm_fw_nonblocking_transport_if<>* target = nullptr;
+/// What decoding has found for a cycle.
+struct chip_route {
+    /// All that decoding depends on.
+    struct key {
+        std::uint32_t bits = 0;
 
-    [[nodiscard]] bool is_free(const bus_payload& payload) const {
-        const unsigned bytes = payload.get_data_length();
-        return payload.get_address() - first < size && (bytes == 2 ? payload.get_address() % 2 == 0 : bytes == 1) &&
-               (free_cycles >> (8 * payload.get_command() + static_cast<unsigned>(payload.signals.space)) % 32 & 1U) !=
-                   0;
-    }
+        key() = default;
+        key(bus_address address, unsigned bytes, direction way, function_code space)
+            : bits{address << 8U | static_cast<unsigned>(space) << 3U | bytes << 1U | static_cast<unsigned>(way)} {}
+    };
 
-    [[nodiscard]] bool takes(const tlm::tlm_generic_payload& payload, function_code space) const {
-        return payload.get_address() - first < size && is_byte_or_aligned_word(payload) &&
-               codes[payload.is_write() ? 1 : 0].contains(space);
-    }
-    [[nodiscard]] clock_count wait_for(const tlm::tlm_generic_payload& payload) const {
-        return wait[payload.is_write() ? 1 : 0];
-    }
-    void translate(tlm::tlm_generic_payload& payload) const {
-        payload.set_address(payload.get_address() - first + target_first);
-    }
+    std::array<cycle_part, 2> all_parts{};
+    std::uint8_t part_count = 0;
+    bool vpa = false;
+    clock_count wait = 0;
+    cycle_tally* tally = nullptr; ///< the processor's, in a route that the decoder keeps
+
+    [[nodiscard]] std::span<const cycle_part> parts() const { return {all_parts.data(), part_count}; }
 };
 
 /// The address map as it stands from cycle to cycle: its overlays, banks and refreshes, and a cache of it.
@@ -55,12 +48,20 @@ public:
     using window = memory_window;
 
     /// `on_change` gets each range of addresses that comes to lead somewhere else.
-    decoder(const clock_domain& clock, address_map& map, std::function<void(bus_address, bus_address)> on_change);
+    decoder(const clock_domain& clock, tick watchdog, address_map& map,
+            std::function<void(bus_address, bus_address)> on_change);
 
     /// For the region that the map got last.
     void add_region(target_link& link) { regions_.push_back({&link, map_.entries().back().refresh.interval}); }
     [[nodiscard]] const address_map& map() const { return map_; }
     traffic_table& traffic() { return traffic_; }
+    /// Where the processor's cycles to those regions are counted, or null.
+    cycle_tally* tally_of(function_code space, std::optional<std::size_t> region,
+                          std::optional<std::size_t> second_region = {}) {
+        traffic_route* route = traffic_.find(0, region, second_region);
+        return route != nullptr ? &route->by_function_code.at(static_cast<unsigned>(space) % 8) : nullptr;
+    }
+    cycle_tally* tally_of(function_code space, const chip_route& route);
     [[nodiscard]] target_link& link_of(const entry& where) const { return *regions_[where.index].link; }
     [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, function_code space, unsigned byte) const;
     [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, unsigned byte = 0) const {
@@ -79,8 +80,9 @@ public:
             count_towards_overlays(written, also_written);
     }
 
+    [[nodiscard]] const window_table& windows() const { return windows_; }
     [[nodiscard]] const window& window_near(const tlm::tlm_generic_payload& payload) const {
-        return windows_[payload.get_address() >> window_bits & (window_count - 1)];
+        return windows_[(payload.get_address() >> window_bits) % windows_.size()];
     }
     /// The target has not completed a request at once, so none of its cycles is free any more.
     void note_slow_target(const target_link& link);
@@ -94,6 +96,17 @@ public:
     /// The wait states of that cycle, with those for a refresh. Ask once for each.
     clock_count begin_access(const entry& where, direction way, tick request);
 
+    /// For a cycle whose targets can all be called early. It is kept if the same cycle needs no more of the decoder.
+    void offer_route(chip_route::key cycle, function_code space, const chip_route& route);
+    [[nodiscard]] const chip_route* known_route(chip_route::key cycle) const {
+        return route_keys_[slot_of(cycle)].bits == cycle.bits ? &routes_[slot_of(cycle)] : nullptr;
+    }
+
+    /// Whether neither a monitor nor an overlay counts cycles.
+    [[nodiscard]] bool can_go_unseen() const {
+        return !all_cycles_seen_ &&
+               std::ranges::none_of(armed_, [](const timed_overlay& each) { return each.end.cycles != 0; });
+    }
     /// Whether the region is plain bytes, and the bus need not see its cycles.
     [[nodiscard]] bool allows_dmi(const entry& where) const;
     /// Whether reads of a device there can be left out unnoticed.
@@ -104,8 +117,11 @@ public:
     [[nodiscard]] address_map::stretch stretch_around(const entry& where, bus_address address) const;
 
 private:
-    static constexpr unsigned window_bits = 14;
-    static constexpr std::size_t window_count = address_space_size >> window_bits;
+    static constexpr unsigned route_bits = 7;
+    static std::size_t slot_of(chip_route::key cycle) {
+        constexpr std::uint32_t golden_ratio = 0x9E37'79B1;
+        return cycle.bits * golden_ratio >> (32 - route_bits);
+    }
 
     struct region_state {
         target_link* link;
@@ -123,14 +139,17 @@ private:
     void forget(const entry& where);
 
     clock_domain clock_;
+    tick watchdog_;
     address_map& map_;
     std::function<void(bus_address, bus_address)> on_change_;
     bool all_cycles_seen_ = false;
     traffic_table traffic_;
     std::vector<region_state> regions_;
     std::vector<timed_overlay> overlays_;
-    std::vector<timed_overlay> armed_;           ///< those in force, with the cycles that they have left
-    std::array<window, window_count> windows_{}; ///< the one last used in each part of the address space
+    std::vector<timed_overlay> armed_; ///< those in force, with the cycles that they have left
+    window_table windows_{};
+    std::array<chip_route::key, 1U << route_bits> route_keys_{};
+    std::array<chip_route, 1U << route_bits> routes_{};
 };
 
 } // namespace vp68k::detail

@@ -3,6 +3,7 @@
 namespace vp68k {
 
 void output_pin::end_of_elaboration() {
+    basic_pin::end_of_elaboration();
     wire_ = connected() ? dynamic_cast<wire*>(get_interface()) : nullptr;
 }
 

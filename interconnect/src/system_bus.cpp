@@ -182,7 +182,7 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
     const auto& [through, payload, sent] = passing_;
     if (status != tlm::TLM_COMPLETED) {
         state_ = bus_state::busy;
-        if (through->free_cycles != 0)
+        if (through->is_ever_prompt())
             cycle_->decoding().note_slow_target(*through->link);
         cycle_->adopt(*payload, *through, now() + sent);
         through->link->note_return(*payload, status, phase, now() + delay.value());
@@ -276,10 +276,8 @@ bool system_bus::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_
         return refuse_dmi(dmi, access_asked_by(payload), dmi.get_start_address(), dmi.get_end_address());
     if (!reads || !writes)
         dmi.set_granted_access(reads ? tlm::tlm_dmi::DMI_ACCESS_READ : tlm::tlm_dmi::DMI_ACCESS_WRITE);
-    if (auto* signals = payload.get_extension<bus_extension>()) {
-        traffic_route* route = decoder.traffic().find(0, where->index);
-        signals->tally = route != nullptr ? &route->by_function_code.at(static_cast<unsigned>(space) % 8) : nullptr;
-    }
+    if (auto* signals = payload.get_extension<bus_extension>())
+        signals->tally = decoder.tally_of(space, where->index);
     return has_granted_ = true;
 }
 

@@ -57,6 +57,7 @@ public:
     void send_blocking(tick moment);
 
     [[nodiscard]] bool answered() const { return state_ == state::responding || state_ == state::completed; }
+    [[nodiscard]] bool is_complete() const { return state_ == state::completed; }
     [[nodiscard]] tick answer_time() const { return answer_time_; }
     /// To the last new_request().
     [[nodiscard]] const bus_payload& answer() const { return *own_; }

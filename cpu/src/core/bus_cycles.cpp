@@ -1,6 +1,6 @@
 // Bus cycles, one at a time: in direct memory or on the bus, with their counts and their faults.
 
-#include "engine.hpp"
+#include "shortcuts.hpp"
 
 #include <boost/endian/conversion.hpp>
 
@@ -14,6 +14,28 @@ constexpr std::uint8_t cycle_width(operand_size size) {
 }
 
 } // namespace
+
+struct in_direct_memory {
+    template <direction Way, unsigned Bytes>
+    [[gnu::always_inline]] static bool transfer(engine& cpu, function_code space, bus_address address,
+                                                std::uint32_t& data) {
+        direct_memory::granted_region& region = cpu.memory_.guess(address, space, Way);
+        const std::uint32_t offset = address - region.first_word;
+        if (cpu.clock >= cpu.horizon_ || offset >= region.bytes || (Way == direction::write && cpu.is_watching_))
+            return false;
+        cpu.clock += region.cycle_clocks;
+        ++(Bytes == 1 ? region.uncounted_bytes : region.uncounted_words);
+        cpu.memory_.note_use();
+        using unit = std::conditional_t<Bytes == 1, std::uint8_t, std::uint16_t>;
+        using boost::endian::order;
+        if constexpr (Way == direction::read)
+            data = boost::endian::endian_load<unit, Bytes, order::big>(region.host_of_words + offset);
+        else
+            boost::endian::endian_store<unit, Bytes, order::big>(region.host_of_words + offset,
+                                                                 static_cast<unit>(data));
+        return true;
+    }
+};
 
 void engine::raise_fault(access_fault fault, fault_site site) const {
     const bool last_cycle = site == fault_site::last_cycle;
@@ -85,28 +107,32 @@ void engine::grant(direct_region region) {
     if (region.first <= region.last)
         memory_.grant(region, 16 / model_.data_bits);
     choose_path();
+    attention_clock_ = 0;
 }
 
-/// Takes the cycle's clocks if it can be made in direct memory, and returns where. Otherwise null.
-[[gnu::always_inline]] inline std::uint8_t* engine::take_direct_cycle(bus_address address, unsigned bytes,
-                                                                      function_code space, direction way) {
-    direct_memory::granted_region* region = clock < horizon_ ? memory_.find(address, bytes, space, way) : nullptr;
-    if (region == nullptr)
-        return nullptr;
-    std::uint8_t* host = region->host + (address - region->first);
-    if (way == direction::write && is_watching_)
-        pass_.note_write(host, bytes);
-    clock += region->cycle_clocks;
-    ++(bytes == 1 ? region->uncounted_bytes : region->uncounted_words);
-    memory_.note_use();
-    return host;
+void engine::use_on_bus(const cycle_makers& makers) {
+    makers_on_bus_ = &makers;
+    choose_path();
+}
+
+void engine::choose_path() {
+    has_plain_cycles_ = has_whole_words_ && memory_.empty();
+    makers_ = memory_.empty() ? *makers_on_bus_ : cycles_by<in_direct_memory>(model_);
 }
 
 [[gnu::always_inline]] inline bool engine::transfer_directly(bus_cycle& cycle) {
-    std::uint8_t* host =
-        cycle.read_modify_write ? nullptr : take_direct_cycle(cycle.address, cycle.bytes, cycle.space, cycle.way);
-    if (host == nullptr)
+    if (memory_.empty() || cycle.read_modify_write)
         return false;
+    direct_memory::granted_region* region =
+        clock < horizon_ ? memory_.find(cycle.address, cycle.bytes, cycle.space, cycle.way) : nullptr;
+    if (region == nullptr)
+        return false;
+    std::uint8_t* host = region->host + (cycle.address - region->first);
+    if (cycle.way == direction::write && is_watching_)
+        pass_.note_write(host, cycle.bytes);
+    clock += region->cycle_clocks;
+    ++(cycle.bytes == 1 ? region->uncounted_bytes : region->uncounted_words);
+    memory_.note_use();
     if (cycle.way == direction::read)
         cycle.data = cycle.bytes == 1 ? *host : boost::endian::load_big_u16(host);
     else if (cycle.bytes == 1)
@@ -191,9 +217,6 @@ std::uint16_t engine::transfer_any(bus_cycle& cycle, std::uint32_t address, faul
 
 [[gnu::noinline]] std::uint16_t engine::read_any_word(function_code space, std::uint32_t address, fault_site site,
                                                       purpose why) {
-    if (has_whole_words_ && (address & 1U) == 0)
-        if (const std::uint8_t* host = take_direct_cycle(address & address_lines, 2, space, direction::read))
-            return boost::endian::load_big_u16(host);
     bus_cycle cycle{.space = space};
     return transfer_any(cycle, address, site, why);
 }
@@ -214,23 +237,34 @@ std::uint16_t engine::transfer_any(bus_cycle& cycle, std::uint32_t address, faul
     return word_read_.data;
 }
 
-void engine::fetch(std::uint32_t address, fault_site site) {
-    irc = read_word(space_code(address_space::program), address, site, purpose::prefetch);
-    fetch_address = address + 2;
-}
+struct by_general_way {
+    static void fetch(engine& cpu, std::uint32_t address, fault_site site) {
+        cpu.irc = cpu.read_word(cpu.space_code(address_space::program), address, site, engine::purpose::prefetch);
+        cpu.fetch_address = address + 2;
+    }
 
-std::uint16_t engine::read_data_word(std::uint32_t address, fault_site site) {
-    return read_word(space_code(address_space::data), address, site, purpose::operand);
-}
+    static std::uint32_t read_byte(engine& cpu, std::uint32_t address, fault_site site) {
+        bus_cycle cycle{.bytes = 1, .space = cpu.space_code(address_space::data)};
+        return cpu.transfer(cycle, address, site);
+    }
 
-void engine::write_data_word(std::uint32_t address, std::uint16_t value, fault_site site) {
-    const function_code space = space_code(address_space::data);
-    if (has_whole_words_ && !has_plain_cycles_ && (address & 1U) == 0)
-        if (std::uint8_t* host = take_direct_cycle(address & address_lines, 2, space, direction::write))
-            return boost::endian::store_big_u16(host, value);
-    bus_cycle cycle{.data = value, .way = direction::write, .space = space};
-    transfer(cycle, address, site);
-}
+    static std::uint32_t read_word(engine& cpu, std::uint32_t address, fault_site site) {
+        return cpu.read_word(cpu.space_code(address_space::data), address, site, engine::purpose::operand);
+    }
+
+    template <std::uint8_t Bytes>
+    static void write(engine& cpu, std::uint32_t address, std::uint32_t value, fault_site site) {
+        bus_cycle cycle{.data = static_cast<std::uint16_t>(Bytes == 1 ? value & 0xFFU : value),
+                        .bytes = Bytes,
+                        .way = direction::write,
+                        .space = cpu.space_code(address_space::data)};
+        cpu.transfer(cycle, address, site);
+    }
+};
+
+constexpr cycle_makers general_cycles{&by_general_way::fetch,
+                                      {&by_general_way::read_byte, &by_general_way::read_word},
+                                      {&by_general_way::write<1>, &by_general_way::write<2>}};
 
 std::uint32_t engine::read_in(function_code space, std::uint32_t address, operand_size size, fault_site site) {
     std::uint32_t value = 0;
@@ -255,10 +289,6 @@ void engine::write_in(function_code space, std::uint32_t address, std::uint32_t 
 
 std::uint32_t engine::read(std::uint32_t address, operand_size size, address_space space, fault_site site) {
     return read_in(space_code(space), address, size, site);
-}
-
-void engine::write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site) {
-    write_in(space_code(address_space::data), address, value, size, site);
 }
 
 std::uint8_t engine::locked_cycle(direction way, std::uint32_t address, std::uint8_t value, fault_site site) {

@@ -73,18 +73,20 @@ public:
 
     template <operand_size Size, address_space Space>
     VP68K_INLINE std::uint32_t read(std::uint32_t address, fault_site site) {
-        if constexpr (Space == address_space::program || Size == operand_size::byte)
+        if constexpr (Space == address_space::program)
             return engine_.read(address, Size, Space, site);
-        const std::uint32_t first = engine_.read_data_word(address, site);
-        return Size == operand_size::word ? first : first << 16U | engine_.read_data_word(address + 2, site);
+        const std::uint32_t first = engine_.read_data < Size == operand_size::byte ? 1 : 2 > (address, site);
+        return Size != operand_size::longword ? first : first << 16U | engine_.read_data<2>(address + 2, site);
     }
 
     template <operand_size Size>
     VP68K_INLINE void write(std::uint32_t address, std::uint32_t value, fault_site site) {
-        if constexpr (Size == operand_size::word)
-            engine_.write_data_word(address, static_cast<std::uint16_t>(value), site);
-        else
-            engine_.write(address, value, Size, site);
+        if constexpr (Size == operand_size::longword) {
+            engine_.write_data<2>(address, value >> 16U, site);
+            engine_.write_data<2>(address + 2, value, site);
+        } else {
+            engine_.write_data<Size == operand_size::byte ? 1 : 2>(address, value, site);
+        }
     }
 
     // A long word of data, with something else that happens between its cycles.

@@ -59,19 +59,13 @@ bool chain::run_chain(direct_memory& memory, clock_count until, clock_count bus_
 
     has_declined_ = false;
     memory.note_use();
-    call_handlers();
+    handlers[raw(ir)](*this, raw(ir), 0, host_of(fetch_address), raw(irc));
     return !has_declined_;
-}
-
-// An exception would take ten times as long as the access to a device that causes it. No handler has a destructor.
-[[gnu::noinline]] void chain::call_handlers() {
-    if (setjmp(on_giving_up_) == 0) // NOLINT(cert-err52-cpp)
-        handlers[raw(ir)](*this, raw(ir), 0, host_of(fetch_address), raw(irc));
 }
 
 void chain::give_up(chain& owner, raw_word opcode, progress done, const std::uint8_t* next, raw_word irc) {
     decline(owner, opcode, done, next, irc);
-    std::longjmp(owner.on_giving_up_, 1); // NOLINT(cert-err52-cpp)
+    std::longjmp(owner.on_giving_up, 1); // NOLINT(cert-err52-cpp)
 }
 
 void chain::decline(chain& owner, raw_word opcode, progress done, const std::uint8_t* next, raw_word irc) {

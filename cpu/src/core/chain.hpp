@@ -58,17 +58,17 @@ public:
     /// From there, the targets that leave room for the rest of the chain.
     std::uint32_t reachable_words = 0;
     bus_address address_lines;
+    /// The caller of run_chain() sets it. It gets there if an instruction gives up, which must begin again on the bus.
+    std::jmp_buf on_giving_up{};
     std::array<handler, 0x10000> handlers{};
 
 private:
     static void decode_and_execute(chain& owner, raw_word opcode, progress done, const std::uint8_t* next,
                                    raw_word irc);
-    void call_handlers();
 
     std::uintptr_t host_minus_address_ = 0;
     instruction_set set_;
     bool has_declined_ = false;
-    std::jmp_buf on_giving_up_{};
 };
 
 } // namespace vp68k::detail

@@ -64,9 +64,6 @@ constexpr unsigned short_format = 0;
 constexpr unsigned long_format = 8;
 constexpr unsigned format_shift = 12;
 
-/// MOVEM of all registers.
-constexpr std::uint32_t deepest_push = 64;
-
 constexpr std::uint16_t high_word(std::uint32_t value) {
     return static_cast<std::uint16_t>(value >> 16U);
 }
@@ -106,7 +103,7 @@ void engine::commit(std::uint32_t next_address) {
 }
 
 std::uint16_t engine::noted(std::uint16_t word) {
-    std::uint16_t& note = saved.notes[saved.progress.notes++ % saved.notes.size()];
+    std::uint16_t& note = next_note();
     return saved.progress.replaying ? note : note = word;
 }
 
@@ -147,9 +144,8 @@ std::optional<std::uint16_t> engine::end_replay(bus_cycle& cycle, std::uint32_t&
 
 std::uint16_t engine::continuable_transfer(bus_cycle& cycle, std::uint32_t address, fault_site site, purpose why) {
     checkpoint::cycles_done& done = saved.progress;
-    const std::uint32_t depth = (saved.ssp() - address) & address_mask;
-    if (depth <= deepest_push && why != purpose::prefetch)
-        done.stack_depth = std::max(done.stack_depth, static_cast<std::uint8_t>(depth + depth % 2));
+    if (why != purpose::prefetch)
+        note_stack_depth(address);
 
     std::optional<std::uint16_t> word;
     if (is_skipping() || (done.skips_locked_write && cycle.read_modify_write))
@@ -226,8 +222,7 @@ void engine::return_from_exception() {
     const std::uint32_t base = sp();
     long_frame frame{};
     const auto load = [&](unsigned word) {
-        return frame.at(word) =
-                   low_word(read(base + 2 * word, operand_size::word, address_space::data, fault_site::lag_2));
+        return frame.at(word) = low_word(read_data<2>(base + 2 * word, fault_site::lag_2));
     };
     load(status);
     const unsigned format = load(format_and_offset) >> format_shift;

@@ -7,6 +7,7 @@
 namespace vp68k::detail {
 
 direct_memory::direct_memory() {
+    recent_.fill({&nowhere_, &nowhere_});
     for (page_tables& each : tables_) {
         each.read.fill(&nowhere_);
         each.write.fill(&nowhere_);
@@ -44,7 +45,7 @@ void direct_memory::revoke(bus_address first, bus_address last) {
         for_each_page(region, [&](granted_region*& page) { page = page == &region ? &nowhere_ : page; });
         return true;
     });
-    recent_ = {};
+    recent_.fill({&nowhere_, &nowhere_});
     is_empty_ = regions_.empty();
 }
 

@@ -50,13 +50,22 @@ public:
     /// Whether there has been any since the last call.
     bool take_use() { return was_used_ && std::exchange(was_used_, false); }
 
+    /// The region that most likely holds it. That may be an empty one.
+    granted_region& guess(bus_address address, function_code space, direction way) {
+        const auto code = static_cast<std::size_t>(space);
+        if (code % 4 != static_cast<std::size_t>(function_code::user_data))
+            return *recent_[code % 8][way == direction::read ? 0 : 1];
+        const page_tables& pages = tables(space == function_code::supervisor_data);
+        return *(way == direction::read ? pages.read : pages.write)[address >> page_bits];
+    }
+
     /// The region that holds all of these bytes, or null.
     granted_region* find(bus_address address, unsigned bytes, function_code space, direction way) {
         const auto holds_them = [&](const granted_region& region) {
             return region.first <= address && address + bytes - 1 <= region.last;
         };
         granted_region*& recent = recent_[static_cast<std::size_t>(space) % 8][way == direction::read ? 0 : 1];
-        if (recent != nullptr && holds_them(*recent))
+        if (recent != &nowhere_ && holds_them(*recent))
             return recent;
         for (granted_region& region : regions_)
             if (region.space == space && region.way == way && holds_them(region))

@@ -50,13 +50,13 @@ void engine::look_at_ipl(clock_count at) {
     ipl.advance_to(at);
 }
 
-[[gnu::always_inline]] inline void engine::execute_on_bus_inline() {
+[[gnu::always_inline]] inline void engine::execute_on_bus_inline(bool with_checkpoint) {
     auto& handler = bus_handlers_[ir];
     if (handler == nullptr) [[unlikely]]
         handler = handlers_for(ir, model_.instructions).on_bus;
     instruction_address = fetch_address - 4;
     ird = ir;
-    if (!has_plain_cycles_ && model_.is_68010() && !saved.progress.replaying)
+    if (with_checkpoint)
         checkpoint_instruction();
     ++instructions;
     handler(*this);
@@ -64,7 +64,24 @@ void engine::look_at_ipl(clock_count at) {
 }
 
 void engine::execute_on_bus() {
-    execute_on_bus_inline();
+    execute_on_bus_inline(model_.is_68010() && !saved.progress.replaying);
+}
+
+template <bool Checkpoints>
+[[gnu::noinline]] void engine::execute_all_on_bus() {
+    do
+        execute_on_bus_inline(Checkpoints);
+    while (clock < attention_clock_);
+}
+
+void engine::execute_in_chains() {
+    while (clock < attention_clock_) {
+        const bool may_be_direct = !memory_.empty() && !loop.active;
+        if (may_be_direct && clock >= next_look_)
+            look_for_idle_loop();
+        else if (!may_be_direct || !run_chain(memory_, std::min(attention_clock_, next_look_), horizon_))
+            execute_on_bus();
+    }
 }
 
 void engine::execute_instructions(bool only_one) {
@@ -75,13 +92,12 @@ void engine::execute_instructions(bool only_one) {
     trace_pending = trace;
     attention_clock_ = only_one || trace || announcing_ ? 0 : std::min(until_, ipl.next_change());
     is_watching_ = saved.progress.replaying = false; // a fault or a reset may have left these
-    do {
-        const bool may_be_direct = !memory_.empty() && !loop.active && clock < attention_clock_;
-        if (may_be_direct && clock >= next_look_)
-            look_for_idle_loop();
-        else if (!may_be_direct || !run_chain(memory_, std::min(attention_clock_, next_look_), horizon_))
-            execute_on_bus_inline();
-    } while (clock < attention_clock_);
+    if (!memory_.empty() && clock < attention_clock_)
+        execute_in_chains();
+    else if (model_.is_68010())
+        execute_all_on_bus<true>();
+    else
+        execute_all_on_bus<false>();
 }
 
 void engine::stop(unsigned new_sr) {
@@ -162,13 +178,25 @@ void engine::finish_step() {
         outside().status_loaded();
 }
 
+// A direct handler that gives up comes back here, since an exception would take ten times as long as the access that
+// causes it. No frame on the way has a destructor. The host mispredicts the next return from a function that it has
+// jumped into, and this one seldom returns.
+[[gnu::noinline]] void engine::take_steps() {
+    if (setjmp(on_giving_up) != 0) { // NOLINT(cert-err52-cpp)
+        execute_on_bus();
+        execute_in_chains();
+        finish_step();
+    }
+    while (clock < until_ && advance())
+        finish_step();
+}
+
 void engine::run(clock_count until) {
     until_ = until;
     while (clock < until_) {
         access_fault fault;
         try {
-            while (clock < until_ && advance())
-                finish_step();
+            take_steps();
             break;
         } catch (const access_fault& thrown) {
             fault = thrown;

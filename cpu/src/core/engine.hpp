@@ -54,6 +54,16 @@ inline constexpr std::uint16_t loop_displacement = 0xFFFC;
 class bus_sequencer;
 class direct_sequencer;
 
+/// What a bus handler calls for its usual cycles. Data is a byte, or a word.
+struct cycle_makers {
+    void (*fetch)(engine& cpu, std::uint32_t address, fault_site site);
+    std::array<std::uint32_t (*)(engine& cpu, std::uint32_t address, fault_site site), 2> read;
+    std::array<void (*)(engine& cpu, std::uint32_t address, std::uint32_t value, fault_site site), 2> write;
+};
+
+/// These can do anything. See shortcuts.hpp for the others.
+extern const cycle_makers general_cycles;
+
 /// The processor but for its instructions: its state, its bus cycles, exception processing, and the loop.
 /// A bus cycle that fails throws an access_fault.
 class engine : public chain {
@@ -83,14 +93,19 @@ public:
 
     // bus_cycles.cpp
     /// Loads IRC, and leaves the prefetch address after that word.
-    void fetch(std::uint32_t address, fault_site site);
+    void fetch(std::uint32_t address, fault_site site) { makers_.fetch(*this, address, site); }
     /// A long word takes two cycles, high word first.
     std::uint32_t read_in(function_code space, std::uint32_t address, operand_size size, fault_site site);
     void write_in(function_code space, std::uint32_t address, std::uint32_t value, operand_size size, fault_site site);
     std::uint32_t read(std::uint32_t address, operand_size size, address_space space, fault_site site);
-    std::uint16_t read_data_word(std::uint32_t address, fault_site site);
-    void write_data_word(std::uint32_t address, std::uint16_t value, fault_site site);
-    void write(std::uint32_t address, std::uint32_t value, operand_size size, fault_site site);
+    template <unsigned Bytes>
+    std::uint32_t read_data(std::uint32_t address, fault_site site) {
+        return makers_.read[Bytes - 1](*this, address, site);
+    }
+    template <unsigned Bytes>
+    void write_data(std::uint32_t address, std::uint32_t value, fault_site site) {
+        makers_.write[Bytes - 1](*this, address, value, site);
+    }
     /// Either half of TAS. These always go to the bus, which has to know that they belong together.
     std::uint8_t locked_cycle(direction way, std::uint32_t address, std::uint8_t value, fault_site site);
     void pulse_reset(clock_count clocks);
@@ -98,6 +113,19 @@ public:
     void grant(direct_region region);
     direct_memory& memory() { return memory_; }
     void revoke(bus_address first, bus_address last);
+    /// For as long as it has no direct memory.
+    void use_on_bus(const cycle_makers& makers);
+    core_bus& bus() { return bus_; }
+    /// For a shortcut: a cycle has ended with DTACK.
+    void count_plain_cycle() {
+        clock += shortest_bus_cycle;
+        ++bus_cycles;
+    }
+    void add_wait_states(clock_count wait) {
+        clock += wait;
+        slow_cycle_ = {clock, delayed};
+        delayed.wait_states += wait;
+    }
 
     // exceptions.cpp
     /// Returns SR, and enters the supervisor state with tracing off.
@@ -126,6 +154,11 @@ public:
     void step_loop(loop_outcome outcome);
 
 private:
+    template <class Shortcut, instruction_set Set>
+    friend struct by_shortcut;
+    friend struct by_general_way;
+    friend struct in_direct_memory;
+
     struct loop_start;
     enum class pass_result : std::uint8_t { is_no_loop, has_changed, was_repeated };
     enum class purpose : std::uint8_t { operand, prefetch, register_load };
@@ -144,12 +177,16 @@ private:
         count_direct_cycles();
         return bus_;
     }
+    void take_steps();
     bool advance();
     void finish_step();
     void look_at_ipl(clock_count at);
     void execute_instructions(bool only_one);
+    void execute_in_chains();
+    template <bool Checkpoints>
+    void execute_all_on_bus();
     void execute_on_bus();
-    void execute_on_bus_inline();
+    void execute_on_bus_inline(bool with_checkpoint);
     bool repeat_stop();
 
     // bus_cycles.cpp
@@ -161,9 +198,8 @@ private:
     std::uint16_t read_word(function_code space, std::uint32_t address, fault_site site, purpose why);
     std::uint16_t read_any_word(function_code space, std::uint32_t address, fault_site site, purpose why);
     std::uint16_t finish_word_read(std::uint32_t address, fault_site site);
-    std::uint8_t* take_direct_cycle(bus_address address, unsigned bytes, function_code space, direction way);
     bool transfer_directly(bus_cycle& cycle);
-    void choose_path() { has_plain_cycles_ = has_whole_words_ && memory_.empty(); }
+    void choose_path();
     void run_on_bus(bus_cycle& cycle);
     void run_once(bus_cycle& cycle);
     void count_cycle(const bus_cycle& cycle);
@@ -203,6 +239,14 @@ private:
     [[nodiscard]] bool is_skipping() const {
         return saved.progress.replaying && saved.progress.cycles < resumed.cycles_before;
     }
+    std::uint16_t& next_note() { return saved.notes[saved.progress.notes++ % saved.notes.size()]; }
+    /// For an access to an operand.
+    void note_stack_depth(std::uint32_t address) {
+        constexpr std::uint32_t deepest_push = 64; // MOVEM of all registers
+        if (const std::uint32_t depth = (saved.ssp() - address) & address_mask; depth <= deepest_push)
+            saved.progress.stack_depth =
+                std::max(saved.progress.stack_depth, static_cast<std::uint8_t>(depth + depth % 2));
+    }
     /// The word, or in a replay the one that was noted in its place.
     std::uint16_t noted(std::uint16_t word);
     std::uint16_t continuable_transfer(bus_cycle& cycle, std::uint32_t address, fault_site site, purpose why);
@@ -234,7 +278,9 @@ private:
     bool has_whole_words_ = model_.data_bits == 16 && !model_.is_68010(); ///< one cycle for each, and none noted
     bool has_plain_cycles_ = false;                                       ///< that, and no direct memory
     core_bus& bus_;
-    /// Nearly every cycle in AT mode. It is made anew only after one that was not plain.
+    cycle_makers makers_ = general_cycles;
+    const cycle_makers* makers_on_bus_ = &general_cycles;
+    /// Most cycles, if there is no shortcut. It is made anew only after one that was not plain.
     bus_cycle word_read_;
     /// Null until the opcode first runs.
     std::vector<void (*)(engine&)> bus_handlers_;

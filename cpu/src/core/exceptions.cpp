@@ -24,7 +24,7 @@ std::uint16_t engine::begin_exception() {
 }
 
 void engine::stack_word(std::uint32_t address, std::uint32_t value, fault_site site) {
-    write_data_word(address, static_cast<std::uint16_t>(value), site);
+    write_data<2>(address, value, site);
 }
 
 void engine::fetch_both_words(std::uint32_t address) {
@@ -52,8 +52,8 @@ void engine::start_at(std::uint32_t address) {
 void engine::enter_handler(exception_vector vector) {
     // From here on, a fault stacks the address of the vector as its PC.
     fetch_address = vbr + static_cast<unsigned>(vector) * 4;
-    const std::uint32_t high = read_data_word(fetch_address, fault_site::lag_0);
-    const std::uint32_t handler = high << 16U | read_data_word(fetch_address + 2, fault_site::lag_0);
+    const std::uint32_t high = read_data<2>(fetch_address, fault_site::lag_0);
+    const std::uint32_t handler = high << 16U | read_data<2>(fetch_address + 2, fault_site::lag_0);
     outside().exception_taken(static_cast<unsigned>(vector), handler);
     jumps.add({instruction_address, handler, jump::cause::exception});
     start_at(handler);

@@ -125,6 +125,8 @@ public:
     void revoke(bus_address first, bus_address last);
 
 private:
+    friend class m68000;
+
     std::unique_ptr<detail::engine> engine_;
 };
 

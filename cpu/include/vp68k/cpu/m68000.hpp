@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/cpu/core.hpp>
+#include <vp68k/interconnect/bus_shortcut.hpp>
 #include <vp68k/interconnect/bus_timing.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 #include <vp68k/interconnect/pin.hpp>
@@ -48,6 +49,7 @@ enum class observed : std::uint8_t { nothing, exceptions, exceptions_and_instruc
 
 namespace detail {
 class bus_control;
+struct to_own_memory;
 } // namespace detail
 
 /// A processor of the family as a TLM-2.0 initiator. It leaves reset at time zero.
@@ -107,6 +109,8 @@ public:
 
 private:
     SC_HAS_PROCESS(m68000);
+    friend detail::to_own_memory;
+
     void run();
     void run_until_reset();
     void rest();
@@ -130,6 +134,9 @@ private:
     void find_horizon();
     void run_usual_cycle(bus_cycle& cycle, bus_payload& payload, bool is_word);
     void run_any_cycle(bus_cycle& cycle);
+    void open_shortcut();
+    void finish_shortcut(bus_cycle& cycle);
+    bool run_early(bus_cycle& cycle);
     void transact(bus_cycle& cycle, tick request);
     void finish_unusual_cycle(bus_cycle& cycle, bus_payload& payload, tlm::tlm_sync_enum status);
     void conclude(bus_cycle& cycle, bus_payload& payload, tick sent);
@@ -156,8 +163,11 @@ private:
     sc_core::sc_time delay_;
     tick sent_delay_ = 0;
     clock_count horizon_ = 0;
-    clock_count usual_until_ = 0; ///< the horizon in AT mode on a system_bus, and otherwise 0
+    clock_count usual_until_ = 0;  ///< the horizon in AT mode on a system_bus, and otherwise 0
+    tick quiet_until_ = 0;         ///< the kernel's next event, as the horizon was found
+    tick delay_of_clock_zero_ = 0; ///< what the request of a cycle that starts then would have; it wraps
     bool is_alone_with_bus_ = false;
+    detail::bus_shortcut shortcut_; ///< if it is
     repeatable_read promise_;
     /// The most wait states of any direct memory, if the bus has to know of a cycle that is under way at an event.
     clock_count direct_margin_ = 0;

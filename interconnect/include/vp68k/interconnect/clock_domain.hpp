@@ -15,6 +15,14 @@ inline tick current_tick() {
     return sc_core::sc_get_curr_simcontext()->time_stamp().value();
 }
 
+/// The time of the kernel's next event, or the end of time. As sc_time_to_pending_activity(), in half the time.
+inline tick next_activity(const sc_core::sc_simcontext& kernel) {
+    if (kernel.pending_activity_at_current_time())
+        return kernel.time_stamp().value();
+    sc_core::sc_time next;
+    return (kernel.next_time(next) ? next : kernel.max_time()).value();
+}
+
 /// sc_time::from_value() without its call into the shared library, which would be an eighth of an AT run.
 /// That call only fixes the time resolution, and making a clock_domain does so too.
 inline sc_core::sc_time to_time(tick ticks) {

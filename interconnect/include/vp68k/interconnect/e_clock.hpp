@@ -27,7 +27,10 @@ public:
     /// When the data moves in a 6800 cycle that asserts AS at `request` and gets VPA `wait` clocks late: one clock
     /// before E falls, which is the last moment for a response that ends the cycle with that fall.
     [[nodiscard]] tick transfer_time(tick request, clock_count wait) const {
-        const clock_count end = end_of_vpa_cycle(processor_.clock_at(request) + wait - clocks_before_request);
+        return transfer_before(end_of_vpa_cycle(processor_.clock_at(request) + wait - clocks_before_request));
+    }
+    /// The same, for the cycle that ends at that clock.
+    [[nodiscard]] tick transfer_before(clock_count end) const {
         return processor_.start_of(end - shortest_bus_cycle + clocks_before_request) + free_latency(processor_);
     }
 

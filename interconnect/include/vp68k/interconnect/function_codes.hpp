@@ -18,7 +18,9 @@ public:
     /// All but CPU space. That includes the three reserved codes, which a DMA controller can give.
     static constexpr function_codes all() { return function_codes{0x7FU}; }
 
-    [[nodiscard]] constexpr bool contains(function_code code) const { return (bits_ & bit_of(code)) != 0; }
+    [[nodiscard]] constexpr bool contains(function_code code) const {
+        return (bits_ >> (static_cast<unsigned>(code) & 7U) & 1U) != 0;
+    }
     [[nodiscard]] constexpr bool empty() const { return bits_ == 0; }
 
     constexpr function_codes operator|(function_codes other) const { return function_codes{0U | bits_ | other.bits_}; }

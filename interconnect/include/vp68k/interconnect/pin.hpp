@@ -5,6 +5,7 @@
 #include <vp68k/interconnect/wire.hpp>
 
 #include <deque>
+#include <typeinfo>
 
 namespace vp68k {
 
@@ -28,10 +29,24 @@ public:
     void connect(wire& line) override { this->bind(line); }
     [[nodiscard]] bool level_if_unconnected() const override { return unconnected_; }
     /// Valid once elaboration has ended.
-    [[nodiscard]] bool connected() const { return this->get_interface() != nullptr; }
-    [[nodiscard]] bool level() const { return connected() ? (*this)->read() : unconnected_; }
+    [[nodiscard]] bool connected() const { return sc_core::sc_port_b<Interface>::get_interface() != nullptr; }
+    [[nodiscard]] bool level() const {
+        if (level_ != nullptr) [[likely]]
+            return *level_;
+        return connected() ? (*this)->read() : unconnected_;
+    }
+
+protected:
+    void end_of_elaboration() override {
+        const sc_core::sc_interface* line = this->get_interface();
+        if (line == nullptr)
+            level_ = &unconnected_;
+        else if (typeid(*line) == typeid(wire))
+            level_ = &(*this)->read();
+    }
 
 private:
+    const bool* level_ = nullptr; ///< where it is always to be found, if that is known
     bool unconnected_;
 };
 

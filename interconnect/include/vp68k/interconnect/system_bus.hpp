@@ -35,6 +35,7 @@ struct overlay_end {
 };
 
 namespace detail {
+class bus_shortcut;
 class cycle_runner;
 class target_link;
 struct memory_window;
@@ -92,6 +93,7 @@ public:
 
 private:
     SC_HAS_PROCESS(system_bus);
+    friend detail::bus_shortcut;
 
     enum class bus_state : std::uint8_t {
         free,

@@ -1,0 +1,57 @@
+#pragma once
+
+// Not for users: it is here so that a processor can have the bus's decoding inline.
+
+#include <vp68k/interconnect/function_codes.hpp>
+#include <vp68k/interconnect/payload_pool.hpp>
+
+namespace vp68k::detail {
+
+class target_link;
+
+inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
+    return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
+}
+
+/// Whole words of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
+/// new address: its payload passes through.
+struct alignas(64) memory_window {
+    bus_address first = 0;
+    std::uint32_t size = 0;
+    std::uint32_t target_first = 0;
+    std::array<function_codes, 2> codes{}; ///< by direction, as are `wait` and `prompt_codes`
+    /// Those for which the target completes at once, and the watchdog is patient enough.
+    std::array<function_codes, 2> prompt_codes{};
+    std::array<std::uint32_t, 2> wait{};
+    target_link* link = nullptr;
+    traffic_route* route = nullptr; ///< that of the processor, if traffic is counted
+    /// A bit for each TLM command and function code that is prompt and needs no wait state.
+    std::uint32_t free_cycles = 0;
+    bool has_waits_or_route = false;
+    tlm::tlm_fw_nonblocking_transport_if<>* target = nullptr;
+
+    [[nodiscard]] bool is_ever_prompt() const { return !prompt_codes[0].empty() || !prompt_codes[1].empty(); }
+    [[nodiscard]] bool is_free(const bus_payload& payload) const {
+        const unsigned bytes = payload.get_data_length();
+        return payload.get_address() - first < size && (bytes == 2 ? payload.get_address() % 2 == 0 : bytes == 1) &&
+               (free_cycles >> (8 * payload.get_command() + static_cast<unsigned>(payload.signals.space)) % 32 & 1U) !=
+                   0;
+    }
+
+    [[nodiscard]] bool takes(const tlm::tlm_generic_payload& payload, function_code space) const {
+        return payload.get_address() - first < size && is_byte_or_aligned_word(payload) &&
+               codes[payload.is_write() ? 1 : 0].contains(space);
+    }
+    [[nodiscard]] clock_count wait_for(const tlm::tlm_generic_payload& payload) const {
+        return wait[payload.is_write() ? 1 : 0];
+    }
+    void translate(tlm::tlm_generic_payload& payload) const {
+        payload.set_address(payload.get_address() - first + target_first);
+    }
+};
+
+inline constexpr unsigned window_bits = 14;
+/// The one last used in each part of the address space.
+using window_table = std::array<memory_window, (address_space_size >> window_bits)>;
+
+} // namespace vp68k::detail
