@@ -1,6 +1,7 @@
 vp68k_library(interconnect
     src/access_time.cpp
     src/address_map.cpp
+    src/agenda.cpp
     src/bus_arbiter.cpp
     src/bus_pins.cpp
     src/bus_shortcut.cpp

@@ -16,7 +16,7 @@ target_compile_definitions(vp68k_test_support PRIVATE VP68K_FIRMWARE_ARGUMENTS="
     VP68K_IS_SANITISED=$<BOOL:${VP68K_SANITISE}>)
 target_link_libraries(vp68k_test_support PUBLIC vp68k_host_tools vp68k::interconnect Boost::unit_test_framework)
 
-add_library(random_boards STATIC support/random_chips.cpp support/random_system.cpp)
+add_library(random_boards STATIC support/random_chips.cpp support/random_system.cpp support/random_ticks.cpp)
 target_compile_options(random_boards PRIVATE -O0)
 target_link_libraries(random_boards PUBLIC vp68k::platform vp68k_host_tools Boost::unit_test_framework)
 
@@ -52,7 +52,8 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/initiator_test.cpp
     cpu/instruction_test.cpp
     cpu/m68010_test.cpp
-    cpu/model_timing_test.cpp)
+    cpu/model_timing_test.cpp
+    cpu/shortcut_test.cpp)
 target_link_libraries(test_cpu PRIVATE family_checks)
 vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/ata_disk_test.cpp
@@ -79,7 +80,8 @@ vp68k_test_suite(platform random_boards
     platform/manual_test.cpp
     platform/mode_equivalence_test.cpp
     platform/model_test.cpp
-    platform/odd_input_test.cpp)
+    platform/odd_input_test.cpp
+    platform/request_test.cpp)
 add_dependencies(test_platform vp68k demo_firmware monitor paging examples workloads)
 
 vp68k_test_suite(tools random_boards

@@ -73,6 +73,7 @@ void m68000::set_mode(timing_mode mode) {
     options_.mode = options_.bus == bus_kind::pins ? timing_mode::lt : mode;
     usual_until_ = 0;
     core_.revoke(0, address_mask);
+    choose_shortcut();
 }
 
 void m68000::observe(cpu_observer& observer, observed what) {
@@ -95,6 +96,10 @@ void m68000::instruction_begins() {
 }
 
 void m68000::exception_taken(unsigned vector, std::uint32_t handler) {
+    // Observers are to see the requests as they were in the last cycle.
+    if (const clock_count last_request = state().clock - shortest_bus_cycle + clocks_before_request;
+        expected_alarm_ < clock_.start_of(last_request))
+        look_ahead(last_request);
     for (std::size_t index = 0; index < observers_.size(); ++index) // NOLINT(modernize-loop-convert)
         if (observers_[index].second != observed::nothing)
             observers_[index].first->exception_taken(vector, handler);
@@ -108,6 +113,7 @@ void m68000::status_loaded() {
 
 /// A reset cuts the wait short, and is noticed by the next bus cycle, as it would have been without this.
 void m68000::synchronise() {
+    return_alarms(state().clock);
     if (const tick moment = clock_.start_of(state().clock); moment > now() && !control_->reset_pending())
         sc_core::wait(to_time(moment - now()), control_->reset_began());
     core_.set_horizon(horizon_ = usual_until_ = 0); // the observer may go on to schedule something
@@ -120,10 +126,13 @@ void m68000::wake() {
     }
 }
 
+void m68000::see_ipl(tick moment, interrupt_level level) {
+    core_.set_ipl(sampling_clock(clock_, moment), model().level_seen(std::min(level, highest_interrupt_level)));
+}
+
 void m68000::sense_ipl() {
     if (ipl.size() != 0)
-        core_.set_ipl(sampling_clock(clock_, now()),
-                      model().level_seen(std::min(ipl->read(), highest_interrupt_level)));
+        see_ipl(now(), ipl->read());
     if (!paused())
         wake();
 }
@@ -135,7 +144,7 @@ void m68000::sense_reset() {
 
 void m68000::run() {
     forward_path_ = socket.operator->();
-    open_shortcut();
+    open_shortcuts();
     for (;;) {
         reset_n.drive(true);
         run_until_reset();
@@ -152,9 +161,12 @@ void m68000::run_until_reset() try {
         control_->check_reset();
         find_horizon();
         core_.run(until_);
+        if (ring_alarm_in_stop())
+            continue;
+        return_alarms(state().clock);
         // After a wait it looks again, since an interrupt may have come meanwhile.
-        if (clock_.start_of(state().clock) > now())
-            control_->pass_time_until(clock_.start_of(state().clock));
+        if (const tick reached = std::max(clock_.start_of(state().clock), rung_in_stop_); reached > now())
+            control_->pass_time_until(reached);
         else if (state().clock >= until_ || state().activity != core_activity::running)
             rest();
     }
@@ -178,16 +190,24 @@ void m68000::rest() {
 /// A cycle may run ahead of the kernel if it asserts AS before the kernel's next event, and nothing holds it back.
 void m68000::find_horizon() {
     quiet_until_ = next_activity(*simcontext());
+    borrow_alarms();
+    set_horizon();
+}
+
+void m68000::set_horizon() {
     delay_of_clock_zero_ = clock_.start_of(clocks_before_request) - now();
     const tick quiet = std::min<tick>(quiet_until_ - now(), options_.run_ahead * clock_.period());
     horizon_ = std::max(clock_.first_clock_from(now() + quiet), clocks_before_request) - clocks_before_request;
     if (control_->may_hold_from(state().clock))
         horizon_ = 0;
-    usual_until_ = options_.mode == timing_mode::at && options_.bus == bus_kind::system ? horizon_ : 0;
+    const bool is_usual = options_.mode == timing_mode::at && options_.bus == bus_kind::system &&
+                          (alarms_ == nullptr || !alarms_->has_borrowed());
+    usual_until_ = is_usual ? horizon_ : 0;
     core_.set_horizon(std::max(horizon_, direct_margin_) - direct_margin_);
 }
 
 void m68000::catch_up(clock_count clock) {
+    return_alarms(clock);
     control_->pass_time_until(clock_.start_of(clock));
     find_horizon();
 }
@@ -337,9 +357,12 @@ void m68000::read_word(bus_cycle& cycle) {
 [[gnu::noinline]] void m68000::run_any_cycle(bus_cycle& cycle) {
     if (shortcut_.is_unfinished())
         return finish_shortcut(cycle);
+    if (run_early(cycle))
+        return;
+    return_alarms(cycle.start);
     if (cycle.start >= horizon_ || options_.bus != bus_kind::system)
         run_cycle_in_step(cycle);
-    else if (!run_early(cycle))
+    else
         transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
     check_for_rerun(cycle);
 }

@@ -7,13 +7,17 @@
 namespace vp68k::detail {
 namespace {
 
-constexpr std::uint8_t floating_byte = 0xFF;
+constexpr unsigned floating_lanes = 0xFFFF;
 
-bool is_plain_answer(const target_link& link, tick access) {
-    const bus_payload& reply = link.answer();
-    return link.is_complete() && link.answer_time() == access && reply.is_response_ok() && !reply.is_dmi_allowed() &&
-           !reply.signals.vpa && !reply.signals.rerun && !reply.signals.late_error && !reply.signals.waited_for_e &&
-           reply.signals.waited_for_bus == 0;
+/// Of a read that reaches these parts. Nothing is steady unless all of them may be asked.
+steadiness steadiness_of(const chip_route& route, const std::array<steadiness, 2>& lanes) {
+    const cycle_part& first = route.parts().front();
+    const cycle_part& last = route.parts().back();
+    const steadiness& high = lanes.at(first.first_byte);
+    const steadiness& low = lanes.at(last.first_byte);
+    if (!first.where->may_skip_reads || !last.where->may_skip_reads || high.reads != low.reads)
+        return {};
+    return {std::min(high.until, low.until), high.reads};
 }
 
 } // namespace
@@ -40,7 +44,10 @@ tlm::tlm_sync_enum bus_shortcut::follow(tlm::tlm_phase& phase, sc_core::sc_time&
 }
 
 [[gnu::flatten]] bool bus_shortcut::run_early(early_cycle& cycle) {
-    return cycle.space == function_code::cpu_space ? runner_->autovector_early(cycle) : runner_->reach_chips(cycle);
+    if (cycle.space == function_code::cpu_space)
+        return runner_->autovector_early(cycle);
+    return cycle.way == direction::read ? runner_->reach_chips<direction::read>(cycle)
+                                        : runner_->reach_chips<direction::write>(cycle);
 }
 
 inline void cycle_runner::end_early(early_cycle& cycle, clock_count end, bool with_vpa) {
@@ -54,6 +61,7 @@ inline void cycle_runner::end_early(early_cycle& cycle, clock_count end, bool wi
 inline bool cycle_runner::autovector_early(early_cycle& cycle) {
     if (!decoder_.can_go_unseen() || acknowledged_level(cycle.address) == 0)
         return false;
+    interrupts_.alarms().ring_before(clock_.start_of(cycle.start + clocks_before_request));
     const interrupt_encoder::source* requester = interrupts_.acknowledge(acknowledged_level(cycle.address));
     if (requester == nullptr || requester->vector_region)
         return false;
@@ -63,8 +71,9 @@ inline bool cycle_runner::autovector_early(early_cycle& cycle) {
     return true;
 }
 
-inline bool cycle_runner::reach_chips(early_cycle& cycle) {
-    const chip_route* known = decoder_.known_route({cycle.address, cycle.bytes, cycle.way, cycle.space});
+template <direction Way>
+bool cycle_runner::reach_chips(early_cycle& cycle) {
+    const chip_route* known = decoder_.known_route({cycle.address, cycle.bytes, Way, cycle.space});
     if (known == nullptr)
         return false;
     const chip_route& route = *known; // a chip may change the map, but that only clears the route's key
@@ -74,38 +83,28 @@ inline bool cycle_runner::reach_chips(early_cycle& cycle) {
     if (access >= cycle.quiet_until)
         return false;
 
-    const tick now = context_->time_stamp().value();
-    const auto word = static_cast<std::uint16_t>(cycle.bytes == 2 ? cycle.data : cycle.data << 8U);
-    std::array<std::uint8_t, 2> lanes{floating_byte, floating_byte};
-    bool is_plain = true;
+    const unsigned last_byte = cycle.bytes - 1U;
+    unsigned data = Way == direction::read ? floating_lanes >> (8 - 8 * last_byte) : cycle.data;
+    std::array<steadiness, 2> steady{};
+    interrupts_.alarms().begin_access(access);
     for (const cycle_part& each : route.parts()) {
-        bus_payload& request = each.link->new_request();
-        request.prepare(cycle.way == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, each.offset,
-                        each.bytes);
-        request.signals.space = cycle.space;
-        request.signals.read_modify_write = false;
-        request.signals.master = 0;
-        request.signals.waited_for_bus = request.signals.steady_until = 0;
-        request.signals.is_early = true;
-        request.signals.asks_if_steady = cycle.asks_if_steady && each.where->may_skip_reads;
-        request.data = {static_cast<std::uint8_t>(each.first_byte == 0 ? word >> 8U : word),
-                        static_cast<std::uint8_t>(word)};
-        each.link->send(access, now);
-        is_plain = is_plain && is_plain_answer(*each.link, access);
-        lanes[each.first_byte % 2] = request.data[0];
-        lanes[1] = each.bytes == 2 ? request.data[1] : lanes[1];
+        const unsigned shift = 8 * (last_byte - each.first_byte);
+        byte_registers& target = *each.link->registers();
+        if constexpr (Way == direction::read) {
+            const unsigned byte =
+                target.read_early(each.offset, access, cycle.asks_if_steady ? &steady.at(each.first_byte) : nullptr);
+            data &= ~(0xFFU << shift) | byte << shift;
+        } else {
+            target.write_early(each.offset, static_cast<std::uint8_t>(data >> shift), access);
+        }
     }
-    if (!is_plain) [[unlikely]] {
-        begun_ = route;
-        return false;
-    }
+    interrupts_.alarms().end_access(access);
 
-    if (cycle.way == direction::read)
-        cycle.data = static_cast<std::uint16_t>(cycle.bytes == 2 ? lanes[0] << 8U | lanes[1] : lanes[0]);
+    cycle.data = static_cast<std::uint16_t>(data);
     (has_6800_interface_ ? cycle.vpa : cycle.waited_for_e) = route.vpa;
     cycle.tally = route.tally;
     if (cycle.asks_if_steady)
-        std::tie(cycle.steady_until, cycle.steady_reads) = steadiness_of(route);
+        cycle.steady = steadiness_of(route, steady);
     end_early(cycle, end, route.vpa);
     return true;
 }

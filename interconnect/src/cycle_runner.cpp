@@ -142,10 +142,6 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
     payload_ = &payload;
     request_ = request;
     kind_ = kind;
-    if (begun_) [[unlikely]] {
-        through_.reset();
-        return begin_in_parts();
-    }
     if (!monitors_.empty() && is_spoiled()) [[unlikely]] {
         through_.reset();
         begin_in_parts();
@@ -265,9 +261,7 @@ void cycle_runner::await_answers() {
         return;
     }
 
-    if (begun_) {
-        route_ = *std::exchange(begun_, std::nullopt);
-    } else if (function_code_of(*payload_) == function_code::cpu_space) {
+    if (function_code_of(*payload_) == function_code::cpu_space) {
         if (!is_quiet_until(request_))
             wait_until(request_);
         decode_acknowledge();
@@ -343,12 +337,14 @@ tick cycle_runner::conclude_unanswered() {
                     route_.part_count == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE : tlm::TLM_GENERIC_ERROR_RESPONSE);
 }
 
-std::pair<tick, std::uint64_t*> cycle_runner::steadiness_of(const chip_route& route) {
-    const bus_extension& first = route.parts().front().link->answer().signals;
-    const bus_extension& last = route.parts().back().link->answer().signals;
+void cycle_runner::pass_on_steadiness() {
+    const bus_extension& first = parts().front().link->answer().signals;
+    const bus_extension& last = parts().back().link->answer().signals;
     if (!first.asks_if_steady || !last.asks_if_steady || first.steady_reads != last.steady_reads)
-        return {};
-    return {std::min(first.steady_until, last.steady_until), first.steady_reads};
+        return;
+    signals_->steady_until = std::min(first.steady_until, last.steady_until);
+    signals_->steady_reads = first.steady_reads;
+    signals_->tally = decoder_.tally_of(signals_->space, route_);
 }
 
 tick cycle_runner::conclude_in_parts() {
@@ -377,10 +373,8 @@ tick cycle_runner::conclude_in_parts() {
             signals_->waited_for_bus = reply.signals.waited_for_bus;
         }
     }
-    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE) {
-        std::tie(signals_->steady_until, signals_->steady_reads) = steadiness_of(route_);
-        signals_->tally = decoder_.tally_of(signals_->space, route_);
-    }
+    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE)
+        pass_on_steadiness();
     payload_->set_response_status(status);
     payload_->set_dmi_allowed(whole && parts().front().link->answer().is_dmi_allowed() &&
                               decoder_.allows_dmi(*parts().front().where));

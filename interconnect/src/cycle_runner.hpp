@@ -47,7 +47,8 @@ public:
     void end(tick moment);
 
     // For bus_shortcut::run_early(), and defined with it.
-    inline bool reach_chips(early_cycle& cycle);
+    template <direction Way>
+    bool reach_chips(early_cycle& cycle);
     inline bool autovector_early(early_cycle& cycle);
 
     /// Before the first cycle, if abandon() will be called. It makes waiting a little dearer.
@@ -76,8 +77,7 @@ private:
     void pass_time_until(tick moment);
     void await_parts();
     [[nodiscard]] bool answered() const;
-    /// Until when the reads that its targets have just answered are steady, and what counts them.
-    static std::pair<tick, std::uint64_t*> steadiness_of(const chip_route& route);
+    void pass_on_steadiness();
     inline static void end_early(early_cycle& cycle, clock_count end, bool with_vpa);
     tick conclude_in_parts();
     tick conclude_unanswered();
@@ -85,7 +85,6 @@ private:
     [[nodiscard]] tick vpa_transfer_time(clock_count wait) const;
     tick end_with_vpa(tick latency, tick earliest);
 
-    sc_core::sc_simcontext* context_ = sc_core::sc_get_curr_simcontext();
     clock_domain clock_;
     e_clock e_;
     unmapped_policy unmapped_;
@@ -110,8 +109,6 @@ private:
     tick patience_ = 0; ///< the watchdog's, unless the cycle has left this bus
     outcome outcome_ = outcome::by_targets;
     chip_route route_;
-    /// Of a cycle that reach_chips() has sent to its targets, and could not end.
-    std::optional<chip_route> begun_;
     call kind_ = call::blocking;
     bool synchronised_ = false;
 };

@@ -40,11 +40,13 @@ cycle_tally* decoder::tally_of(function_code space, const chip_route& route) {
 }
 
 void decoder::offer_route(chip_route::key cycle, function_code space, const chip_route& route) {
-    const auto needs_the_decoder = [this](const cycle_part& part) {
-        return !can_go_unseen(*part.where) || part.where->layer == region_layer::fallback ||
+    const auto needs_the_bus = [this](const cycle_part& part) {
+        const byte_registers* target = part.link->registers();
+        return target == nullptr || part.bytes != 1 || !target->has_register(part.offset) ||
+               !can_go_unseen(*part.where) || part.where->layer == region_layer::fallback ||
                std::ranges::any_of(armed_, [&](const auto& each) { return each.end.write_to == part.where->index; });
     };
-    if (std::ranges::any_of(route.parts(), needs_the_decoder) || add_wait_states(clock_, 0, route.wait) > watchdog_)
+    if (std::ranges::any_of(route.parts(), needs_the_bus) || add_wait_states(clock_, 0, route.wait) > watchdog_)
         return;
     route_keys_[slot_of(cycle)] = cycle;
     routes_[slot_of(cycle)] = route;

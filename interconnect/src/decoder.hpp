@@ -96,7 +96,8 @@ public:
     /// The wait states of that cycle, with those for a refresh. Ask once for each.
     clock_count begin_access(const entry& where, direction way, tick request);
 
-    /// For a cycle whose targets can all be called early. It is kept if the same cycle needs no more of the decoder.
+    /// For a cycle whose targets can all be called early. It is kept if they are byte registers, and the same cycle
+    /// needs no more of the decoder.
     void offer_route(chip_route::key cycle, function_code space, const chip_route& route);
     [[nodiscard]] const chip_route* known_route(chip_route::key cycle) const {
         return route_keys_[slot_of(cycle)].bits == cycle.bits ? &routes_[slot_of(cycle)] : nullptr;

@@ -1,5 +1,7 @@
 #include <vp68k/interconnect/interrupt_encoder.hpp>
 
+#include <vp68k/interconnect/wire.hpp>
+
 #include <algorithm>
 #include <bit>
 #include <stdexcept>
@@ -9,7 +11,8 @@ namespace vp68k {
 namespace {
 
 bool is_requesting(const interrupt_encoder::input& input) {
-    return input.line->read() == (input.sense == polarity::active_high);
+    return (input.level_of_wire != nullptr ? *input.level_of_wire : input.line->read()) ==
+           (input.sense == polarity::active_high);
 }
 
 } // namespace
@@ -25,6 +28,8 @@ void interrupt_encoder::add(sc_core::sc_signal_in_if<bool>& request, const sourc
     if (std::none_of(inputs_.begin(), inputs_.end(), [&](const input& known) { return known.line == &request; }))
         sensitivity_.bind(request);
     inputs_.push_back({added, &request});
+    if (typeid(request) == typeid(wire))
+        inputs_.back().level_of_wire = &request.read();
 }
 
 const interrupt_encoder::source* interrupt_encoder::requester(interrupt_level level) const {
@@ -43,19 +48,32 @@ const interrupt_encoder::source* interrupt_encoder::acknowledge(interrupt_level 
     return found;
 }
 
-void interrupt_encoder::encode() {
+interrupt_level interrupt_encoder::look_at_lines(tick moment) {
     unsigned levels = 1;
+    ++looks_;
     for (input& each : inputs_) {
         const bool requesting = is_requesting(each);
         if (!std::exchange(each.was_requesting, requesting) && requesting) {
             ++each.requests;
-            each.requested_at = current_tick();
+            each.requested_at = moment;
         }
-        levels |= requesting ? 1U << each.level : 0;
+        if (requesting && (levels >> each.level & 1U) == 0) {
+            levels |= 1U << each.level;
+            ++looks_with_request_[each.level];
+        }
     }
-    for (interrupt_level level = 1; level <= highest_interrupt_level; ++level)
-        last_quiet_[level] += (levels >> level & 1U) ^ 1U;
-    ipl.write(std::bit_width(levels) - 1);
+    return std::bit_width(levels) - 1;
+}
+
+void interrupt_encoder::encode() {
+    ipl.write(look_at_lines(current_tick()));
+}
+
+bool interrupt_encoder::encode_ahead(tick moment) {
+    const interrupt_level before = ipl.read();
+    const interrupt_level level = look_at_lines(moment);
+    ipl.change_unseen(level);
+    return level != before;
 }
 
 } // namespace vp68k

@@ -19,4 +19,12 @@ void output_pin::drive(bool level) {
     driven_ = state_of(level);
 }
 
+bool output_pin::drive_unseen(bool level) {
+    const bool before = this->level();
+    if (level == (driven_ == state::low))
+        wire_->change_unseen(!level);
+    driven_ = state_of(level);
+    return this->level() != before;
+}
+
 } // namespace vp68k

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/byte_registers.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 
 #include <functional>
@@ -50,6 +50,8 @@ public:
     void note_return(tlm::tlm_generic_payload& payload, tlm::tlm_sync_enum status, const tlm::tlm_phase& phase,
                      tick moment);
     [[nodiscard]] tlm::tlm_fw_nonblocking_transport_if<>* forward_path() const { return forward_path_; }
+    /// Null unless the target itself is that.
+    [[nodiscard]] byte_registers* registers() const { return registers_; }
     /// So far.
     [[nodiscard]] bool completes_at_once() const { return completes_at_once_; }
     [[nodiscard]] bool is_ready() const { return unaccepted_ == nullptr; }
@@ -77,14 +79,15 @@ private:
         answer_time_ = moment;
     }
     void finish_open_request(tick moment);
-    void end_of_elaboration() override { forward_path_ = socket.operator->(); }
+    void end_of_elaboration() override;
 
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;
     void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
 
-    const tlm::tlm_base_target_socket_b<>* target_;
+    tlm::tlm_base_target_socket_b<>* target_;
     tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
+    byte_registers* registers_ = nullptr;
     sc_core::sc_event& progress_;
     std::function<void(const target_link&)> on_invalidate_;
     payload_pool pool_;

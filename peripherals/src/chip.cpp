@@ -14,7 +14,7 @@ void chip::watch(sc_core::sc_port_base& pin) {
 
 void chip::before_end_of_elaboration() {
     SC_METHOD(react);
-    sensitive << alarm_ << woken_;
+    sensitive << alarm_.event() << woken_;
     for (const sc_core::sc_port_base* pin : watched_)
         sensitive << *pin;
 }
@@ -27,20 +27,28 @@ void chip::drive(std::deque<output_pin>& port, unsigned levels, unsigned outputs
     }
 }
 
-void chip::set_alarm(tick moment) {
-    if (std::exchange(alarm_time_, moment) == moment)
-        return;
-    alarm_.cancel();
-    if (moment != never)
-        alarm_.notify(to_time(moment - kernel_time()));
+void chip::join(detail::agenda& alarms) {
+    alarm_.join(alarms, [this](tick moment) {
+        go_ahead_to(moment);
+        react();
+    });
+}
+
+void chip::change(output_pin& pin, bool level) {
+    if (!may_drive_)
+        outputs_stale_ = true;
+    else if (!alarm_.is_ahead())
+        pin.drive(level);
+    else if (pin.drive_unseen(level))
+        alarm_.note_change_of_pin();
 }
 
 void chip::react() {
     catch_up(now());
     sense_pins();
-    in_own_process_ = true;
+    may_drive_ = true;
     set_alarm(update());
-    in_own_process_ = false;
+    may_drive_ = false;
 }
 
 void chip::access(tlm::tlm_generic_payload& payload) {
@@ -64,11 +72,33 @@ void chip::access(tlm::tlm_generic_payload& payload) {
     publish();
 }
 
+[[gnu::flatten]] std::uint8_t chip::read_early(unsigned index, tick moment, steadiness* asked) {
+    go_ahead_to(moment);
+    catch_up(moment);
+    sense_pins();
+    if (asked != nullptr)
+        *asked = steadiness_of(index);
+    const std::uint8_t value = peek(index);
+    after_read(index);
+    publish();
+    return value;
+}
+
+[[gnu::flatten]] void chip::write_early(unsigned index, std::uint8_t value, tick moment) {
+    go_ahead_to(moment);
+    catch_up(moment);
+    sense_pins();
+    write(index, value);
+    publish();
+}
+
 void chip::publish() {
+    may_drive_ = alarm_.is_ahead();
     set_alarm(update());
     // A signal takes one writer, so the chip's own process drives the pins, in the first delta cycle of the access.
-    if (std::exchange(outputs_stale_, false))
+    if (std::exchange(outputs_stale_, false) && !may_drive_)
         now() == kernel_time() ? woken_.notify() : wake();
+    may_drive_ = false;
 }
 
 std::uint8_t chip::inspect(unsigned offset) {

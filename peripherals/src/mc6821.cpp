@@ -81,7 +81,7 @@ void mc6821::sense_side(side_state& side, const side_pins& pins) {
         side.control |= irq2_flag;
 }
 
-void mc6821::sense_pins() {
+[[gnu::flatten]] void mc6821::sense_pins() {
     sense_side(state_[side_a], a);
     sense_side(state_[side_b], b);
     if (!reset_n.level())
@@ -155,18 +155,20 @@ tick mc6821::update_side(const side_state& side, side_pins& pins) {
     drive(pins.irq_n,
           !has(side.control, irq1_flag | c1_interrupt_enable) && !has(side.control, irq2_flag | c2_interrupt_enable));
 
+    if (!pins.c2.connected())
+        return never;
     const bool strobe_over = now() >= side.strobe_until;
     const bool strobing = !strobe_over && now() >= side.strobe_from;
     if (has(side.control, c2_is_output))
         drive(pins.c2, c2_mode_of(side.control) != c2_mode::low && !strobing);
     else
         release(pins.c2);
-    if (strobe_over || !pins.c2.connected())
+    if (strobe_over)
         return never;
     return strobing ? side.strobe_until : side.strobe_from;
 }
 
-tick mc6821::update() {
+[[gnu::flatten]] tick mc6821::update() {
     return std::min(update_side(state_[side_a], a), update_side(state_[side_b], b));
 }
 

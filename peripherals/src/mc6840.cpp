@@ -77,10 +77,9 @@ bool mc6840::prescaled(const channel& which) const {
     return &which == &state_.channels[2] && which.timer.has(cr3_prescale);
 }
 
-/// Whether nothing but counting can happen until the next access or change on a pin.
-bool mc6840::settled() const {
-    return std::all_of(state_.channels.begin(), state_.channels.end(),
-                       [](const channel& each) { return each.clock.settled() && each.gate.settled(); });
+void mc6840::check_if_settled() {
+    state_.is_settled = std::all_of(state_.channels.begin(), state_.channels.end(),
+                                    [](const channel& each) { return each.clock.settled() && each.gate.settled(); });
 }
 
 void mc6840::count_e_cycles(channel& which, std::uint64_t cycles) {
@@ -117,11 +116,12 @@ void mc6840::step() {
             each.timer.count(1);
         count_e_cycles(each, 1);
     }
+    check_if_settled();
 }
 
-void mc6840::catch_up(tick moment) {
+[[gnu::flatten]] void mc6840::catch_up(tick moment) {
     const std::uint64_t target = e_.cycle_at(moment);
-    for (; state_.e_cycle < target && !settled(); ++state_.e_cycle)
+    for (; state_.e_cycle < target && !state_.is_settled; ++state_.e_cycle)
         step();
     if (state_.e_cycle < target)
         for (channel& each : state_.channels)
@@ -130,8 +130,22 @@ void mc6840::catch_up(tick moment) {
 }
 
 void mc6840::sense_pins() {
+    unsigned levels = 0;
+#pragma GCC unroll 3
+    for (const timer_pins& pins : timers)
+        levels = 4 * levels + (pins.gate_n.level() ? 2 : 0) + (pins.clock_n.level() ? 1 : 0);
+    if (levels == state_.known_levels && reset_n.level())
+        return;
+    state_.known_levels = levels;
+    take_inputs();
+    check_if_settled();
+}
+
+void mc6840::take_inputs() {
     if (!reset_n.level())
         reset();
+    if (now() == 0 || !reset_n.level() || prescaled(state_.channels[2]))
+        state_.known_levels.reset();
     for (std::size_t number = 0; number < timers.size(); ++number) {
         channel& each = state_.channels.at(number);
         each.gate.input = timers.at(number).gate_n.level();
@@ -155,6 +169,7 @@ void mc6840::sense_pins() {
 
 std::uint8_t mc6840::status() const {
     unsigned bits = 0;
+#pragma GCC unroll 3
     for (std::size_t number = 0; number < state_.channels.size(); ++number)
         if (const mc6840_timer& timer = state_.channels.at(number).timer; timer.flag)
             bits |= 1U << number | (timer.has(mc6840_timer::interrupt_enable) ? composite_interrupt : 0);
@@ -193,9 +208,11 @@ void mc6840::write_control(channel& target, std::uint8_t value) {
     const bool was_held = held();
     const bool was_prescaled = prescaled(target);
     target.timer.control = value;
+    state_.known_levels.reset();
     if (prescaled(target) != was_prescaled) { // a change of source is no clock edge
         state_.prescaler = 0;
         target.clock.preset(!prescaled(target) && state_.c3_level);
+        check_if_settled();
     }
     if (!held() && !was_held)
         return;
@@ -225,9 +242,10 @@ void mc6840::write(unsigned index, std::uint8_t value) {
     }
 }
 
-tick mc6840::update() {
+[[gnu::flatten]] tick mc6840::update() {
     drive(irq_n, (status() & composite_interrupt) == 0);
-    std::uint64_t cycles = settled() ? never : 1;
+    std::uint64_t cycles = state_.is_settled ? never : 1;
+#pragma GCC unroll 3
     for (std::size_t number = 0; number < timers.size(); ++number) {
         const channel& each = state_.channels.at(number);
         output_pin& pin = timers.at(number).output;

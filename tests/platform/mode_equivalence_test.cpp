@@ -2,6 +2,7 @@
 
 #include "support/random_chips.hpp"
 #include "support/random_system.hpp"
+#include "support/random_ticks.hpp"
 #include "support/tools.hpp"
 
 #include <vp68k/platform/board_file.hpp>
@@ -23,15 +24,6 @@ unsigned from_environment(const char* name, unsigned otherwise) {
 
 const unsigned first_seed = from_environment("VP68K_FIRST_SEED", 1);
 const unsigned seed_count = from_environment("VP68K_SEEDS", 200);
-
-/// The protocol checker keeps AT from its quickest way, so it runs once more without that.
-finished_run run_in_every_way(const command& arguments, const std::string& input) {
-    finished_run result = run_in_both_modes(arguments, input);
-    const finished_run unchecked = run_firmware(arguments, input);
-    BOOST_TEST(unchecked.output == result.output);
-    BOOST_TEST(differences(unchecked.statistics, result.statistics) == "");
-    return result;
-}
 
 /// Random bytes for the start of each memory. They would soon come to an end, unless each exception leads to another
 /// place among them, with some registers on the chips.
@@ -78,7 +70,7 @@ BOOST_AUTO_TEST_CASE(random_programs_on_random_boards_run_the_same_in_both) {
         BOOST_TEST_CONTEXT("seed " << seed) {
             random_system random{seed};
             const command arguments = random.arguments();
-            const finished_run result = run_in_every_way(arguments, random.noise(500));
+            const finished_run result = run_in_both_modes(arguments, random.noise(500));
             BOOST_TEST((result.status >= 0 && result.status != 125), result.errors);
             const bool has_exited = result.status < 124 || result.status > 126;
             runs_with["their limit reached"] += result.status == 124 ? 1 : 0;
@@ -103,12 +95,35 @@ BOOST_AUTO_TEST_CASE(random_programs_on_wired_up_chips_run_the_same_in_both) {
     int levels = 0;
     for (unsigned seed = first_seed; seed < first_seed + seed_count / 4; ++seed) {
         BOOST_TEST_CONTEXT("seed " << seed) {
-            const finished_run result = run_in_every_way(random_chips(seed), random_system{seed}.noise(100));
+            const finished_run result = run_in_both_modes(random_chips(seed), random_system{seed}.noise(100));
             BOOST_TEST((result.status >= 0 && result.status % 2 == 0 && result.errors.empty()), result.errors);
             levels |= result.status;
         }
     }
     BOOST_TEST(levels == 0x7E);
+}
+
+BOOST_AUTO_TEST_CASE(random_programs_under_ticks_run_the_same_in_both) {
+    int levels = 0;
+    unsigned finished = 0;
+    for (unsigned seed = first_seed; seed < first_seed + seed_count; ++seed) {
+        BOOST_TEST_CONTEXT("seed " << seed) {
+            command arguments = random_ticks(seed);
+            const finished_run result = run_in_both_modes(arguments);
+            BOOST_TEST((result.status == 124 || (result.status >= 0 && result.status < 0x40)), result.errors);
+            levels |= result.status != 124 ? result.status : 0;
+            finished += result.output.size() == 4 ? 1 : 0;
+
+            // Statistics observe each exception, which also makes the processor look at the requests.
+            arguments.insert(arguments.begin(), {built("bin/vp68k"), "run", "--mode", "lt"});
+            const finished_process unobserved = run(arguments);
+            BOOST_TEST(unobserved.status == result.status);
+            BOOST_TEST(unobserved.output == result.output);
+            BOOST_TEST(unobserved.errors == result.errors);
+        }
+    }
+    BOOST_TEST(levels == 0x3F);
+    BOOST_TEST(finished > seed_count / 2);
 }
 
 BOOST_AUTO_TEST_CASE(random_bytes_as_firmware_harm_no_board_or_model_and_run_the_same_in_both) {

@@ -68,9 +68,9 @@ constexpr std::string_view devices = R"(
     crtc = {{ type = "mc6845", base = 0xF00401, stride = 2, clock = "100 kHz", pins = {{ lpstb = "{}" }} }}
     ide = {{ type = "ide", base = 0xF00500, irq = 3 }}
     timer = {{ type = "mc6840", base = 0xFEFF21, stride = 2, irq = 6 }}
-    keys = {{ type = "switches", base = 0xF00601, pins = {{ d = "pit.pa" }} }}
+    keys = {{ type = "switches", base = 0xF00601, pins = {{ d = "{}" }} }}
     [button.push]
-    pin = "mfp.i1"
+    pin = "{}"
     hold = "1 ms"
 )";
 
@@ -80,16 +80,19 @@ command random_chips(unsigned seed) {
     std::mt19937 random{seed};
     const auto below = [&](std::size_t limit) { return static_cast<unsigned>(random() % limit); };
     std::array<std::string_view, 11> sources{};
+    // A chip that drives no other is one whose alarms LT can borrow.
+    const bool is_sparse = seed % 3 == 0;
     for (std::string_view& each : sources)
-        each = std::array{"duart.txda", "duart.txdb", "duart.op3",  "mfp.so", "mfp.tao", "mfp.tco",
-                          "epci.txd",   "epci.rts",   "crtc.hsync", "pit.h2", "pit.pb0"}
-                   .at(below(11));
+        each = is_sparse ? std::array{"epci.txd", "crtc.hsync", "high", "high", "high", "high"}.at(below(6))
+                         : std::array{"duart.txda", "duart.txdb", "duart.op3",  "mfp.so", "mfp.tao", "mfp.tco",
+                                      "epci.txd",   "epci.rts",   "crtc.hsync", "pit.h2", "pit.pb0"}
+                               .at(below(11));
     const char* duart = below(2) == 0 ? "mc68681" : "xr68c681";
     const unsigned wait = below(3);
-    const std::string board =
-        fmt::format("[cpu]\nclock = {}\n", 4'000'000 + below(8'000'000)) +
-        fmt::format(devices, sources[0], sources[1], sources[2], duart, wait, sources[3], sources[4], sources[5],
-                    sources[6], sources[7], sources[8], sources[9], sources[10]);
+    const std::string board = fmt::format("[cpu]\nclock = {}\n", 4'000'000 + below(8'000'000)) +
+                              fmt::format(devices, sources[0], sources[1], sources[2], duart, wait, sources[3],
+                                          sources[4], sources[5], sources[6], sources[7], sources[8], sources[9],
+                                          sources[10], is_sparse ? "high" : "pit.pa", is_sparse ? "keys.d0" : "mfp.i1");
 
     constexpr std::array<std::pair<std::string_view, unsigned>, 7> chips{
         {{"PIT", 27}, {"DUART", 16}, {"MFP", 24}, {"EPCI", 4}, {"CRTC", 2}, {"IDE", 8}, {"KEYS", 1}}};

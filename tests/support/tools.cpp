@@ -82,17 +82,23 @@ std::vector<std::string> lines_of(const std::string& text) {
 }
 
 finished_run run_in_both_modes(const command& arguments, std::string_view input) {
-    const auto run_in = [&](const char* mode) {
-        command with_mode = arguments;
-        with_mode.insert(with_mode.end(), {"--mode", mode, "--check-protocol"});
-        return run_firmware(with_mode, input);
+    const auto run_with = [&](const command& options) {
+        command words = arguments;
+        words.insert(words.end(), options.begin(), options.end());
+        return run_firmware(words, input);
     };
-    finished_run at = run_in("at");
-    const finished_run lt = run_in("lt");
-    BOOST_TEST(lt.status == at.status);
-    BOOST_TEST(lt.output == at.output);
-    BOOST_TEST(lt.errors == at.errors);
-    BOOST_TEST(differences(lt.statistics, at.statistics) == "");
+    finished_run at = run_with({"--mode", "at", "--check-protocol"});
+    // The checker stands between the processor and its bus, which keeps both modes from their shortcuts.
+    for (const command& options :
+         {command{"--mode", "lt", "--check-protocol"}, command{"--mode", "at"}, command{"--mode", "lt"}}) {
+        BOOST_TEST_CONTEXT(fmt::format("with {}", fmt::join(options, " "))) {
+            const finished_run other = run_with(options);
+            BOOST_TEST(other.status == at.status);
+            BOOST_TEST(other.output == at.output);
+            BOOST_TEST(other.errors == at.errors);
+            BOOST_TEST(differences(other.statistics, at.statistics) == "");
+        }
+    }
     return at;
 }
 

@@ -27,7 +27,7 @@ command with(command arguments, const std::vector<std::string>& assignments);
 command run_command(const command& arguments);
 std::vector<std::string> lines_of(const std::string& text);
 
-/// Runs it in both modes, checks that they agree in everything, and returns what they did.
+/// Runs it in both modes, with the protocol checker and without. Checks that all agree, and returns what they did.
 finished_run run_in_both_modes(const command& arguments, std::string_view input = {});
 
 /// The file that the option writes, which both modes must agree on. It is left in the scratch folder.

@@ -16,6 +16,8 @@ constexpr std::uint8_t cycle_width(operand_size size) {
 } // namespace
 
 struct in_direct_memory {
+    static const cycle_makers& fallback(const engine& cpu) { return *cpu.makers_on_bus_; }
+
     template <direction Way, unsigned Bytes>
     [[gnu::always_inline]] static bool transfer(engine& cpu, function_code space, bus_address address,
                                                 std::uint32_t& data) {
@@ -61,10 +63,13 @@ void engine::run_once(bus_cycle& cycle) {
 void engine::count_delay(const bus_cycle& cycle) {
     delayed.halted += cycle.halted;
     delayed.bus_lost += cycle.start - clock - cycle.halted;
-    slow_cycle_ = {cycle.start + cycle.clocks, delayed};
-    delayed.bus_lost += cycle.waited_for_bus;
-    (cycle.ending == cycle_ending::vpa || cycle.waited_for_e ? delayed.e_synchronisation : delayed.wait_states) +=
-        cycle.clocks - shortest_bus_cycle - cycle.waited_for_bus;
+    slow_cycle_ = {.end = cycle.start + cycle.clocks,
+                   .cause = cycle.ending == cycle_ending::vpa || cycle.waited_for_e ? &delays::e_synchronisation
+                                                                                    : &delays::wait_states,
+                   .more = cycle.clocks - shortest_bus_cycle - cycle.waited_for_bus,
+                   .bus_lost = cycle.waited_for_bus};
+    delayed.*slow_cycle_.cause += slow_cycle_.more;
+    delayed.bus_lost += slow_cycle_.bus_lost;
 }
 
 void engine::add_to_tally(const direct_region& region, std::uint64_t cycles) {
@@ -167,7 +172,7 @@ std::uint16_t engine::transfer_once(bus_cycle& cycle, std::uint32_t address, fau
         return cycle.data;
     cycle.asks_if_repeatable = is_watching_;
     outside().run_cycle(cycle);
-    reads_in_a_row_ = cycle.way == direction::read ? reads_in_a_row_ + 1 : 0;
+    note_cycle_to_device(cycle.way);
     if (is_watching_)
         pass_.note_cycle(cycle);
     return finish_transfer(cycle, address, site);

@@ -103,6 +103,10 @@ void core::set_ipl(clock_count clock, interrupt_level level) {
     engine_->set_ipl(clock, level);
 }
 
+void core::expect_ipl(clock_count clock) {
+    engine_->expect_ipl(clock);
+}
+
 void core::set_horizon(clock_count clock) {
     engine_->set_horizon(clock);
 }

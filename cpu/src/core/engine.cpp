@@ -45,6 +45,8 @@ void engine::set_ipl(clock_count at, interrupt_level level) {
 }
 
 void engine::look_at_ipl(clock_count at) {
+    if (clock >= ipl_expected_)
+        bus_.look_ahead(clock);
     if (at > horizon_)
         outside().catch_up(at);
     ipl.advance_to(at);
@@ -74,13 +76,24 @@ template <bool Checkpoints>
     while (clock < attention_clock_);
 }
 
+/// One that has given up before gets another try in a chain, once it has kept to direct memory.
+void engine::execute_outside_chain() {
+    std::uint32_t& slot = slot_for_giving_up();
+    const std::uint64_t counted = bus_cycles;
+    execute_on_bus();
+    if (bus_cycles == counted)
+        slot = 0;
+}
+
 void engine::execute_in_chains() {
     while (clock < attention_clock_) {
-        const bool may_be_direct = !memory_.empty() && !loop.active;
-        if (may_be_direct && clock >= next_look_)
-            look_for_idle_loop();
-        else if (!may_be_direct || !run_chain(memory_, std::min(attention_clock_, next_look_), horizon_))
+        if (memory_.empty() || loop.active)
             execute_on_bus();
+        else if (clock >= next_look_)
+            look_for_idle_loop();
+        else if (slot_for_giving_up() == fetch_address ||
+                 !run_chain(memory_, std::min(attention_clock_, next_look_), horizon_))
+            execute_outside_chain();
     }
 }
 
@@ -90,7 +103,8 @@ void engine::execute_instructions(bool only_one) {
         outside().instruction_begins();
     }
     trace_pending = trace;
-    attention_clock_ = only_one || trace || announcing_ ? 0 : std::min(until_, ipl.next_change());
+    const clock_count next_event = std::min({until_, ipl.next_change(), ipl_expected_});
+    attention_clock_ = only_one || trace || announcing_ ? 0 : std::max(next_event, clock + 1);
     is_watching_ = saved.progress.replaying = false; // a fault or a reset may have left these
     if (!memory_.empty() && clock < attention_clock_)
         execute_in_chains();
@@ -116,12 +130,10 @@ void engine::cut_short(clock_count at) {
         delayed.halted += at - clock;
     clock = at;
     end_stop();
-    clock_count excess = std::max(std::exchange(slow_cycle_.end, 0), at) - at;
-    for (const auto cause : {&delays::wait_states, &delays::e_synchronisation, &delays::bus_lost}) {
-        const clock_count taken_back = std::min(excess, delayed.*cause - slow_cycle_.before.*cause);
-        delayed.*cause -= taken_back;
-        excess -= taken_back;
-    }
+    const clock_count excess = std::max(std::exchange(slow_cycle_.end, 0), at) - at;
+    const clock_count of_its_cause = std::min(excess, slow_cycle_.more);
+    delayed.*slow_cycle_.cause -= of_its_cause;
+    delayed.bus_lost -= std::min(excess - of_its_cause, slow_cycle_.bus_lost);
 }
 
 /// The chip stops by executing STOP over and over, so the SR that it loaded acts on its second round.
@@ -183,6 +195,7 @@ void engine::finish_step() {
 // jumped into, and this one seldom returns.
 [[gnu::noinline]] void engine::take_steps() {
     if (setjmp(on_giving_up) != 0) { // NOLINT(cert-err52-cpp)
+        slot_for_giving_up() = fetch_address;
         execute_on_bus();
         execute_in_chains();
         finish_step();

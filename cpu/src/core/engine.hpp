@@ -79,6 +79,10 @@ public:
     }
     void announce_status(bool wanted) { announcing_status_ = wanted; }
     void set_ipl(clock_count at, interrupt_level level);
+    void expect_ipl(clock_count at) {
+        ipl_expected_ = at;
+        attention_clock_ = std::min(attention_clock_, at);
+    }
     /// Between instructions. STOP makes no prefetch, so it leaves the queue as it found it.
     [[nodiscard]] std::uint32_t next_instruction() const {
         return activity == core_activity::stopped ? fetch_address : fetch_address - 4;
@@ -113,19 +117,21 @@ public:
     void grant(direct_region region);
     direct_memory& memory() { return memory_; }
     void revoke(bus_address first, bus_address last);
-    /// For as long as it has no direct memory.
+    /// For the cycles that it does not make in direct memory.
     void use_on_bus(const cycle_makers& makers);
     core_bus& bus() { return bus_; }
+    [[nodiscard]] bool is_watching_loop() const { return is_watching_; }
     /// For a shortcut: a cycle has ended with DTACK.
     void count_plain_cycle() {
         clock += shortest_bus_cycle;
         ++bus_cycles;
     }
-    void add_wait_states(clock_count wait) {
-        clock += wait;
-        slow_cycle_ = {clock, delayed};
-        delayed.wait_states += wait;
+    void lengthen_cycle(clock_count more, clock_count delays::*cause) {
+        clock += more;
+        slow_cycle_ = {.end = clock, .cause = cause, .more = more};
+        delayed.*cause += more;
     }
+    void note_cycle_to_device(direction way) { reads_in_a_row_ = way == direction::read ? reads_in_a_row_ + 1 : 0; }
 
     // exceptions.cpp
     /// Returns SR, and enters the supervisor state with tracing off.
@@ -156,6 +162,8 @@ public:
 private:
     template <class Shortcut, instruction_set Set>
     friend struct by_shortcut;
+    template <class Shortcut>
+    friend struct by_shortcut_in_bytes;
     friend struct by_general_way;
     friend struct in_direct_memory;
 
@@ -182,6 +190,7 @@ private:
     void finish_step();
     void look_at_ipl(clock_count at);
     void execute_instructions(bool only_one);
+    void execute_outside_chain();
     void execute_in_chains();
     template <bool Checkpoints>
     void execute_all_on_bus();
@@ -266,13 +275,16 @@ private:
     /// The one thing checked between instructions. Whatever needs a closer look pulls it in.
     clock_count attention_clock_ = 0;
     clock_count until_ = 0;
+    clock_count ipl_expected_ = never;
     bool announcing_ = false;
     bool announcing_status_ = false;
     bool status_is_new_ = false;
     /// The last cycle that took more than four clocks, for cut_short().
     struct {
         clock_count end = 0;
-        delays before;
+        clock_count delays::*cause = &delays::wait_states;
+        clock_count more = 0; ///< for that cause
+        clock_count bus_lost = 0;
     } slow_cycle_;
     cpu_model model_;
     bool has_whole_words_ = model_.data_bits == 16 && !model_.is_68010(); ///< one cycle for each, and none noted
@@ -284,6 +296,10 @@ private:
     bus_cycle word_read_;
     /// Null until the opcode first runs.
     std::vector<void (*)(engine&)> bus_handlers_;
+
+    /// The prefetch addresses of some instructions that have given up. No chain begins with them.
+    std::array<std::uint32_t, 64> gave_up_at_{};
+    std::uint32_t& slot_for_giving_up() { return gave_up_at_[fetch_address / 2 % gave_up_at_.size()]; }
 
     clock_count next_look_ = 0; ///< for an idle loop
     clock_count patience_ = 0;

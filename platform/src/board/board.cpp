@@ -2,6 +2,7 @@
 
 #include "board_builder.hpp"
 
+#include <vp68k/peripherals/chip.hpp>
 #include <vp68k/platform/input_error.hpp>
 
 #include <boost/crc.hpp>
@@ -27,6 +28,7 @@ std::vector<board::tapped_wire> board::tap(std::string_view pins, const setting&
 
 std::vector<board::named_wire> board::tap_all() {
     std::vector<named_wire> wires;
+    requests_are_unwatched_ = false;
     for (const auto& each : segments_)
         each->wire_processor(*nets_);
     for (const processor& each : processors_)
@@ -93,6 +95,11 @@ void board::before_end_of_elaboration() {
     for (const auto& segment : segments_)
         segment->connect(*nets_);
     nets_->connect();
+    for (const fitted_device& each : devices_)
+        if (auto* model = dynamic_cast<chip*>(each.model.get());
+            model != nullptr && requests_are_unwatched_ && each.where.may_be_early &&
+            nets_->drives_only_requests(each.where.name, each.bus->interrupts))
+            model->join(each.bus->interrupts.alarms());
 }
 
 void board::exit(std::uint16_t status, detail::bus_segment& from) {

@@ -100,6 +100,7 @@ int run(const run_options& options) {
     const setting description = describe_board(options.board);
     board target{"board", description, options.mode == "lt" ? timing_mode::lt : timing_mode::at,
                  options.check_protocol ? protocol_checks::on : protocol_checks::off};
+    target.leave_requests_unwatched(); // until a waveform taps them
     clock_count limit = read_limit(options.until, target.clock());
     const std::vector<image> images = read_firmware(options, description.find("firmware"));
     if (options.ram_seed)

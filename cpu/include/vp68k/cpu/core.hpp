@@ -57,6 +57,8 @@ public:
     virtual void read_word(bus_cycle& cycle);
     /// Must report, by core::set_ipl(), each change of the IPL pins before `clock`.
     virtual void catch_up(clock_count clock) = 0;
+    /// Only after core::expect_ipl(). It reports what it can of those changes, and calls expect_ipl() again.
+    virtual void look_ahead(clock_count /*clock*/) {}
     /// The RESET instruction holds its pin low between these clocks.
     virtual void pulse_reset(clock_count from, clock_count to) = 0;
     /// An address error: the cycle takes its clocks, but never asserts AS.
@@ -116,6 +118,10 @@ public:
 
     /// The IPL pins change at the start of `clock`.
     void set_ipl(clock_count clock, interrupt_level level);
+
+    /// The IPL pins may change just before `clock`, in spite of the horizon. From then on, the core calls
+    /// core_bus::look_ahead() between instructions. `never` ends that.
+    void expect_ipl(clock_count clock);
 
     /// Nothing outside changes before `clock`. A cycle that starts from then on goes to the bus, direct or not.
     void set_horizon(clock_count clock);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/cpu/core.hpp>
+#include <vp68k/interconnect/agenda.hpp>
 #include <vp68k/interconnect/bus_shortcut.hpp>
 #include <vp68k/interconnect/bus_timing.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
@@ -49,6 +50,7 @@ enum class observed : std::uint8_t { nothing, exceptions, exceptions_and_instruc
 
 namespace detail {
 class bus_control;
+struct to_own_chips;
 struct to_own_memory;
 } // namespace detail
 
@@ -109,6 +111,7 @@ public:
 
 private:
     SC_HAS_PROCESS(m68000);
+    friend detail::to_own_chips;
     friend detail::to_own_memory;
 
     void run();
@@ -121,6 +124,7 @@ private:
     void run_cycle(bus_cycle& cycle) override;
     void read_word(bus_cycle& cycle) override;
     void catch_up(clock_count clock) override;
+    void look_ahead(clock_count clock) override;
     void pulse_reset(clock_count from, clock_count to) override;
     void instruction_begins() override;
     void exception_taken(unsigned vector, std::uint32_t handler) override;
@@ -132,17 +136,27 @@ private:
 
     [[nodiscard]] tick now() const { return simcontext()->time_stamp().value(); }
     void find_horizon();
+    void set_horizon();
+    void see_ipl(tick moment, interrupt_level level);
     void run_usual_cycle(bus_cycle& cycle, bus_payload& payload, bool is_word);
     void run_any_cycle(bus_cycle& cycle);
-    void open_shortcut();
-    void finish_shortcut(bus_cycle& cycle);
-    bool run_early(bus_cycle& cycle);
     void transact(bus_cycle& cycle, tick request);
     void finish_unusual_cycle(bus_cycle& cycle, bus_payload& payload, tlm::tlm_sync_enum status);
     void conclude(bus_cycle& cycle, bus_payload& payload, tick sent);
     void note_answer_of_device(bus_cycle& cycle, bus_extension& signals);
     void check_for_rerun(bus_cycle& cycle);
     void run_cycle_in_step(bus_cycle& cycle);
+
+    // own_bus.cpp
+    void open_shortcuts();
+    void choose_shortcut();
+    void finish_shortcut(bus_cycle& cycle);
+    bool run_early(bus_cycle& cycle);
+    bool run_early(detail::early_cycle& cycle);
+    void borrow_alarms();
+    void expect_next_alarm();
+    bool ring_alarm_in_stop();
+    void return_alarms(clock_count clock);
 
     bus_payload& payload_for(const bus_cycle& cycle);
     tick await_response();
@@ -167,7 +181,10 @@ private:
     tick quiet_until_ = 0;         ///< the kernel's next event, as the horizon was found
     tick delay_of_clock_zero_ = 0; ///< what the request of a cycle that starts then would have; it wraps
     bool is_alone_with_bus_ = false;
-    detail::bus_shortcut shortcut_; ///< if it is
+    detail::bus_shortcut shortcut_;    ///< if it is
+    detail::agenda* alarms_ = nullptr; ///< that bus's, if IPL comes from there
+    tick expected_alarm_ = never;
+    tick rung_in_stop_ = 0; ///< the last alarm, which can lie ahead of the processor's clock
     repeatable_read promise_;
     /// The most wait states of any direct memory, if the bus has to know of a cycle that is under way at an event.
     clock_count direct_margin_ = 0;

@@ -2,7 +2,7 @@
 
 // Not for users: it is here so that a processor can have it inline.
 
-#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/byte_registers.hpp>
 #include <vp68k/interconnect/memory_window.hpp>
 
 namespace vp68k {
@@ -28,8 +28,7 @@ struct early_cycle {
     bool vpa = false;
     bool waited_for_e = false;
     clock_count clocks = 0;
-    tick steady_until = 0;
-    std::uint64_t* steady_reads = nullptr;
+    steadiness steady = {};
     cycle_tally* tally = nullptr;
 };
 
@@ -91,7 +90,7 @@ public:
     /// Once the answer in that payload has been read.
     void renew_payload() { renew(unfinished_.kind); }
 
-    /// For LT. If it returns false, the same cycle must go through the socket's b_transport() next.
+    /// For LT. Borrowed alarms before the access ring first. False if the cycle must go through the socket.
     bool run_early(early_cycle& cycle);
 
 private:

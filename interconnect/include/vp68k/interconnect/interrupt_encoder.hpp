@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/agenda.hpp>
 
 #include <array>
 #include <optional>
@@ -13,8 +13,18 @@ enum class polarity : bool { active_low, active_high };
 /// The priority encoder in front of the IPL pins, and the daisy chain that says who answers an acknowledge.
 class interrupt_encoder : public sc_core::sc_module {
 public:
+    class level_signal : public sc_core::sc_signal<interrupt_level> {
+    public:
+        using sc_signal::sc_signal;
+        using sc_signal::operator=;
+
+    private:
+        friend interrupt_encoder;
+        void change_unseen(interrupt_level level) { m_cur_val = m_new_val = level; }
+    };
+
     /// The highest level requested.
-    sc_core::sc_signal<interrupt_level> ipl{"ipl"};
+    level_signal ipl{"ipl"};
 
     struct source {
         interrupt_level level;
@@ -30,6 +40,7 @@ public:
         std::uint64_t requests = 0;
         tick requested_at = 0; ///< when it last began to
         bool was_requesting = false;
+        const bool* level_of_wire = nullptr; ///< if the line is a `wire`
     };
     struct acknowledgement {
         std::size_t input;
@@ -44,7 +55,9 @@ public:
     /// The first source that requests this level now, or null.
     [[nodiscard]] const source* requester(interrupt_level level) const;
     /// Changes whenever a look at the lines finds no source requesting this level.
-    [[nodiscard]] std::uint64_t last_quiet(interrupt_level level) const { return last_quiet_.at(level); }
+    [[nodiscard]] std::uint64_t last_quiet(interrupt_level level) const {
+        return looks_ - looks_with_request_.at(level);
+    }
 
     [[nodiscard]] const std::vector<input>& inputs() const { return inputs_; }
     /// For the bus, in an acknowledge cycle: requester(), which it also remembers.
@@ -52,14 +65,24 @@ public:
     /// Nothing if no source claimed it.
     [[nodiscard]] const std::optional<acknowledgement>& last_acknowledgement() const { return acknowledged_; }
 
+    /// Not for users.
+    detail::agenda& alarms() { return alarms_; }
+
 private:
     SC_HAS_PROCESS(interrupt_encoder);
+    friend detail::agenda;
+
+    interrupt_level look_at_lines(tick moment);
     void encode();
+    /// With no event. True if the level has changed.
+    bool encode_ahead(tick moment);
 
     sc_core::sc_port<sc_core::sc_signal_in_if<bool>, 0, sc_core::SC_ZERO_OR_MORE_BOUND> sensitivity_{"requests"};
     std::vector<input> inputs_;
     std::optional<acknowledgement> acknowledged_;
-    std::array<std::uint64_t, highest_interrupt_level + 1> last_quiet_{};
+    std::uint64_t looks_ = 0;
+    std::array<std::uint64_t, highest_interrupt_level + 1> looks_with_request_{};
+    detail::agenda alarms_{*this};
 };
 
 } // namespace vp68k

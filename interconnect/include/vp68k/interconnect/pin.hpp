@@ -60,6 +60,9 @@ public:
     /// Always call it from the same process, as a plain sc_signal demands.
     void drive(bool level);
 
+    /// Not for users: changes its wire at once, and with no event. True if the wire's level has changed.
+    bool drive_unseen(bool level);
+
     [[nodiscard]] bool has_been_driven() const { return driven_ != state::never_driven; }
     /// Whether drive() would do anything.
     [[nodiscard]] bool would_change(bool level) const { return connected() && driven_ != state_of(level); }

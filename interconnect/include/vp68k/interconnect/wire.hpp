@@ -19,6 +19,13 @@ public:
     void let_go() { sc_signal::write(--low_drivers_ == 0); }
 
 private:
+    friend class output_pin;
+    /// At once, and with no event.
+    void change_unseen(bool pulls_low) {
+        low_drivers_ += pulls_low ? 1U : ~0U;
+        m_cur_val = m_new_val = low_drivers_ == 0;
+    }
+
     unsigned low_drivers_ = 0;
     std::vector<const sc_core::sc_object*> low_processes_;
 };

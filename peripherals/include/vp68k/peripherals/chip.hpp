@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vp68k/interconnect/agenda.hpp>
+#include <vp68k/interconnect/byte_registers.hpp>
 #include <vp68k/interconnect/pin.hpp>
 #include <vp68k/peripherals/device.hpp>
 
@@ -12,7 +14,11 @@ namespace vp68k {
 /// A chip never ticks. Whatever reaches it (an access, a pin, its own alarm) goes through the same steps: catch_up(),
 /// sense_pins(), the access if there is one, and update(). So things that coincide have one order, whichever process
 /// the kernel runs first.
-class chip : public device {
+class chip : public device, public detail::byte_registers {
+public:
+    /// Not for users. Its outputs must all be on wires that only that agenda's encoder sees.
+    void join(detail::agenda& alarms);
+
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);
 
@@ -26,22 +32,21 @@ protected:
     /// Derives the outputs from the state, with drive(). Returns when they next change by themselves, or `never`.
     virtual tick update() = 0;
 
-    struct steadiness {
-        tick until = 0;
-        std::uint64_t* reads = nullptr; ///< if not null, it gets the count of those that are left out
-    };
+    /// Has `until`, and `reads`. If that is not null, it gets the count of those that are left out.
+    using steadiness = detail::steadiness;
     /// Asked before a read: until when more of the same would give what this one does, and change nothing that it has
     /// not. The chip's alarm and its pins need no thought. A loop that polls the register is then skipped.
     virtual steadiness steadiness_of(unsigned /*index*/) { return {}; }
+
+    /// Whether it will change nothing but itself and its pins when the time comes that update() has returned.
+    [[nodiscard]] virtual bool keeps_to_itself() const { return false; }
 
     /// From the constructor: a change on this pin wakes the chip.
     void watch(sc_core::sc_port_base& pin);
 
     void drive(output_pin& pin, bool level) {
-        if (!in_own_process_)
-            outputs_stale_ = outputs_stale_ || pin.would_change(level);
-        else
-            pin.drive(level);
+        if (pin.would_change(level))
+            change(pin, level);
     }
 
     /// For a pin that is an input just now. If it never was an output, a plain signal keeps its one writer.
@@ -63,15 +68,18 @@ private:
 
     void access(tlm::tlm_generic_payload& payload) final;
     std::uint8_t inspect(unsigned offset) final;
+    [[nodiscard]] bool has_register(std::uint32_t index) const final { return index < size(); }
+    std::uint8_t read_early(unsigned index, tick moment, steadiness* asked) final;
+    void write_early(unsigned index, std::uint8_t value, tick moment) final;
     void before_end_of_elaboration() override;
     void react();
-    void set_alarm(tick moment);
+    void change(output_pin& pin, bool level);
+    void set_alarm(tick moment) { alarm_.set(moment, keeps_to_itself()); }
 
     std::vector<sc_core::sc_port_base*> watched_;
-    bool in_own_process_ = false;
+    bool may_drive_ = false;
     bool outputs_stale_ = false;
-    tick alarm_time_ = never;
-    sc_core::sc_event alarm_;
+    detail::alarm alarm_;
     sc_core::sc_event woken_;
 };
 

@@ -67,6 +67,8 @@ protected:
     }
 
     [[nodiscard]] tick kernel_time() const { return simcontext()->time_stamp().value(); }
+    /// The kernel has nothing to do up to then.
+    void go_ahead_to(tick moment) { early_until_ = moment; }
 
 private:
     SC_HAS_PROCESS(device);

@@ -52,6 +52,7 @@ private:
     void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
+    [[nodiscard]] bool keeps_to_itself() const override { return true; }
     steadiness steadiness_of(unsigned index) override;
 
     void sense_side(side_state& side, const side_pins& pins);

@@ -56,6 +56,10 @@ private:
         std::uint8_t lsb_buffer = 0;
         std::uint8_t prescaler = 0;
         bool c3_level = true;
+        /// Whether nothing but counting can happen until the next access or change on a pin.
+        bool is_settled = true;
+        /// Of the gates and clocks, if sensing the same again would change nothing.
+        std::optional<unsigned> known_levels;
         std::uint64_t e_cycle = 0; ///< the one under way
     };
 
@@ -65,13 +69,15 @@ private:
     void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
+    [[nodiscard]] bool keeps_to_itself() const override { return true; }
     steadiness steadiness_of(unsigned index) override;
 
     void reset();
     void write_control(channel& target, std::uint8_t value);
     [[nodiscard]] bool held() const;
     [[nodiscard]] bool prescaled(const channel& which) const;
-    [[nodiscard]] bool settled() const;
+    void take_inputs();
+    void check_if_settled();
     [[nodiscard]] std::uint8_t status() const;
     void step();
     void count_e_cycles(channel& which, std::uint64_t cycles);

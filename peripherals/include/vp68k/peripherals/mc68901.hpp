@@ -48,6 +48,7 @@ private:
     void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
+    [[nodiscard]] bool keeps_to_itself() const override { return usart_.line.is_idle(); }
     steadiness steadiness_of(unsigned index) override;
     std::optional<std::uint8_t> acknowledge() override;
 

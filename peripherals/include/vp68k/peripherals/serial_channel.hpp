@@ -49,6 +49,7 @@ public:
     [[nodiscard]] bool is_holding() const { return holding_.has_value(); }
     [[nodiscard]] bool is_shifting() const { return outgoing_.has_value(); }
     [[nodiscard]] bool is_sending() const { return holding_ || outgoing_; }
+    [[nodiscard]] bool is_idle() const { return !is_sending() && !incoming_; }
     [[nodiscard]] bool is_receiving() const { return incoming_ && !incoming_from_peer_; }
     /// The level at the receiver, which in a local loop is not that of the pin.
     [[nodiscard]] bool receives_mark() const { return rxd_; }

@@ -1,0 +1,79 @@
+// In LT, a processor takes the interrupts of our chips without the kernel, but only where nothing else could tell.
+
+#include "support/tools.hpp"
+
+#include <vp68k/platform/board_file.hpp>
+#include <vp68k/platform/session.hpp>
+
+using namespace vp68k;
+using namespace vp68k::test;
+
+namespace {
+
+constexpr std::size_t ticks = 1000;
+constexpr tick tick_period = 1'000'000'000; ///< 800 cycles of E, by the timer's data sheet
+
+struct edge_watch : sc_core::sc_module {
+    SC_HAS_PROCESS(edge_watch);
+    edge_watch(const sc_core::sc_module_name& name, const sc_core::sc_event& changed) : sc_module{name} {
+        SC_METHOD(note);
+        sensitive << changed;
+        dont_initialize();
+    }
+    void note() { times.push_back(current_tick()); }
+
+    /// A request and its end, for each tick.
+    void check() const {
+        BOOST_TEST_REQUIRE(times.size() == 2 * ticks);
+        for (std::size_t index = 2; index < times.size(); index += 2)
+            BOOST_TEST_REQUIRE(times[index] - times[index - 2] == tick_period);
+    }
+
+    std::vector<tick> times;
+};
+
+struct ticking_board {
+    void run() {
+        BOOST_TEST(run_to_end(target, {make_rom(R"(vector 30, 2f; move.w #1000,d1
+            move.b #1,TIMER+2; move.b #3,TIMER+4; move.b #0x1F,TIMER+6; move.b #0x42,TIMER; move.w #0x2000,sr
+        1:  addq.l #1,d0; bra.s 1b
+        2:  tst.b TIMER+2; tst.b TIMER+4; subq.w #1,d1; beq.s 3f; rte
+        3:  move.w #3,EXIT)")}) == 3);
+        BOOST_TEST(target.clocks() / 8000 == ticks);
+    }
+
+    board target{"board", read_board("reference"), timing_mode::lt};
+};
+
+} // namespace
+
+BOOST_FIXTURE_TEST_SUITE(requests, ticking_board)
+
+BOOST_AUTO_TEST_CASE(a_process_can_follow_ipl) {
+    const edge_watch watch{"watch", target.bus().interrupts.ipl.value_changed_event()};
+    run();
+    watch.check();
+}
+
+BOOST_AUTO_TEST_CASE(most_ticks_that_nobody_watches_need_no_delta_cycle) {
+    target.leave_requests_unwatched();
+    run();
+    BOOST_TEST(sc_core::sc_delta_count() < ticks / 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_tapped_request_keeps_its_events) {
+    target.leave_requests_unwatched();
+    const edge_watch watch{"watch", target.tap("timer.irq", {}).front().line->value_changed_event()};
+    run();
+    watch.check();
+}
+
+BOOST_AUTO_TEST_CASE(tapping_every_wire_brings_back_the_events_of_ipl) {
+    target.leave_requests_unwatched();
+    target.tap_all();
+    const edge_watch watch{"watch", target.bus().interrupts.ipl.value_changed_event()};
+    run();
+    watch.check();
+}
+
+BOOST_AUTO_TEST_SUITE_END()
