@@ -6,6 +6,13 @@
 #include <sstream>
 
 namespace vp68k::test {
+namespace {
+
+/// Than AT under the protocol checker. That stands between the processor and its bus, which turns off the shortcuts.
+const std::array<command, 3> other_ways{command{"--mode", "lt", "--check-protocol"}, command{"--mode", "at"},
+                                        command{"--mode", "lt"}};
+
+} // namespace
 
 std::string assemble(std::string_view source, std::uint32_t origin) {
     output_of({"m68k-linux-gnu-as", "-m68010", "--register-prefix-optional", "--bitwise-or", "-o", scratch("code.o"),
@@ -88,9 +95,7 @@ finished_run run_in_both_modes(const command& arguments, std::string_view input)
         return run_firmware(words, input);
     };
     finished_run at = run_with({"--mode", "at", "--check-protocol"});
-    // The checker stands between the processor and its bus, which keeps both modes from their shortcuts.
-    for (const command& options :
-         {command{"--mode", "lt", "--check-protocol"}, command{"--mode", "at"}, command{"--mode", "lt"}}) {
+    for (const command& options : other_ways) {
         BOOST_TEST_CONTEXT(fmt::format("with {}", fmt::join(options, " "))) {
             const finished_run other = run_with(options);
             BOOST_TEST(other.status == at.status);
@@ -103,16 +108,18 @@ finished_run run_in_both_modes(const command& arguments, std::string_view input)
 }
 
 std::string written_by(const command& arguments, const std::string& option, const std::string& name) {
-    std::array<std::string, 2> files;
-    for (const bool loosely : {false, true}) {
-        command words = run_command(arguments);
-        words.insert(words.end(), {option, scratch(name), "--mode", loosely ? "lt" : "at"});
+    const auto written_with = [&](const command& options) {
+        command words{built("bin/vp68k"), "run", option, scratch(name)};
+        words.insert(words.end(), arguments.begin(), arguments.end());
+        words.insert(words.end(), options.begin(), options.end());
         const finished_process result = run(words);
         BOOST_TEST_REQUIRE(result.status != 125, result.errors);
-        files.at(loosely ? 1 : 0) = content_of(scratch(name));
-    }
-    BOOST_TEST((files[0] == files[1]), option << " differs between the modes");
-    return files[0];
+        return content_of(scratch(name));
+    };
+    std::string file = written_with({"--mode", "at", "--check-protocol"});
+    for (const command& options : other_ways)
+        BOOST_TEST((written_with(options) == file), fmt::format("{} differs with {}", option, fmt::join(options, " ")));
+    return file;
 }
 
 void skip(std::string_view reason) {
