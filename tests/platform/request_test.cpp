@@ -77,3 +77,23 @@ BOOST_AUTO_TEST_CASE(tapping_every_wire_brings_back_the_events_of_ipl) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
+
+BOOST_AUTO_TEST_SUITE(coinciding_requests)
+
+// The periods differ by one cycle of E, so each tick of one timer falls at another point of the other's exception.
+BOOST_AUTO_TEST_CASE(a_tick_in_the_middle_of_an_exception_is_seen_as_in_at) {
+    const std::string rom = make_rom(R"(vector 29, 2f; vector 30, 2f; OTHER = 0x800001; move.w #2000,d1
+        move.b #1,TIMER+2; move.b #0,TIMER+4; move.b #99,TIMER+6; move.b #0x42,TIMER
+        move.b #1,OTHER+2; move.b #0,OTHER+4; move.b #100,OTHER+6; move.b #0x42,OTHER; move.w #0x2000,sr
+    1:  addq.l #1,d0; bra.s 1b
+    2:  tst.b TIMER+2; tst.b TIMER+4; tst.b OTHER+2; tst.b OTHER+4; subq.w #1,d1; beq.s 3f; rte
+    3:  move.w #3,EXIT)");
+    for (const char* level : {"device.other.irq=5", "device.other.irq=6"}) {
+        const command arguments =
+            with({rom}, {"device.other.type=mc6840", "device.other.base=0x800001", "device.other.stride=2", level});
+        BOOST_TEST(run_in_both_modes(arguments).status == 3);
+        BOOST_TEST(contains(written_by(arguments, "--chrome-trace", "trace.json"), "other"));
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
