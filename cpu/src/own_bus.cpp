@@ -72,7 +72,8 @@ void m68000::open_shortcuts() {
     if (typeid(*forward_path_) != typeid(system_bus))
         return;
     is_alone_with_bus_ = true;
-    system_bus& bus = *static_cast<system_bus*>(dynamic_cast<void*>(forward_path_)); // that is a private base
+    // NOLINTNEXTLINE(bugprone-casting-through-void): no other cast leads from a private, virtual base
+    system_bus& bus = *static_cast<system_bus*>(dynamic_cast<void*>(forward_path_));
     shortcut_.lead_through(bus);
     choose_shortcut();
     if (options_.bus == bus_kind::system && ipl.size() != 0 && ipl[0] == &bus.interrupts.ipl) {
