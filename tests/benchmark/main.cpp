@@ -116,8 +116,28 @@ void print_results(const std::array<comparison, workloads.size()>& results) {
         peak_kib = std::max({peak_kib, lt.peak_kib, at.peak_kib});
     }
     fmt::print("\nThe cost is in host instructions for each of the 68000's.\n");
-    fmt::print("LT with interrupts, against none: {:.2f}\n", results.back().lt.mips() / results.front().lt.mips());
     fmt::print("Peak memory: {:.1f} MB\n", static_cast<double>(peak_kib) * 1024 / 1e6);
+}
+
+/// The table's two runs lie seconds apart, and a slow spell of the machine on one of them can halve their ratio.
+void print_cost_of_interrupts(const measurement& without, const measurement& with) {
+    const auto seconds_of = [](const workload& work) {
+        command words = our_command(work, program(work, "long"), "lt");
+        words.insert(words.end(), {"--until", "1000000000clk"});
+        const finished_process result = run(words);
+        if (result.status != 124)
+            throw std::runtime_error{fmt::format("{} did not reach its limit: {}", work.title, result.errors)};
+        return result.seconds;
+    };
+    const double instructions = with.instructions / with.clocks / (without.instructions / without.clocks);
+    std::array<double, 41> ratios{};
+    for (double& each : ratios) {
+        const double plain = seconds_of(workloads.front());
+        each = instructions * plain / seconds_of(workloads.back());
+    }
+    std::ranges::sort(ratios);
+    fmt::print("LT with interrupts, against none: {:.2f} (quartiles {:.2f} and {:.2f})\n", ratios[ratios.size() / 2],
+               ratios[ratios.size() / 4], ratios[3 * ratios.size() / 4]);
 }
 
 measurement best_of(int runs, const command& words) {
@@ -203,6 +223,7 @@ int main() {
         static_assert(workloads[0].name == workloads[4].name);
         results[0].qemu.seconds = results[4].qemu.seconds = std::min(results[0].qemu.seconds, results[4].qemu.seconds);
         print_results(results);
+        print_cost_of_interrupts(results.front().lt, results.back().lt);
         print_idling_and_start_up();
         print_costs_of_tools();
     } catch (const std::exception& error) {
