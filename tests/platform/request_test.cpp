@@ -32,12 +32,34 @@ struct edge_watch : sc_core::sc_module {
     std::vector<tick> times;
 };
 
+/// At each exception, the timer must have made every request that was due by the processor's last cycle, and no other.
+struct request_counter : cpu_observer {
+    explicit request_counter(board& watched) : target{watched} { target.cpu().observe(*this, observed::exceptions); }
+
+    void exception_taken(unsigned /*vector*/, std::uint32_t /*handler*/) override {
+        const auto& inputs = target.bus().interrupts.inputs();
+        const auto timer = std::ranges::find(inputs, "timer", &interrupt_encoder::input::name);
+        if (timer->requests == 0)
+            return;
+        first_request = std::min(first_request, timer->requested_at);
+        const tick last_cycle =
+            target.clock().start_of(target.cpu().state().clock - shortest_bus_cycle + clocks_before_request);
+        ++(timer->requests == 1 + (last_cycle - first_request) / tick_period ? right : wrong);
+    }
+
+    board& target;
+    tick first_request = never;
+    std::size_t right = 0;
+    std::size_t wrong = 0;
+};
+
 struct ticking_board {
-    void run() {
-        BOOST_TEST(run_to_end(target, {make_rom(R"(vector 30, 2f; move.w #1000,d1
+    void run(const std::string& work = "addq.l #1,d0") {
+        BOOST_TEST(run_to_end(target, {make_rom(R"(vector 30, 2f; vector 32, 4f; move.w #1000,d1
             move.b #1,TIMER+2; move.b #3,TIMER+4; move.b #0x1F,TIMER+6; move.b #0x42,TIMER; move.w #0x2000,sr
-        1:  addq.l #1,d0; bra.s 1b
-        2:  tst.b TIMER+2; tst.b TIMER+4; subq.w #1,d1; beq.s 3f; rte
+        1:  )" + work + R"(; bra.s 1b
+        2:  tst.b TIMER+2; tst.b TIMER+4; subq.w #1,d1; beq.s 3f
+        4:  rte
         3:  move.w #3,EXIT)")}) == 3);
         BOOST_TEST(target.clocks() / 8000 == ticks);
     }
@@ -74,6 +96,14 @@ BOOST_AUTO_TEST_CASE(tapping_every_wire_brings_back_the_events_of_ipl) {
     const edge_watch watch{"watch", target.bus().interrupts.ipl.value_changed_event()};
     run();
     watch.check();
+}
+
+BOOST_AUTO_TEST_CASE(an_observer_sees_a_request_that_came_while_the_frame_was_stacked) {
+    target.leave_requests_unwatched();
+    request_counter counter{target};
+    run("trap #0");
+    BOOST_TEST(counter.right > 100 * ticks);
+    BOOST_TEST(counter.wrong == 0U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
