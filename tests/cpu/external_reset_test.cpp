@@ -16,8 +16,8 @@ constexpr tick period = bus_bench::clock_period;
 struct machine : sc_core::sc_module {
     SC_HAS_PROCESS(machine);
     machine(const sc_core::sc_module_name& name, timing_mode mode, const std::string& image, clock_count from,
-            clock_count to, bool with_halt = true)
-        : sc_module{name}, cpu{"cpu", clock_domain{8e6}, {.mode = mode}}, from_{from}, to_{to}, with_halt_{with_halt} {
+            clock_count to, bool with_halt = true, const cpu_model& model = {})
+        : sc_module{name}, cpu{"cpu", clock_domain{8e6}, {.mode = mode, .model = model}}, from_{from}, to_{to}, with_halt_{with_halt} {
         std::copy(image.begin(), image.end(), rom.bytes.begin());
         cpu.run_until(far_off);
         cpu.socket.bind(checked(bus.socket));
@@ -103,6 +103,25 @@ BOOST_AUTO_TEST_CASE(a_reset_at_any_clock_restarts_the_processor_and_leaves_the_
         }
     }
     BOOST_TEST(machines.back().cpu.registers().d[2] == 0xFFFE0001U);
+}
+
+// In loop mode no prefetch lies between the write of one instruction and the DBcc after it.
+BOOST_AUTO_TEST_CASE(a_reset_in_loop_mode_ends_the_same_instruction_whether_or_not_instructions_are_observed) {
+    const std::string image = with_vectors("lea 0x1000:w,a0; moveq #50,d7; 1: move.w (a0)+,(a0); dbf d7,1b");
+    cpu_observer observer;
+    std::deque<machine> machines;
+    for (clock_count from = 200; from < 240; ++from) {
+        for (const timing_mode mode : {timing_mode::at, timing_mode::at, timing_mode::lt})
+            machines.emplace_back(sc_core::sc_gen_unique_name("machine"), mode, image, from, from + 10, true,
+                                  models::mc68010);
+        machines[machines.size() - 3].cpu.observe(observer, observed::exceptions_and_instructions);
+    }
+    sc_core::sc_start();
+    for (std::size_t index = 0; index < machines.size(); ++index) {
+        const m68000& observed_one = machines[index - index % 3].cpu;
+        BOOST_TEST(machines[index].cpu.state().instructions == observed_one.state().instructions, index);
+        BOOST_TEST(machines[index].cpu.registers().d[7] == observed_one.registers().d[7], index);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_reset_ends_stop_a_hung_cycle_and_a_double_fault) {

@@ -215,8 +215,11 @@ std::uint16_t engine::transfer(bus_cycle& cycle, std::uint32_t address, fault_si
         return transfer_in_bytes(cycle, address, site);
     if (!model_.is_68010())
         return transfer_once(cycle, address, site);
-    return why == purpose::prefetch && loop.active ? loop_displacement
-                                                   : continuable_transfer(cycle, address, site, why);
+    if (why != purpose::prefetch || !loop.active)
+        return continuable_transfer(cycle, address, site, why);
+    if (clock > horizon_) // a real prefetch would have let the outside catch up, and noticed a reset
+        attention_clock_ = 0;
+    return loop_displacement;
 }
 
 struct by_general_way {
