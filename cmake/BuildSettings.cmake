@@ -44,6 +44,7 @@ function(vp68k_library name)
     set_target_properties(vp68k_${name} PROPERTIES EXPORT_NAME ${name})
     target_include_directories(vp68k_${name} PUBLIC
         $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_include_directories(vp68k_${name} PRIVATE src)
     target_compile_features(vp68k_${name} PUBLIC cxx_std_20)
     target_link_libraries(vp68k_${name} PRIVATE $<BUILD_INTERFACE:vp68k_warnings>)
 endfunction()

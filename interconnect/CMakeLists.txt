@@ -1,27 +1,27 @@
 vp68k_library(interconnect
-    src/access_time.cpp
-    src/address_map.cpp
-    src/agenda.cpp
-    src/bus_arbiter.cpp
-    src/bus_pins.cpp
-    src/bus_shortcut.cpp
-    src/clock_domain.cpp
-    src/cycle_runner.cpp
-    src/decoder.cpp
-    src/interrupt_encoder.cpp
-    src/kernel.cpp
-    src/master_port.cpp
-    src/payload_pool.cpp
-    src/pin.cpp
-    src/pins_to_tlm.cpp
-    src/protocol_checker.cpp
-    src/register_adapter.cpp
-    src/system_bus.cpp
-    src/target_link.cpp
-    src/tlm_to_pins.cpp
-    src/wire.cpp)
+    src/arbitration/bus_arbiter.cpp
+    src/arbitration/master_port.cpp
+    src/decoding/address_decoder.cpp
+    src/decoding/address_map.cpp
+    src/grants/bus_shortcut.cpp
+    src/grants/local_event_queue.cpp
+    src/protocol/cycle_runner.cpp
+    src/protocol/payload_pool.cpp
+    src/protocol/protocol_checker.cpp
+    src/protocol/system_bus.cpp
+    src/protocol/target_link.cpp
+    src/signals/bus_pins.cpp
+    src/signals/interrupt_encoder.cpp
+    src/signals/pin.cpp
+    src/signals/wire.cpp
+    src/timing/access_time.cpp
+    src/timing/clock_domain.cpp
+    src/timing/kernel.cpp
+    src/transactors/pins_to_tlm.cpp
+    src/transactors/register_adapter.cpp
+    src/transactors/tlm_to_pins.cpp)
 target_link_libraries(vp68k_interconnect PUBLIC vp68k::systemc PRIVATE fmt::fmt)
 # GCC guesses that a call goes to the one override that it can see, which is never so in the path of a bus cycle.
-set_source_files_properties(src/bus_arbiter.cpp src/bus_shortcut.cpp src/system_bus.cpp PROPERTIES
+set_source_files_properties(src/arbitration/bus_arbiter.cpp src/grants/bus_shortcut.cpp src/protocol/system_bus.cpp PROPERTIES
     COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-devirtualize-speculatively>)
 vp68k_precompile(vp68k_interconnect)

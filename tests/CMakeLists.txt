@@ -16,9 +16,10 @@ target_compile_definitions(vp68k_test_support PRIVATE VP68K_FIRMWARE_ARGUMENTS="
     VP68K_IS_SANITISED=$<BOOL:${VP68K_SANITISE}>)
 target_link_libraries(vp68k_test_support PUBLIC vp68k_host_tools vp68k::interconnect Boost::unit_test_framework)
 
-add_library(random_boards STATIC support/random_chips.cpp support/random_system.cpp support/random_ticks.cpp)
+add_library(random_boards STATIC
+    support/random/random_chips.cpp support/random/random_system.cpp support/random/random_ticks.cpp)
 target_compile_options(random_boards PRIVATE -O0)
-target_link_libraries(random_boards PUBLIC vp68k::platform vp68k_host_tools Boost::unit_test_framework)
+target_link_libraries(random_boards PUBLIC vp68k_platform_internals vp68k_host_tools Boost::unit_test_framework)
 
 # SystemC elaborates once in a process, so ctest runs each Boost.Test case in one of its own.
 function(vp68k_test_suite name library)
@@ -37,77 +38,74 @@ function(vp68k_test_suite name library)
 endfunction()
 
 vp68k_test_suite(interconnect vp68k::peripherals
-    interconnect/address_map_test.cpp
-    interconnect/arbiter_test.cpp
-    interconnect/decoding_test.cpp
-    interconnect/interrupt_test.cpp
-    interconnect/protocol_checker_test.cpp
-    interconnect/protocol_test.cpp
-    interconnect/system_bus_test.cpp)
+    interconnect/arbitration/arbiter_test.cpp
+    interconnect/decoding/address_map_test.cpp
+    interconnect/decoding/decoding_test.cpp
+    interconnect/protocol/protocol_checker_test.cpp
+    interconnect/protocol/protocol_test.cpp
+    interconnect/protocol/system_bus_test.cpp
+    interconnect/signals/interrupt_test.cpp
+    interconnect/transactors/register_adapter_test.cpp)
 vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
-    cpu/bus_control_test.cpp
-    cpu/disassembler_test.cpp
-    cpu/exception_test.cpp
-    cpu/external_reset_test.cpp
-    cpu/initiator_test.cpp
-    cpu/instruction_test.cpp
-    cpu/m68008_timing_test.cpp
-    cpu/m68010_test.cpp
-    cpu/m68010_timing_test.cpp
-    cpu/transaction_test.cpp)
+    cpu/interpreter/exception_test.cpp
+    cpu/isa/disassembler_test.cpp
+    cpu/isa/instruction_test.cpp
+    cpu/isa/m68008_timing_test.cpp
+    cpu/m68010/m68010_test.cpp
+    cpu/m68010/m68010_timing_test.cpp
+    cpu/tlm/bus_control_test.cpp
+    cpu/tlm/external_reset_test.cpp
+    cpu/tlm/initiator_test.cpp
+    cpu/tlm/transaction_test.cpp)
 target_link_libraries(test_cpu PRIVATE family_checks)
 vp68k_test_suite(peripherals vp68k::peripherals
-    peripherals/ata_disk_test.cpp
-    peripherals/device_test.cpp
-    peripherals/mc68230_test.cpp
-    peripherals/mc6845_test.cpp
-    peripherals/mc68661_test.cpp
-    peripherals/mc68681_test.cpp
-    peripherals/mc68901_test.cpp
-    peripherals/mc6821_test.cpp
-    peripherals/mc6840_test.cpp
-    peripherals/mc68450_test.cpp
-    peripherals/mc68451_test.cpp
-    peripherals/mc6850_test.cpp)
+    peripherals/base/device_test.cpp
+    peripherals/dma/mc68450_test.cpp
+    peripherals/mmu/mc68451_test.cpp
+    peripherals/parallel/mc6821_test.cpp
+    peripherals/parallel/mc68230_test.cpp
+    peripherals/serial/mc6850_test.cpp
+    peripherals/serial/mc68661_test.cpp
+    peripherals/serial/mc68681_test.cpp
+    peripherals/serial/mc68901_test.cpp
+    peripherals/storage/ata_disk_test.cpp
+    peripherals/timers/mc6840_test.cpp
+    peripherals/video/mc6845_test.cpp)
 vp68k_test_suite(platform random_boards
-    platform/attachment_test.cpp
-    platform/board_test.cpp
-    platform/bus_board_test.cpp
-    platform/command_line_test.cpp
-    platform/console_test.cpp
-    platform/host_fault_test.cpp
-    platform/idle_test.cpp
-    platform/image_test.cpp
-    platform/kept_data_test.cpp
-    platform/live_input_test.cpp
-    platform/manual_test.cpp
-    platform/mode_equivalence_test.cpp
-    platform/model_test.cpp
-    platform/odd_input_test.cpp
-    platform/ordinary_file_test.cpp
-    platform/released_format_test.cpp
-    platform/request_test.cpp)
+    platform/board/board_test.cpp
+    platform/board/bus_board_test.cpp
+    platform/board/model_test.cpp
+    platform/board/released_format_test.cpp
+    platform/cli/attachment_test.cpp
+    platform/cli/command_line_test.cpp
+    platform/cli/kept_data_test.cpp
+    platform/cli/manual_test.cpp
+    platform/cli/odd_input_test.cpp
+    platform/cli/ordinary_file_test.cpp
+    platform/firmware/image_test.cpp
+    platform/host/console_test.cpp
+    platform/host/host_fault_test.cpp
+    platform/session/crash_report_test.cpp
+    platform/session/host_test.cpp
+    platform/session/idle_test.cpp
+    platform/session/live_input_test.cpp
+    platform/session/mode_equivalence_test.cpp
+    platform/session/request_test.cpp)
 target_compile_definitions(test_platform PRIVATE VP68K_REFERENCE_DATA="${VP68K_REFERENCE_DATA}")
 add_dependencies(test_platform vp68k demo_firmware monitor paging examples workloads)
 
 vp68k_test_suite(tools random_boards
-    tools/check_test.cpp
-    tools/crash_report_test.cpp
-    tools/gdb_test.cpp
-    tools/host_test.cpp
-    tools/script_test.cpp
-    tools/trace_test.cpp
-    tools/verdict_test.cpp)
-target_include_directories(test_tools PRIVATE ${PROJECT_SOURCE_DIR}/platform/src)
-add_dependencies(test_tools vp68k demo_firmware paging examples monitor)
-
-vp68k_test_suite(exploration random_boards
-    exploration/format_test.cpp
-    exploration/report_test.cpp
-    exploration/statistics_test.cpp
-    exploration/sweep_test.cpp
-    exploration/sweep_verdict_test.cpp)
-add_dependencies(test_exploration vp68k examples workloads)
+    platform/tools/check/check_test.cpp
+    platform/tools/gdb/gdb_test.cpp
+    platform/tools/measure/format_test.cpp
+    platform/tools/measure/report_test.cpp
+    platform/tools/measure/statistics_test.cpp
+    platform/tools/script/script_test.cpp
+    platform/tools/script/verdict_test.cpp
+    platform/tools/sweep/sweep_test.cpp
+    platform/tools/sweep/sweep_verdict_test.cpp
+    platform/tools/trace/trace_test.cpp)
+add_dependencies(test_tools vp68k demo_firmware paging examples monitor workloads)
 
 add_subdirectory(benchmark)
 add_subdirectory(conformance)

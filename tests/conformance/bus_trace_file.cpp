@@ -34,9 +34,9 @@ recorded_cycle read_cycle(const json& fields) {
     recorded_cycle cycle;
     cycle.start = fields.at(0);
     cycle.clocks = fields.at(1);
-    cycle.way = kind.ends_with("read") ? direction::read : direction::write;
+    cycle.dir = kind.ends_with("read") ? direction::read : direction::write;
     cycle.read_modify_write = kind.starts_with("rmw");
-    cycle.space = fields.at(3);
+    cycle.fc = fields.at(3);
     cycle.address = fields.at(4);
     cycle.bytes = fields.at(5);
     if (fields.at(6).is_null())

@@ -8,8 +8,8 @@ namespace {
 recorded_cycle record_of(const bus_cycle& cycle, clock_count origin) {
     return {.start = cycle.start - origin,
             .clocks = cycle.clocks,
-            .way = cycle.way,
-            .space = cycle.space,
+            .dir = cycle.dir,
+            .fc = cycle.fc,
             .address = cycle.address,
             .bytes = cycle.bytes,
             .data = cycle.data,

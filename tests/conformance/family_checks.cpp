@@ -16,8 +16,8 @@ constexpr std::uint8_t interrupt_vector = 64;
 constexpr bus_address reach_of_frame = 64 + 58;
 
 bool is_same(const bus_cycle& one, const bus_cycle& other) {
-    return one.address == other.address && one.data == other.data && one.bytes == other.bytes && one.way == other.way &&
-           one.space == other.space;
+    return one.address == other.address && one.data == other.data && one.bytes == other.bytes && one.dir == other.dir &&
+           one.fc == other.fc;
 }
 
 /// An instruction, and the exception that has to follow it.
@@ -62,12 +62,12 @@ void family_checks::run_cycle(bus_cycle& cycle) {
         cycle.ending = cycle_ending::berr;
         return;
     }
-    if (cycle.space == function_code::cpu_space) {
+    if (cycle.fc == function_code::cpu_space) {
         cycle.data = interrupt_vector;
     } else if (uses_host_memory_) { // TAS
-        cycle.data = cycle.way == direction::read ? host_memory_[cycle.address]
+        cycle.data = cycle.dir == direction::read ? host_memory_[cycle.address]
                                                   : host_memory_[cycle.address] = static_cast<std::uint8_t>(cycle.data);
-    } else if (cycle.way == direction::write) {
+    } else if (cycle.dir == direction::write) {
         bytes_[cycle.address] = static_cast<std::uint8_t>(cycle.data >> 8U);
         bytes_[cycle.address + cycle.bytes - 1] = static_cast<std::uint8_t>(cycle.data);
     } else if (is_taking_fault_) {
@@ -106,8 +106,8 @@ std::optional<std::string> family_checks::on_8_bit_bus(const test_case& test) {
                 !is_same(cycles_[next], {.address = whole.address + byte,
                                          .data = whole.data_mask == 0 ? cycles_[next].data : data,
                                          .bytes = 1,
-                                         .way = whole.way,
-                                         .space = whole.space}))
+                                         .dir = whole.dir,
+                                         .fc = whole.fc}))
                 return fmt::format("cycle {} differs", next);
         }
     }
@@ -169,7 +169,7 @@ std::optional<std::string> family_checks::with_each_cycle_failing(const test_cas
     const auto depth = [](bus_address address, bus_address ssp) { return (ssp - address) & address_mask; };
     const auto reads_under = [&](bus_address ssp) {
         return std::ranges::any_of(calm, [&](const bus_cycle& each) {
-            return each.way == direction::read && depth(each.address, ssp) - 1 < reach_of_frame;
+            return each.dir == direction::read && depth(each.address, ssp) - 1 < reach_of_frame;
         });
     };
     const std::size_t count = std::min(calm.size(), cycles_before_abort_);
@@ -180,7 +180,7 @@ std::optional<std::string> family_checks::with_each_cycle_failing(const test_cas
     }
 
     for (std::size_t failing = 0; failing < count; ++failing) {
-        if (calm[failing].space == function_code::cpu_space)
+        if (calm[failing].fc == function_code::cpu_space)
             continue;
         begin(first_, test, failing);
         if (failing >= own_cycles)
@@ -191,7 +191,7 @@ std::optional<std::string> family_checks::with_each_cycle_failing(const test_cas
         second_.restart(in_handler, 0);
         second_.run(1);
         is_handling_ = false;
-        if (calm[failing].read_modify_write && calm[failing].way == direction::write)
+        if (calm[failing].read_modify_write && calm[failing].dir == direction::write)
             cycles_.pop_back(); // TAS reads again
         second_.run(second_.state().clock + 1);
         finish(second_);
@@ -202,7 +202,7 @@ std::optional<std::string> family_checks::with_each_cycle_failing(const test_cas
         };
         // What ends up below SSP is any exception's to overwrite.
         const auto is_overwritten = [&](const bus_cycle& each) {
-            return each.way == direction::write && depth(each.address, test.initial.ssp) <= 64 &&
+            return each.dir == direction::write && depth(each.address, test.initial.ssp) <= 64 &&
                    depth(each.address, registers.ssp) - 1 >= reach_of_frame &&
                    byte_at(each.address) != bytes.at(each.address);
         };

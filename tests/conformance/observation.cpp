@@ -12,14 +12,14 @@ using difference = std::optional<std::string>;
 std::string describe(const recorded_cycle& cycle) {
     return fmt::format("clock {}+{} {}{}{} FC{} ${:06X} {} ${:X}", cycle.start, cycle.clocks,
                        cycle.aborted ? "aborted " : "", cycle.read_modify_write.value_or(false) ? "locked " : "",
-                       cycle.way == direction::read ? "read" : "write", static_cast<unsigned>(cycle.space),
-                       cycle.address, cycle.bytes == 1 ? "byte" : "word", cycle.data);
+                       cycle.dir == direction::read ? "read" : "write", static_cast<unsigned>(cycle.fc), cycle.address,
+                       cycle.bytes == 1 ? "byte" : "word", cycle.data);
 }
 
 bool matches(const recorded_cycle& expected, const recorded_cycle& actual) {
     const bus_address address_bits = expected.aborted ? ~1U : ~0U; // A0 is no pin, and no strobe stands for it
-    return expected.start == actual.start && expected.clocks == actual.clocks && expected.way == actual.way &&
-           expected.space == actual.space && ((expected.address ^ actual.address) & address_bits) == 0 &&
+    return expected.start == actual.start && expected.clocks == actual.clocks && expected.dir == actual.dir &&
+           expected.fc == actual.fc && ((expected.address ^ actual.address) & address_bits) == 0 &&
            expected.bytes == actual.bytes && expected.aborted == actual.aborted &&
            ((expected.data ^ actual.data) & expected.data_mask) == 0 &&
            (!expected.read_modify_write || expected.read_modify_write == actual.read_modify_write);

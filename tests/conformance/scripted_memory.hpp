@@ -30,7 +30,7 @@ public:
         const recorded_cycle wanted = next_ < script_->cycles.size() ? script_->cycles[next_++] : recorded_cycle{};
         cycle.ending = wanted.ending;
         cycle.wait = wanted.wait;
-        if (cycle.space == function_code::cpu_space)
+        if (cycle.fc == function_code::cpu_space)
             cycle.data = wanted.data;
         else if (cycle.ending != cycle_ending::berr)
             move_data(cycle);
@@ -45,7 +45,7 @@ private:
         const unsigned shift = cycle.bytes == 1 && cycle.address == address ? 8 : 0;
         const unsigned lanes = (cycle.bytes == 1 ? 0xFFU : 0xFFFFU) << shift;
         const unsigned old = word_at(address);
-        if (cycle.way == direction::read)
+        if (cycle.dir == direction::read)
             cycle.data = static_cast<std::uint16_t>((old & lanes) >> shift);
         else
             words_[address] = static_cast<std::uint16_t>((old & ~lanes) | unsigned{cycle.data} << shift);

@@ -90,9 +90,9 @@ private:
         if (kind > entry_kind::aborted_write || kind == entry_kind::test_and_set)
             fail("unknown kind of bus activity");
         recorded_cycle cycle;
-        cycle.way = kind == entry_kind::write || kind == entry_kind::aborted_write ? direction::write : direction::read;
+        cycle.dir = kind == entry_kind::write || kind == entry_kind::aborted_write ? direction::write : direction::read;
         cycle.aborted = kind >= entry_kind::aborted_read;
-        cycle.space = static_cast<function_code>(number());
+        cycle.fc = static_cast<function_code>(number());
         cycle.address = number() & address_mask;
         const std::uint32_t data = number();
         const bool upper = number() != 0;
@@ -144,7 +144,7 @@ void correct(test_case& test, const nlohmann::json& erratum) {
         std::erase_if(test.final_memory, [&](const memory_word& each) { return each.address == right.address; });
         test.final_memory.push_back(right);
         for (recorded_cycle& cycle : test.cycles)
-            if (cycle.way == direction::write && cycle.address == right.address)
+            if (cycle.dir == direction::write && cycle.address == right.address)
                 cycle.data = right.value;
     }
 }

@@ -37,12 +37,12 @@ std::string compare_registers(const register_set& found, const state_vector& vec
 } // namespace
 
 void state_bench::run_cycle(bus_cycle& cycle) {
-    if (cycle.space == function_code::cpu_space)
+    if (cycle.fc == function_code::cpu_space)
         return;
     const unsigned shift = cycle.bytes == 1 && cycle.address % 2 == 0 ? 8 : 0;
     const unsigned lanes = (cycle.bytes == 1 ? 0xFFU : 0xFFFFU) << shift;
     std::uint16_t& word = words_[cycle.address & ~1U];
-    if (cycle.way == direction::read)
+    if (cycle.dir == direction::read)
         cycle.data = static_cast<std::uint16_t>((word & lanes) >> shift);
     else
         written_[cycle.address & ~1U] = word =

@@ -13,8 +13,8 @@ namespace vp68k::conformance {
 struct recorded_cycle {
     clock_count start = 0;
     clock_count clocks = 0;
-    direction way = direction::read;
-    function_code space = function_code::supervisor_data;
+    direction dir = direction::read;
+    function_code fc = function_code::supervisor_data;
     bus_address address = 0;
     unsigned bytes = 2;
     std::uint16_t data = 0;

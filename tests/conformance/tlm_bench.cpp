@@ -8,7 +8,7 @@ namespace vp68k::conformance {
 
 bool has_plain_memory(const test_case& test) {
     return std::all_of(test.cycles.begin(), test.cycles.end(), [](const recorded_cycle& cycle) {
-        return cycle.space == function_code::cpu_space || (cycle.ending == cycle_ending::dtack && cycle.wait == 0);
+        return cycle.fc == function_code::cpu_space || (cycle.ending == cycle_ending::dtack && cycle.wait == 0);
     });
 }
 
@@ -49,7 +49,7 @@ observation tlm_bench::run(const test_case& test) {
 
     test_case acknowledges = test;
     std::erase_if(acknowledges.cycles,
-                  [](const recorded_cycle& cycle) { return cycle.space != function_code::cpu_space; });
+                  [](const recorded_cycle& cycle) { return cycle.fc != function_code::cpu_space; });
     const auto store = [this](bus_address address, std::uint16_t value) {
         boost::endian::store_big_u16(&host_memory_[address & address_mask & ~1U], value);
     };
@@ -133,8 +133,8 @@ tlm::tlm_sync_enum tlm_bench::answer(tlm::tlm_generic_payload& payload, tlm::tlm
     const unsigned bytes = payload.get_data_length();
     const recorded_cycle& cycle = memory_.answer({
         .start = clock - 1,
-        .way = payload.is_read() ? direction::read : direction::write,
-        .space = signals->space,
+        .dir = payload.is_read() ? direction::read : direction::write,
+        .fc = signals->space,
         .address = static_cast<bus_address>(payload.get_address()),
         .bytes = bytes,
         .data = static_cast<std::uint16_t>(bytes == 2 ? data[0] << 8U | data[1] : data[0]),

@@ -104,8 +104,8 @@ BOOST_AUTO_TEST_CASE(a_grant_that_the_first_transactions_belie_is_not_used_in_th
         const outcome found = run_passes(times, timing_mode::lt);
         BOOST_TEST(found.clocks == 4684 + 100 * wait_states);
         BOOST_TEST(run_passes(times, timing_mode::at).clocks == found.clocks);
-        for (const std::size_t way : {0U, 1U})
-            BOOST_TEST((found.transactions.at(way) < 5) == is_used.at(way));
+        for (const std::size_t dir : {0U, 1U})
+            BOOST_TEST((found.transactions.at(dir) < 5) == is_used.at(dir));
     };
     // A latency for each access, divided by the four bytes of a bus of 32 bits.
     check({{400 * ns, 400 * ns}, {400 * ns, 400 * ns}, 100 * ns}, 8, {false, false});

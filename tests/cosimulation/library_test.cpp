@@ -1,5 +1,5 @@
 #include "support/bus_bench.hpp"
-#include "support/random_system.hpp"
+#include "support/random/random_system.hpp"
 #include "support/scripted_target.hpp"
 
 #include <vp68k/platform/board_file.hpp>

@@ -2,8 +2,8 @@
 
 #include "support/host_pulses.hpp"
 #include "support/own_kernel.hpp"
-#include "support/random_system.hpp"
-#include "support/random_ticks.hpp"
+#include "support/random/random_system.hpp"
+#include "support/random/random_ticks.hpp"
 #include "support/tools.hpp"
 
 #include <vp68k/platform/board_file.hpp>

@@ -57,12 +57,12 @@ struct core_fixture : core_bus {
     [[nodiscard]] bus_address pc() const { return cpu.registers().pc; }
 
     void run_cycle(bus_cycle& cycle) override {
-        if (cycle.space == function_code::cpu_space) {
+        if (cycle.fc == function_code::cpu_space) {
             cycle.ending = acknowledge_ending;
             cycle.data = acknowledge_vector;
         } else if (cycle.address >= faulty_from || cycle.address == faulty_only) {
             cycle.ending = cycle_ending::berr;
-        } else if (cycle.way == direction::read) {
+        } else if (cycle.dir == direction::read) {
             cycle.data = cycle.bytes == 2 ? word_at(cycle.address) : memory.at(cycle.address % memory.size());
         } else if (cycle.bytes == 2) {
             set_word(cycle.address, cycle.data);
@@ -78,12 +78,11 @@ struct core_fixture : core_bus {
     [[nodiscard]] std::string cycle_letters() const {
         std::string letters;
         for (const bus_cycle& each : cycles) {
-            const bool program =
-                each.space == function_code::user_program || each.space == function_code::supervisor_program;
-            letters += each.space == function_code::cpu_space ? 'i'
-                       : each.way == direction::write         ? 'w'
-                       : program                              ? 'p'
-                                                              : 'r';
+            const bool program = each.fc == function_code::user_program || each.fc == function_code::supervisor_program;
+            letters += each.fc == function_code::cpu_space ? 'i'
+                       : each.dir == direction::write      ? 'w'
+                       : program                           ? 'p'
+                                                           : 'r';
         }
         return letters;
     }

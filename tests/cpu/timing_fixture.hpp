@@ -101,7 +101,7 @@ struct timing_fixture : core_fixture {
             set_word(stack + offset, 0x0700);
     }
     cost measured(clock_count clocks) {
-        const auto writes = std::ranges::count(cycles, direction::write, &bus_cycle::way);
+        const auto writes = std::ranges::count(cycles, direction::write, &bus_cycle::dir);
         return {clocks, std::ssize(cycles) - writes, writes};
     }
     void check_all(std::size_t at_least) {

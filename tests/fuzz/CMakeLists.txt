@@ -2,8 +2,7 @@ vp68k_firmware(program.elf BARE SOURCES program.c OPTIONS -Wl,-N,-estart,-Ttext=
 add_custom_target(fuzz_program DEPENDS program.elf)
 
 add_library(fuzz_targets STATIC fuzz_bench.cpp targets.cpp)
-target_include_directories(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR}/platform/src)
-target_link_libraries(fuzz_targets PRIVATE vp68k::platform vp68k_host_tools)
+target_link_libraries(fuzz_targets PRIVATE vp68k_platform_internals vp68k_host_tools)
 target_compile_definitions(fuzz_targets PRIVATE VP68K_FUZZ_PROGRAM="${CMAKE_CURRENT_BINARY_DIR}/program.elf")
 add_dependencies(fuzz_targets fuzz_program)
 

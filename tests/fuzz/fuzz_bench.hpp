@@ -1,7 +1,7 @@
 #pragma once
 
-#include "debug/crash_watch.hpp"
-#include "host/serial_link.hpp"
+#include "crashes/crash_watch.hpp"
+#include "serial_link.hpp"
 #include "support/own_kernel.hpp"
 
 #include <vp68k/platform/supervisor.hpp>

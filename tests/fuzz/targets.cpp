@@ -2,17 +2,17 @@
 
 #include "fuzz_bench.hpp"
 
-#include "board/map_text.hpp"
-#include "gdb/packet_stream.hpp"
-#include "gdb/resumption.hpp"
-#include "host/disk_image.hpp"
-#include "host/files.hpp"
-#include "host/recording.hpp"
-#include "script/junit.hpp"
+#include "comparison_text.hpp"
+#include "files.hpp"
+#include "junit.hpp"
+#include "map_text.hpp"
+#include "media/disk_image.hpp"
+#include "packet_stream.hpp"
+#include "recording.hpp"
+#include "resumption.hpp"
 #include "support/process.hpp"
-#include "sweep/comparison_text.hpp"
 #include "text.hpp"
-#include "trace/trace_filter.hpp"
+#include "trace_filter.hpp"
 
 #include <vp68k/platform/board_file.hpp>
 #include <vp68k/platform/input_error.hpp>

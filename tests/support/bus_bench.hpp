@@ -83,12 +83,12 @@ public:
     static void idle(clock_count clocks) { wait_until((now() + clocks) * clock_period); }
 
     outcome cycle(tlm::tlm_command command, bus_address address, unsigned bytes, unsigned data = 0,
-                  function_code space = function_code::supervisor_data) {
+                  function_code fc = function_code::supervisor_data) {
         const clock_count start = now();
         const tick request = (start + 1) * clock_period;
         bus_payload& payload = pool_.next();
         payload.prepare(command, address, bytes);
-        payload.signals.space = space;
+        payload.signals.space = fc;
         payload.data = {static_cast<std::uint8_t>(bytes == 2 ? data >> 8U : data), static_cast<std::uint8_t>(data)};
 
         const tick response = send(payload, request);

@@ -32,8 +32,8 @@ public:
         tick kernel_time;
         tick time;
         sc_dt::uint64 address;
-        function_code space;
-        direction way;
+        function_code fc;
+        direction dir;
         unsigned bytes;
     };
 

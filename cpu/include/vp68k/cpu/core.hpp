@@ -19,7 +19,7 @@ enum class cycle_ending : std::uint8_t {
 struct repeatable_read {
     clock_count until = 0; ///< or the horizon, if that comes first
     // If not null, these are to count the reads that are left out.
-    cycle_tally* tally = nullptr;
+    cycle_counters* counters = nullptr;
     std::uint64_t* count = nullptr;
 };
 
@@ -29,8 +29,8 @@ struct bus_cycle {
     bus_address address = 0;
     std::uint16_t data = 0; ///< a byte is in the low half, whichever lane carries it
     std::uint8_t bytes = 2;
-    direction way = direction::read;
-    function_code space = function_code::supervisor_data;
+    direction dir = direction::read;
+    function_code fc = function_code::supervisor_data;
     bool read_modify_write = false; ///< either half of TAS
 
     // The bus fills in these, and the data of a read.
@@ -77,13 +77,13 @@ struct direct_region {
     bus_address first = 0;
     bus_address last = 0;
     std::uint8_t* host = nullptr; ///< the byte at `first`
-    function_code space = function_code::supervisor_data;
-    direction way = direction::read;
+    function_code fc = function_code::supervisor_data;
+    direction dir = direction::read;
     // The lengths of its cycles. With 0, that size goes to the bus. On a bus of 8 bits, all cycles are of bytes.
     clock_count byte_clocks = shortest_bus_cycle;
     clock_count word_clocks = shortest_bus_cycle;
-    cycle_tally* tally = nullptr; ///< if not null, it is up to date whenever the core calls out or returns
-    clock_count untallied_wait_states = 0;
+    cycle_counters* counters = nullptr; ///< if not null, it is up to date whenever the core calls out or returns
+    clock_count uncounted_wait_states = 0;
 
     [[nodiscard]] clock_count clocks_for(unsigned bytes) const { return bytes == 1 ? byte_clocks : word_clocks; }
 };

@@ -61,8 +61,8 @@ struct access_fault {
     enum class cause : std::uint8_t { bus_error, address_error };
 
     cause why = cause::bus_error;
-    direction way = direction::read;
-    function_code space = function_code::supervisor_data;
+    direction dir = direction::read;
+    function_code fc = function_code::supervisor_data;
     std::uint32_t address = 0;
     std::uint32_t stacked_pc = 0;
     std::uint16_t stacked_opcode = 0;
@@ -121,7 +121,7 @@ struct loop_mode {
 };
 
 /// Where a 68010 goes back to after a fault, and what it has done since.
-struct checkpoint {
+struct restart_point {
     enum class task : std::uint8_t { instruction, refill, interrupt, trace, privilege, format_error };
 
     struct cycles_done {
@@ -176,7 +176,7 @@ struct resumption {
     std::uint16_t data_output = 0;
     std::uint16_t data_input = 0;
     std::uint16_t instruction_input = 0;
-    std::uint16_t status_at_checkpoint = 0;
+    std::uint16_t status_at_restart_point = 0;
     std::array<change, 2> changes{};
 
     // As RTE has left them. They come back at the failed cycle.
@@ -235,7 +235,7 @@ struct core_state {
     std::uint32_t sfc = 0;
     std::uint32_t dfc = 0;
     loop_mode loop;
-    checkpoint saved;
+    restart_point saved;
     resumption resumed;
 
     /// `delayed`, with the STOP that it is in up to that clock.

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <vp68k/cpu/core.hpp>
-#include <vp68k/interconnect/agenda.hpp>
 #include <vp68k/interconnect/bus_shortcut.hpp>
 #include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/detail/local_event_queue.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 #include <vp68k/interconnect/pin.hpp>
 
@@ -210,8 +210,8 @@ private:
     tick quiet_until_ = 0;        ///< the kernel's next event, as the horizon was found
     tick lead_until_ = 0;         ///< how far the processor may run ahead if there is no event
     bool is_alone_with_bus_ = false;
-    detail::bus_shortcut shortcut_;    ///< if it is
-    detail::agenda* alarms_ = nullptr; ///< that bus's, if IPL comes from there
+    detail::bus_shortcut shortcut_;               ///< if it is
+    detail::local_event_queue* alarms_ = nullptr; ///< that bus's, if IPL comes from there
     tick expected_alarm_ = never;
     tick rung_in_stop_ = 0; ///< the last alarm, which can lie ahead of the processor's clock
     repeatable_read promise_;

@@ -14,6 +14,6 @@ struct access_times {
     double write_pulse = 0;  ///< the least time that a data strobe must last in a write
 };
 
-clock_count wait_states_for(const clock_domain& clock, const access_times& times, direction way);
+clock_count wait_states_for(const clock_domain& clock, const access_times& times, direction dir);
 
 } // namespace vp68k

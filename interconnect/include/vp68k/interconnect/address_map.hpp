@@ -48,11 +48,11 @@ public:
     void select_bank(std::size_t index, std::uint32_t bank) { entries_.at(index).bank = bank; }
 
     /// The region that such a cycle selects, whether or not it permits it.
-    [[nodiscard]] const entry* find(bus_address address, function_code space = function_code::supervisor_data,
-                                    direction way = direction::read) const {
+    [[nodiscard]] const entry* find(bus_address address, function_code fc = function_code::supervisor_data,
+                                    direction dir = direction::read) const {
         for (const entry* candidate : near(address))
-            if (candidate->contains(address) && candidate->enabled && candidate->spaces.contains(space) &&
-                (way == direction::read || candidate->layer != region_layer::read_overlay))
+            if (candidate->contains(address) && candidate->enabled && candidate->spaces.contains(fc) &&
+                (dir == direction::read || candidate->layer != region_layer::read_overlay))
                 return candidate;
         return nullptr;
     }

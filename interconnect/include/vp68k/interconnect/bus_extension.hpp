@@ -31,9 +31,9 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
     /// Set by an arbiter: how much of the latency went on winning the bus, in units of the time resolution.
     std::uint64_t waited_for_bus = 0;
     /// Set by a bus with a DMI grant, if it counts its traffic: where to count the cycles that the grant replaces.
-    cycle_tally* tally = nullptr;
+    cycle_counters* counters = nullptr;
     /// Set with a DMI grant: the wait states that arise before the bus, which are not for its tally.
-    clock_count untallied_wait_states = 0;
+    clock_count uncounted_wait_states = 0;
 
     /// Set by the target with a good response: BERR follows DTACK by a clock, as after a failed parity check. Only a
     /// 68010 takes notice.
@@ -48,7 +48,7 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
     /// Set by the initiator, with a read.
     bool asks_if_steady = false;
     /// Set by the target: before this time, or the kernel's next event, the same read gives the same and changes
-    /// nothing. The bus then sets `tally` too.
+    /// nothing. The bus then sets `counters` too.
     std::uint64_t steady_until = 0;
     /// Set with that, if the target counts such reads.
     std::uint64_t* steady_reads = nullptr;

@@ -11,8 +11,8 @@ struct monitored_cycle {
     clock_count start = 0; ///< state S0
     bus_address address = 0;
     std::uint8_t bytes = 2;
-    direction way = direction::read;
-    function_code space = function_code::supervisor_data;
+    direction dir = direction::read;
+    function_code fc = function_code::supervisor_data;
     bool read_modify_write = false;
     std::uint16_t master = 0; ///< as in bus_extension
 
@@ -22,7 +22,7 @@ struct monitored_cycle {
     result ending = result::dtack;
 
     [[nodiscard]] bool touches(bus_address first, bus_address last) const {
-        return space != function_code::cpu_space && address <= last && address + bytes > first;
+        return fc != function_code::cpu_space && address <= last && address + bytes > first;
     }
 };
 
@@ -33,7 +33,7 @@ public:
 
     virtual void cycle_begins(const monitored_cycle& /*cycle*/) {}
     /// True makes the cycle end in BERR at once, with no target called.
-    virtual bool spoils(const monitored_cycle& /*beginning*/) { return false; }
+    virtual bool inject_bus_error(const monitored_cycle& /*beginning*/) { return false; }
     virtual void cycle_ended(const monitored_cycle& /*cycle*/) {}
 };
 

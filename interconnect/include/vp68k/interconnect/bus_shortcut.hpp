@@ -20,8 +20,8 @@ struct early_cycle {
     bus_address address;
     std::uint16_t data; ///< a byte is in the low half
     std::uint8_t bytes;
-    direction way;
-    function_code space;
+    direction dir;
+    function_code fc;
     bool asks_if_steady;
 
     // The answer, with the data of a read. See bus_extension.
@@ -29,7 +29,7 @@ struct early_cycle {
     bool waited_for_e = false;
     clock_count clocks = 0;
     steadiness steady = {};
-    cycle_tally* tally = nullptr;
+    cycle_counters* counters = nullptr;
 };
 
 /// In LT, the way to the chips of a system_bus for a processor that is bound straight to it.

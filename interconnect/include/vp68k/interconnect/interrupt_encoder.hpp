@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vp68k/interconnect/agenda.hpp>
+#include <vp68k/interconnect/detail/local_event_queue.hpp>
 
 #include <array>
 #include <optional>
@@ -66,11 +66,11 @@ public:
     [[nodiscard]] const std::optional<acknowledgement>& last_acknowledgement() const { return acknowledged_; }
 
     /// Not for users.
-    detail::agenda& alarms() { return alarms_; }
+    detail::local_event_queue& alarms() { return alarms_; }
 
 private:
     SC_HAS_PROCESS(interrupt_encoder);
-    friend detail::agenda;
+    friend detail::local_event_queue;
 
     interrupt_level look_at_lines(tick moment);
     void encode();
@@ -82,7 +82,7 @@ private:
     std::optional<acknowledgement> acknowledged_;
     std::uint64_t looks_ = 0;
     std::array<std::uint64_t, highest_interrupt_level + 1> looks_with_request_{};
-    detail::agenda alarms_{*this};
+    detail::local_event_queue alarms_{*this};
 };
 
 } // namespace vp68k

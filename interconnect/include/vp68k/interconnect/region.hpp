@@ -80,11 +80,11 @@ struct region {
         const std::uint32_t index = (folded(address) - base) >> std::countr_zero(stride);
         return index < size ? index : index % size;
     }
-    [[nodiscard]] clock_count wait_for(direction way) const {
-        return wait + (way == direction::read ? read_wait : write_wait);
+    [[nodiscard]] clock_count wait_for(direction dir) const {
+        return wait + (dir == direction::read ? read_wait : write_wait);
     }
-    [[nodiscard]] bool permits(function_code space, direction way) const {
-        return (way == direction::read ? readers : writers).contains(space);
+    [[nodiscard]] bool permits(function_code fc, direction dir) const {
+        return (dir == direction::read ? readers : writers).contains(fc);
     }
     [[nodiscard]] bool is_overlay() const { return layer < region_layer::ordinary; }
     /// Such as `"ram" ($100000-$1FFFFF)`.

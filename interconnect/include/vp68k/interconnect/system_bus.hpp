@@ -78,7 +78,7 @@ public:
     [[nodiscard]] const std::deque<traffic_route>& traffic() const;
 
     /// Reads or writes as transport_dbg does, and returns the number of bytes moved.
-    std::size_t debug_access(direction way, bus_address address, std::span<std::uint8_t> bytes, function_code space);
+    std::size_t debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes, function_code fc);
 
     /// An access outside any bus cycle, to a device that something other than its address selects: the ACK of a DMA
     /// controller. The address only says which. Call it from a thread.

@@ -9,7 +9,7 @@
 
 namespace vp68k {
 
-struct cycle_tally {
+struct cycle_counters {
     std::uint64_t cycles = 0;
     /// The clocks beyond four in cycles that DTACK or BERR has ended.
     clock_count wait_states = 0;
@@ -17,7 +17,7 @@ struct cycle_tally {
     clock_count e_synchronisation = 0;
 
     [[nodiscard]] clock_count clocks() const { return cycles * shortest_bus_cycle + wait_states + e_synchronisation; }
-    cycle_tally& operator+=(const cycle_tally& more) {
+    cycle_counters& operator+=(const cycle_counters& more) {
         cycles += more.cycles;
         wait_states += more.wait_states;
         e_synchronisation += more.e_synchronisation;
@@ -32,7 +32,7 @@ struct traffic_route {
     std::optional<std::size_t> region = {};
     /// Of a word that reaches two targets, the one on the low lane.
     std::optional<std::size_t> second_region = {};
-    std::array<cycle_tally, 8> by_function_code{};
+    std::array<cycle_counters, 8> by_function_code{};
 };
 
 } // namespace vp68k

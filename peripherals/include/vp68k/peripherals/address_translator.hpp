@@ -28,9 +28,9 @@ public:
     public:
         virtual ~table() = default;
         /// Has no side effects.
-        [[nodiscard]] virtual std::optional<segment> look_up(bus_address address, function_code space) const = 0;
+        [[nodiscard]] virtual std::optional<segment> look_up(bus_address address, function_code fc) const = 0;
         /// The segment as the cycle found it, or nothing for a bus error. `moment` may be ahead of the kernel.
-        virtual std::optional<segment> note_cycle(bus_address address, function_code space, direction way,
+        virtual std::optional<segment> note_cycle(bus_address address, function_code fc, direction dir,
                                                   tick moment) = 0;
     };
 

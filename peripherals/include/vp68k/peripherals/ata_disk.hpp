@@ -19,7 +19,7 @@ public:
     /// Before the simulation starts. It must outlive that.
     void insert(disk_medium& medium, unsigned device = 0) { drives_.at(device).insert(medium); }
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

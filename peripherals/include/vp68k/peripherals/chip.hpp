@@ -1,7 +1,7 @@
 #pragma once
 
-#include <vp68k/interconnect/agenda.hpp>
 #include <vp68k/interconnect/byte_registers.hpp>
+#include <vp68k/interconnect/detail/local_event_queue.hpp>
 #include <vp68k/interconnect/pin.hpp>
 #include <vp68k/peripherals/device.hpp>
 
@@ -17,7 +17,7 @@ namespace vp68k {
 class chip : public device, public detail::byte_registers {
 public:
     /// Not for users. Its outputs must all be on wires that only that agenda's encoder sees.
-    void join(detail::agenda& alarms);
+    void join(detail::local_event_queue& alarms);
 
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);
@@ -79,7 +79,7 @@ private:
     std::vector<sc_core::sc_port_base*> watched_;
     bool may_drive_ = false;
     bool outputs_stale_ = false;
-    detail::alarm alarm_;
+    detail::device_timer alarm_;
     sc_core::sc_event woken_;
 };
 

@@ -24,7 +24,7 @@ public:
     control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit,
                    unsigned data_bits = 16);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

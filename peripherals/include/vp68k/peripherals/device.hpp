@@ -37,7 +37,7 @@ public:
     [[nodiscard]] tick now() const { return std::max(kernel_time(), early_until_); }
 
     /// The data sheet's name for what such an access would reach now, or nothing.
-    [[nodiscard]] virtual std::string register_name(unsigned /*offset*/, direction /*way*/) const { return {}; }
+    [[nodiscard]] virtual std::string register_name(unsigned /*offset*/, direction /*dir*/) const { return {}; }
     /// All that it holds now, also in registers that firmware cannot read. It has no side effects.
     virtual std::vector<register_view> registers() { return {}; }
 

@@ -16,7 +16,7 @@ public:
     /// It holds `initial` from power-on, and while it is reset.
     explicit latch(const sc_core::sc_module_name& name, std::uint8_t initial = 0);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

@@ -19,7 +19,7 @@ public:
     /// The board leads the acknowledge of `timer_level` to TIACK, and any other to PIACK.
     mc68230(const sc_core::sc_module_name& name, const clock_domain& clock, interrupt_level timer_level = 0);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

@@ -27,7 +27,7 @@ public:
 
     mc6840(const sc_core::sc_module_name& name, const e_clock& e);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

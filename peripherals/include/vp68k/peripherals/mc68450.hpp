@@ -40,7 +40,7 @@ public:
 
     mc68450(const sc_core::sc_module_name& name, const clock_domain& clock, variant which = variant::mc68450);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:
@@ -112,10 +112,10 @@ private:
     bool move_dual_address(unsigned number);
     bool read_operand(unsigned number, const side& from, std::span<std::uint8_t>& bytes);
     bool write_operand(unsigned number, const side& to, std::span<std::uint8_t> bytes);
-    bool move_parts(unsigned number, const side& end, direction way, std::uint32_t address,
+    bool move_parts(unsigned number, const side& end, direction dir, std::uint32_t address,
                     std::span<std::uint8_t> bytes);
-    bool run_cycle(channel& own, const side& end, direction way, std::uint32_t address, std::span<std::uint8_t> bytes);
-    void access_implicit_device(unsigned number, direction way, std::span<std::uint8_t> bytes);
+    bool run_cycle(channel& own, const side& end, direction dir, std::uint32_t address, std::span<std::uint8_t> bytes);
+    void access_implicit_device(unsigned number, direction dir, std::span<std::uint8_t> bytes);
     void assert_ack(unsigned number, bool last);
     void sample_done();
     void negate_ack();

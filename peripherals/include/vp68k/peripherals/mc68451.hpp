@@ -20,9 +20,9 @@ public:
     mc68451(const sc_core::sc_module_name& name, const clock_domain& clock, clock_count delay = 2);
 
     [[nodiscard]] std::optional<address_translator::segment> look_up(bus_address address,
-                                                                     function_code space) const override;
+                                                                     function_code fc) const override;
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:
@@ -52,7 +52,7 @@ private:
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
     std::optional<std::uint8_t> acknowledge() override;
-    std::optional<address_translator::segment> note_cycle(bus_address address, function_code space, direction way,
+    std::optional<address_translator::segment> note_cycle(bus_address address, function_code fc, direction dir,
                                                           tick moment) override;
 
     void reset();

@@ -31,7 +31,7 @@ public:
     void flush() { line_.flush(); }
 
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

@@ -28,7 +28,7 @@ public:
     mc68661(const sc_core::sc_module_name& name, version rates, std::optional<clock_domain> external_clock = {});
 
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

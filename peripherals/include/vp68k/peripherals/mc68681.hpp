@@ -23,7 +23,7 @@ public:
             const input_clocks& oscillators = {});
 
     std::vector<named_port> serial_ports() override { return {{"a", &channels_[0].line}, {"b", &channels_[1].line}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

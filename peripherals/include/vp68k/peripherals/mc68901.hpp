@@ -22,7 +22,7 @@ public:
             std::optional<clock_domain> serial_clock = {});
 
     std::vector<named_port> serial_ports() override { return {{"", &usart_.line}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction way) const override;
+    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
     std::vector<register_view> registers() override;
 
 private:

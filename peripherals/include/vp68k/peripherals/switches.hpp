@@ -12,7 +12,7 @@ public:
     explicit switches(const sc_core::sc_module_name& name, std::uint8_t setting = 0xFF)
         : chip{name, 1}, setting_{setting} {}
 
-    [[nodiscard]] std::string register_name(unsigned /*offset*/, direction /*way*/) const override { return "D"; }
+    [[nodiscard]] std::string register_name(unsigned /*offset*/, direction /*dir*/) const override { return "D"; }
     std::vector<register_view> registers() override { return {{"D", peek(0)}}; }
 
 private:

@@ -61,7 +61,7 @@ public:
 
     [[nodiscard]] virtual bool wants_end() const { return false; }
     /// The run is about to end. True if it has changed the board so that the run may go on.
-    virtual bool averts(const run_result& /*result*/) { return false; }
+    virtual bool veto_end(const run_result& /*result*/) { return false; }
 
     sc_core::sc_event attention;
 };

@@ -23,7 +23,7 @@ struct run_limits {
     std::function<bool()> interrupted = {};
     /// As the run grows long, attendants are then called less often than they are promised, down to once in 2^20
     /// clocks, and not for each STOP. That makes an idle board quicker.
-    bool looks_seldom = false;
+    bool adaptive_polling = false;
 };
 
 /// Runs a board to its end. It is the one door through which the host's input and requests enter the simulation.
@@ -46,7 +46,7 @@ public:
     bool serve_others(const attendant& asking);
     bool goes_on() { return !host_wants_end(); }
     /// Sleeps a moment, or until that descriptor or an attendant's has input.
-    void doze(int descriptor) const;
+    void wait_for_host(int descriptor) const;
 
     /// When it first told the processors to end the run, or `never`.
     [[nodiscard]] tick end_requested_at() const { return end_requested_at_; }

@@ -1,0 +1,137 @@
+#pragma once
+
+// From the opcode table to handlers. A group of instructions is a struct of templates
+//
+//     template <instruction_form F> requires(...) static void execute(sequencer auto& cpu, unsigned opcode);
+//
+// and find_handler<Group>() instantiates them for every form in the table that they accept. The 68010 shares
+// those handlers, but for the forms that the group's differs_on_68010() picks.
+
+#include "bus_sequencer.hpp"
+#include "direct_sequencer.hpp"
+#include "isa/opcode_table.hpp"
+
+#include <bit>
+#include <utility>
+
+namespace vp68k::detail {
+
+// One for each file in instructions/. Nulls if the form is in another group.
+handler_pair find_m68010(const instruction_form& form, instruction_set set);
+handler_pair find_move(const instruction_form& form, instruction_set set);
+handler_pair find_transfer(const instruction_form& form, instruction_set set);
+handler_pair find_arithmetic(const instruction_form& form, instruction_set set);
+handler_pair find_single_operand(const instruction_form& form, instruction_set set);
+handler_pair find_multiply_divide(const instruction_form& form, instruction_set set);
+handler_pair find_shift(const instruction_form& form, instruction_set set);
+handler_pair find_bit(const instruction_form& form, instruction_set set);
+handler_pair find_flow(const instruction_form& form, instruction_set set);
+handler_pair find_system(const instruction_form& form, instruction_set set);
+
+template <class... Operations>
+constexpr bool is_one_of(const instruction_form& form, Operations... operations) {
+    return ((form.op == operations) || ...);
+}
+
+constexpr std::size_t count_forms(const opcodes::row& row) {
+    return (row.pattern.has_size ? opcodes::encoded_sizes.size() : 1) * (row.pattern.has_condition ? 16 : 1) *
+           static_cast<std::size_t>(std::popcount(row.source.modes) * std::popcount(row.destination.modes));
+}
+
+constexpr instruction_form nth_form(const opcodes::row& row, std::size_t index) {
+    const auto next_digit = [&index](std::size_t base) { return std::exchange(index, index / base) % base; };
+    const auto next_operand = [&](const opcodes::operand_rule& rule) {
+        opcodes::mode_set modes = rule.modes;
+        for (std::size_t skip = next_digit(static_cast<std::size_t>(std::popcount(modes))); skip != 0; --skip)
+            modes &= modes - 1;
+        return rule.form(static_cast<operand_mode>(std::countr_zero(modes)));
+    };
+    return {
+        .op = row.op,
+        .size = row.pattern.has_size ? opcodes::encoded_sizes[next_digit(opcodes::encoded_sizes.size())] : row.size,
+        .source = next_operand(row.source),
+        .destination = next_operand(row.destination),
+        .condition = static_cast<condition_code>(next_digit(row.pattern.has_condition ? 16 : 1)),
+    };
+}
+
+template <class Group, instruction_form F>
+concept executes = requires(bus_sequencer& cpu) { Group::template execute<F>(cpu, 0U); };
+
+template <class Group, instruction_form F>
+concept differs_on_68010 = Group::differs_on_68010(F);
+
+template <class Group, instruction_form F, instruction_set Set>
+[[gnu::flatten]] void execute_on_bus(engine& owner) {
+    bus_sequencer cpu{owner, Set};
+    Group::template execute<F>(cpu, owner.ird);
+}
+
+constexpr bool is_stepped(operand_mode mode) {
+    return mode == operand_mode::postincrement || mode == operand_mode::predecrement;
+}
+
+template <class Group, instruction_form F, instruction_set Set>
+[[gnu::flatten]] void execute_directly(threaded_interpreter& owner, raw_word raw_opcode,
+                                       threaded_interpreter::progress done, const std::uint8_t* next, raw_word irc) {
+    using enum operation;
+    direct_sequencer cpu{owner, raw_opcode, done, next, irc, Set};
+    const unsigned opcode = value_of(raw_opcode);
+    if constexpr (is_stepped(F.source.mode) || is_one_of(F, link, dbcc))
+        cpu.keep_source(cpu.r[(F.op == dbcc ? 0 : 8) + std::size_t{F.source.register_number(opcode)}]);
+    if constexpr (is_stepped(F.destination.mode))
+        cpu.keep_destination(cpu.r[8 + std::size_t{F.destination.register_number(opcode)}]);
+    else if constexpr (is_one_of(F, pea, bsr, jsr, rts, rtd))
+        cpu.keep_destination(cpu.sp());
+    Group::template execute<F>(cpu, opcode);
+    if (!cpu.has_ended())
+        cpu.execute_next();
+}
+
+template <class Group, instruction_form F, instruction_set Set>
+constexpr handler_pair instantiate_pair() {
+    if constexpr (runs_directly(F))
+        return {&execute_on_bus<Group, F, Set>, &execute_directly<Group, F, Set>};
+    else
+        return {&execute_on_bus<Group, F, Set>, &threaded_interpreter::decline};
+}
+
+using handlers_by_set = std::array<handler_pair, 2>;
+
+template <class Group, instruction_form F>
+constexpr handlers_by_set instantiate() {
+    using enum instruction_set;
+    if constexpr (opcodes::is_possible(F))
+        return {instantiate_pair<Group, F, m68000>(),
+                instantiate_pair<Group, F, (differs_on_68010<Group, F> ? m68010 : m68000)>()};
+    return {};
+}
+
+template <class Group, std::size_t Row, std::size_t... Index>
+const handlers_by_set* find_in_row(const instruction_form& form, std::index_sequence<Index...> /*forms*/) {
+    static constexpr std::array<handlers_by_set, sizeof...(Index)> handlers{
+        instantiate<Group, nth_form(opcodes::table[Row], Index)>()...};
+    if (form.op == opcodes::table[Row].op)
+        for (std::size_t index = 0; index < handlers.size(); ++index)
+            if (nth_form(opcodes::table[Row], index) == form)
+                return &handlers[index];
+    return nullptr;
+}
+
+template <class Group, std::size_t Row>
+const handlers_by_set* find_in_row(const instruction_form& form) {
+    if constexpr (executes<Group, nth_form(opcodes::table[Row], 0)>)
+        return find_in_row<Group, Row>(form, std::make_index_sequence<count_forms(opcodes::table[Row])>{});
+    return nullptr;
+}
+
+template <class Group>
+handler_pair find_handler(const instruction_form& form, instruction_set set) {
+    return [&]<std::size_t... Row>(std::index_sequence<Row...>) {
+        const handlers_by_set* found = nullptr;
+        ((found = found != nullptr ? found : find_in_row<Group, Row>(form)), ...);
+        return found != nullptr ? found->at(static_cast<std::size_t>(set)) : handler_pair{};
+    }(std::make_index_sequence<opcodes::table.size()>{});
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,114 @@
+// CLR, NEG, NEGX, NBCD, NOT, TST, TAS, Scc, EXT and SWAP.
+
+#include "interpreter/handlers/dispatch.hpp"
+#include "isa/operands.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+template <instruction_form F>
+VP68K_INLINE std::uint32_t transform(condition_flags& flags, std::uint32_t value) {
+    if constexpr (F.op == operation::neg)
+        return calculate<operation::sub, F.size>(flags, value, 0);
+    else if constexpr (F.op == operation::negx)
+        return calculate<operation::subx, F.size>(flags, value, 0);
+    else if constexpr (F.op == operation::nbcd)
+        return calculate<operation::sbcd, F.size>(flags, value, 0);
+    else
+        return test_value<F.size>(flags, F.op == operation::clr ? 0 : ~value);
+}
+
+/// CLR on the 68010. With no extension word it writes first, so a fault finds An and the flags as they were.
+template <operand_form Operand, operand_size Size>
+VP68K_INLINE void clear_unread(sequencer auto& cpu, unsigned opcode) {
+    if constexpr (Operand.mode <= predecrement) {
+        constexpr bool goes_down = Operand.mode == predecrement;
+        std::uint32_t& pointer = register_of<Operand>(cpu, opcode);
+        const std::uint32_t step = step_of<Operand, Size>(opcode);
+        const std::uint32_t address = goes_down ? pointer - step : pointer;
+        cpu.idle(goes_down ? 2 : 0);
+        if constexpr (Size == longword)
+            cpu.write_halves(goes_down ? word_order::low_first : word_order::high_first, address, 0, lag_0, lag_0,
+                             [&] { pointer = address; });
+        else
+            write<Size>(cpu, address, 0, lag_0);
+        pointer = Operand.mode == postincrement ? address + step : address;
+        test_value<Size>(cpu.flags, 0);
+        cpu.prefetch();
+    } else {
+        const std::uint32_t address = stepped_address<Operand, Size>(cpu, opcode);
+        cpu.prefetch();
+        write_back<Size>(cpu, address, test_value<Size>(cpu.flags, 0));
+    }
+}
+
+struct single_operand_group {
+    static constexpr bool differs_on_68010(const instruction_form& form) {
+        return form.op == operation::scc ||
+               (is_one_of(form, operation::clr, operation::tas) && is_memory(form.destination.mode));
+    }
+
+    // On the 68000, CLR too reads its operand first.
+    template <instruction_form F>
+        requires(is_one_of(F, operation::clr, operation::neg, operation::negx, operation::nbcd, operation::complement))
+    static void execute(sequencer auto& cpu, unsigned opcode) {
+        if constexpr (differs_on_68010(F))
+            if (cpu.is_68010())
+                return clear_unread<F.destination, F.size>(cpu, opcode);
+        modify<F.destination, F.size>(cpu, opcode, F.size == longword || F.op == operation::nbcd ? 2 : 0,
+                                      [&](std::uint32_t value) { return transform<F>(cpu.flags, value); });
+    }
+
+    template <instruction_form F>
+        requires(F.op == operation::scc)
+    static void execute(sequencer auto& cpu, unsigned opcode) {
+        const bool set = holds(F.condition, cpu.flags);
+        if (cpu.is_68010())
+            return overwrite<F.destination, byte>(cpu, opcode, set ? 0xFFU : 0U);
+        modify<F.destination, byte>(cpu, opcode, set ? 2 : 0, [set](std::uint32_t) { return set ? 0xFFU : 0U; });
+    }
+
+    template <instruction_form F>
+        requires(F.op == operation::tst)
+    static void execute(sequencer auto& cpu, unsigned opcode) {
+        test_value<F.size>(cpu.flags, read_operand<F.source, F.size>(cpu, opcode));
+        cpu.prefetch();
+    }
+
+    template <instruction_form F>
+        requires(F.op == operation::tas)
+    static void execute(sequencer auto& cpu, unsigned opcode) {
+        const auto test_and_set = [&](std::uint32_t value) {
+            return static_cast<std::uint8_t>(test_value<byte>(cpu.flags, value) | 0x80U);
+        };
+        if constexpr (F.destination.mode == data_register) {
+            modify<F.destination, byte>(cpu, opcode, 0, test_and_set);
+        } else {
+            const std::uint32_t address = cpu.is_68010() ? address_without_fetch<F.destination, byte>(cpu, opcode)
+                                                         : begin_operand_read<F.destination, byte>(cpu, opcode);
+            const std::uint8_t value = cpu.whole().locked_cycle(direction::read, address, std::uint8_t{0},
+                                                                operand_read_site(F.destination.mode, byte));
+            cpu.idle(2);
+            cpu.whole().locked_cycle(direction::write, address, test_and_set(value), lag_0);
+            cpu.prefetch();
+        }
+    }
+
+    template <instruction_form F>
+        requires(is_one_of(F, operation::ext, operation::swap))
+    static void execute(sequencer auto& cpu, unsigned opcode) {
+        modify<F.destination, F.size>(cpu, opcode, 0, [&](std::uint32_t value) {
+            constexpr operand_size half = F.size == word ? byte : word;
+            return test_value<F.size>(cpu.flags,
+                                      F.op == operation::swap ? std::rotl(value, 16) : sign_extend<half>(value));
+        });
+    }
+};
+
+} // namespace
+
+handler_pair find_single_operand(const instruction_form& form, instruction_set set) {
+    return find_handler<single_operand_group>(form, set);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,155 @@
+#pragma once
+
+#include "memory_window.hpp"
+#include "protocol/target_link.hpp"
+#include "traffic_table.hpp"
+
+#include <vp68k/interconnect/system_bus.hpp>
+
+namespace vp68k::detail {
+
+inline direction direction_of(const tlm::tlm_generic_payload& payload) {
+    return payload.is_write() ? direction::write : direction::read;
+}
+
+/// One target's share of a cycle. A word can have two, one on each byte lane.
+struct cycle_part {
+    target_link* link;
+    const address_map::entry* where;
+    std::uint32_t offset;
+    std::uint8_t first_byte;
+    std::uint8_t bytes;
+};
+
+/// What decoding has found for a cycle.
+struct chip_route {
+    /// All that decoding depends on.
+    struct key {
+        std::uint32_t bits = 0;
+
+        key() = default;
+        key(bus_address address, unsigned bytes, direction dir, function_code fc)
+            : bits{address << 8U | static_cast<unsigned>(fc) << 3U | bytes << 1U | static_cast<unsigned>(dir)} {}
+    };
+
+    std::array<cycle_part, 2> all_parts{};
+    std::uint8_t part_count = 0;
+    bool vpa = false;
+    clock_count wait = 0;
+    cycle_counters* counters = nullptr; ///< the processor's, in a route that the decoder keeps
+
+    [[nodiscard]] std::span<const cycle_part> parts() const { return {all_parts.data(), part_count}; }
+};
+
+/// The address map as it stands from cycle to cycle: its overlays, banks and refreshes, and a cache of it.
+class address_decoder {
+public:
+    using entry = address_map::entry;
+    using window = memory_window;
+
+    /// `on_change` gets each range of addresses that comes to lead somewhere else.
+    address_decoder(const clock_domain& clock, tick watchdog, address_map& map,
+                    std::function<void(bus_address, bus_address)> on_change);
+
+    /// For the region that the map got last.
+    void add_region(target_link& link) { regions_.push_back({&link, map_.entries().back().refresh.interval}); }
+    [[nodiscard]] const address_map& map() const { return map_; }
+    traffic_table& traffic() { return traffic_; }
+    /// Where the processor's cycles to those regions are counted, or null.
+    cycle_counters* counters_of(function_code fc, std::optional<std::size_t> region,
+                                std::optional<std::size_t> second_region = {}) {
+        traffic_route* route = traffic_.find(0, region, second_region);
+        return route != nullptr ? &route->by_function_code.at(static_cast<unsigned>(fc) % 8) : nullptr;
+    }
+    cycle_counters* counters_of(function_code fc, const chip_route& route);
+    [[nodiscard]] target_link& link_of(const entry& where) const { return *regions_[where.index].link; }
+    [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, function_code fc, unsigned byte) const;
+    [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, unsigned byte = 0) const {
+        return find(payload, function_code_of(payload), byte);
+    }
+
+    void enable(std::size_t index, bool enabled);
+    void select_bank(std::size_t index, std::uint32_t bank);
+    void end_overlay(std::size_t index, const overlay_end& when);
+    void restore_overlays();
+    /// While they must be, no window is kept and no DMI allowed.
+    void set_all_cycles_seen(bool seen);
+    /// A cycle has ended. It wrote to these regions, which may be null.
+    void note_cycle(const entry* written, const entry* also_written) {
+        if (!armed_.empty())
+            count_towards_overlays(written, also_written);
+    }
+
+    [[nodiscard]] const window& window_near(const tlm::tlm_generic_payload& payload) const {
+        return windows_[(payload.get_address() >> window_bits) % windows_.size()];
+    }
+    /// The target has not completed a request at once, so it is no longer expected to.
+    void note_slow_target(const target_link& link);
+    /// The window that the last cycle near this one used, if this one fits it too.
+    [[nodiscard]] const window* known_window(const tlm::tlm_generic_payload& payload, function_code fc) const {
+        const window& recent = window_near(payload);
+        return recent.takes(payload, fc) ? &recent : nullptr;
+    }
+    /// For a cycle that asserts AS at `request`, and must then use it.
+    std::optional<window> open_window(const tlm::tlm_generic_payload& payload, tick request);
+    /// The wait states of that cycle, with those for a refresh. Ask once for each.
+    clock_count begin_access(const entry& where, direction dir, tick request);
+
+    /// For a cycle whose targets can all be called early. It is kept if they are byte registers, and the same cycle
+    /// needs no more of the decoder.
+    void offer_route(chip_route::key cycle, function_code fc, const chip_route& route);
+    [[nodiscard]] const chip_route* known_route(chip_route::key cycle) const {
+        return route_keys_[slot_of(cycle)].bits == cycle.bits ? &routes_[slot_of(cycle)] : nullptr;
+    }
+
+    /// Whether neither a monitor nor an overlay counts cycles.
+    [[nodiscard]] bool can_go_unseen() const {
+        return !all_cycles_seen_ &&
+               std::ranges::none_of(armed_, [](const timed_overlay& each) { return each.end.cycles != 0; });
+    }
+    /// Whether the region is plain bytes, and the bus need not see its cycles.
+    [[nodiscard]] bool allows_dmi(const entry& where) const;
+    /// Whether reads of a device there can be left out unnoticed.
+    [[nodiscard]] bool allows_skipping(const entry& where) const {
+        return where.may_skip_reads && can_go_unseen(where);
+    }
+    /// As the map gives it, less the writes that would end an overlay.
+    [[nodiscard]] address_map::stretch stretch_around(const entry& where, bus_address address) const;
+
+private:
+    static constexpr unsigned route_bits = 7;
+    static std::size_t slot_of(chip_route::key cycle) {
+        constexpr std::uint32_t golden_ratio = 0x9E37'79B1;
+        return cycle.bits * golden_ratio >> (32 - route_bits);
+    }
+
+    struct region_state {
+        target_link* link;
+        clock_count next_refresh;
+        clock_count busy_until = 0;
+    };
+    struct timed_overlay {
+        std::size_t index;
+        overlay_end end;
+    };
+
+    [[nodiscard]] bool can_go_unseen(const entry& where) const;
+    void count_towards_overlays(const entry* written, const entry* also_written);
+    void forget(bus_address first, bus_address last);
+    void forget(const entry& where);
+
+    clock_domain clock_;
+    tick watchdog_;
+    address_map& map_;
+    std::function<void(bus_address, bus_address)> on_change_;
+    bool all_cycles_seen_ = false;
+    traffic_table traffic_;
+    std::vector<region_state> regions_;
+    std::vector<timed_overlay> overlays_;
+    std::vector<timed_overlay> armed_; ///< those in force, with the cycles that they have left
+    window_table windows_{};
+    std::array<chip_route::key, 1U << route_bits> route_keys_{};
+    std::array<chip_route, 1U << route_bits> routes_{};
+};
+
+} // namespace vp68k::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vp68k/interconnect/function_codes.hpp>
+#include <vp68k/interconnect/payload_pool.hpp>
+
+namespace vp68k::detail {
+
+class target_link;
+
+inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
+    return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
+}
+
+/// Whole words of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
+/// new address: its payload passes through.
+struct alignas(64) memory_window {
+    bus_address first = 0;
+    std::uint32_t size = 0;
+    std::uint32_t target_first = 0;
+    std::array<function_codes, 2> codes{}; ///< by direction, as is `wait`
+    std::array<std::uint32_t, 2> wait{};
+    target_link* link = nullptr;
+    traffic_route* route = nullptr; ///< that of the processor, if traffic is counted
+    /// A bit for each TLM command and function code for which the target has so far completed at once.
+    std::uint32_t prompt_cycles = 0;
+    bool has_waits_or_route = false;
+    tlm::tlm_fw_nonblocking_transport_if<>* target = nullptr;
+
+    [[nodiscard]] bool is_ever_prompt() const { return prompt_cycles != 0; }
+    [[nodiscard]] bool is_prompt(const bus_payload& payload) const {
+        const unsigned bytes = payload.get_data_length();
+        return payload.get_address() - first < size && (bytes == 2 ? payload.get_address() % 2 == 0 : bytes == 1) &&
+               (prompt_cycles >> (8 * payload.get_command() + static_cast<unsigned>(payload.signals.space)) % 32 &
+                1U) != 0;
+    }
+
+    [[nodiscard]] bool takes(const tlm::tlm_generic_payload& payload, function_code fc) const {
+        return payload.get_address() - first < size && is_byte_or_aligned_word(payload) &&
+               codes[payload.is_write() ? 1 : 0].contains(fc);
+    }
+    [[nodiscard]] clock_count wait_for(const tlm::tlm_generic_payload& payload) const {
+        return wait[payload.is_write() ? 1 : 0];
+    }
+    void translate(tlm::tlm_generic_payload& payload) const {
+        payload.set_address(payload.get_address() - first + target_first);
+    }
+};
+
+inline constexpr unsigned window_bits = 14;
+/// The one last used in each part of the address space.
+using window_table = std::array<memory_window, (address_space_size >> window_bits)>;
+
+} // namespace vp68k::detail

@@ -1,0 +1,385 @@
+#include "cycle_runner.hpp"
+
+#include <utility>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr std::uint8_t floating_byte = 0xFF;
+
+std::uint16_t data_of(const tlm::tlm_generic_payload& payload) {
+    const std::uint8_t* data = payload.get_data_ptr();
+    if (payload.get_data_length() == 0)
+        return 0;
+    return static_cast<std::uint16_t>(payload.get_data_length() == 1 ? data[0] : data[0] << 8U | data[1]);
+}
+
+} // namespace
+
+cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options, address_map& map,
+                           interrupt_encoder& interrupts, std::function<void(bus_address, bus_address)> on_map_change)
+    : clock_{clock}, e_{clock}, unmapped_{options.unmapped}, has_6800_interface_{options.has_6800_interface},
+      watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()},
+      interrupts_{interrupts}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
+
+void cycle_runner::select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes) {
+    target_link& link = decoder_.link_of(where);
+    bus_payload& request = link.new_request();
+    request.prepare(payload_->get_command(), offset, bytes);
+    request.signals.space = signals_ != nullptr ? signals_->space : function_code::supervisor_data;
+    request.signals.read_modify_write = signals_ != nullptr && signals_->read_modify_write;
+    request.signals.master = signals_ != nullptr ? signals_->master : 0;
+    request.signals.waited_for_bus = request.signals.steady_until = 0;
+    request.signals.is_early = false;
+    request.signals.asks_if_steady = signals_ != nullptr && signals_->asks_if_steady && decoder_.allows_skipping(where);
+    if (payload_->is_write())
+        std::copy_n(payload_->get_data_ptr() + first_byte, bytes, request.data.data());
+
+    route_.all_parts[route_.part_count++] = {&link, &where, offset, static_cast<std::uint8_t>(first_byte),
+                                             static_cast<std::uint8_t>(bytes)};
+    route_.wait = std::max(route_.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
+    if (where.layer == region_layer::fallback)
+        patience_ = never;
+    route_.vpa = route_.vpa || where.ending == termination::vpa;
+    synchronised_ = synchronised_ || route_.vpa || where.timing == target_timing::synchronised;
+}
+
+void cycle_runner::decode_address() {
+    const unsigned bytes = payload_->get_data_length();
+    const address_map::entry* first = decoder_.find(*payload_);
+    const address_map::entry* second = bytes == 2 ? decoder_.find(*payload_, 1) : nullptr;
+    const auto is_fallback = [](const address_map::entry* where) {
+        return where != nullptr && where->layer == region_layer::fallback;
+    };
+    // A cycle stays on this bus if either lane does.
+    if (first != nullptr && second != nullptr && is_fallback(first) != is_fallback(second))
+        (is_fallback(first) ? first : second) = nullptr;
+
+    for (const address_map::entry* where : {first, second}) {
+        if (where != nullptr && !where->permits(function_code_of(*payload_), direction_of(*payload_))) {
+            payload_->set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
+            outcome_ = outcome::refused;
+            return;
+        }
+    }
+
+    if (first != nullptr) {
+        const std::uint32_t offset = first->target_address(address_);
+        const bool both_lanes = second == first && first->target_address(address_ + 1) == offset + 1;
+        select(*first, offset, 0, both_lanes ? 2 : 1);
+    }
+    // A target takes one request at a time, so it cannot be on both lanes separately.
+    if (second != nullptr && (first == nullptr || &decoder_.link_of(*first) != &decoder_.link_of(*second)))
+        select(*second, second->target_address(address_ + 1), 1, 1);
+}
+
+void cycle_runner::decode_acknowledge() {
+    if (acknowledged_level(address_) == 0) // a breakpoint
+        return;
+    const interrupt_encoder::source* requester = interrupts_.acknowledge(acknowledged_level(address_));
+    const auto responder = requester != nullptr ? requester->vector_region : unclaimed_acknowledges_;
+    if (responder) {
+        select(decoder_.map().entries().at(*responder), address_, payload_->get_data_length() - 1, 1);
+        route_.vpa = false; // which would ask for the autovector
+        synchronised_ = true;
+    } else if (requester != nullptr) {
+        outcome_ = outcome::autovector;
+    }
+}
+
+bool cycle_runner::answered() const {
+    return route_.part_count == 0 || (parts().front().link->answered() && parts().back().link->answered());
+}
+
+void cycle_runner::set_monitoring(bus_monitor& monitor, bool wanted) {
+    std::erase(monitors_, &monitor);
+    if (wanted)
+        monitors_.push_back(&monitor);
+    decoder_.set_all_cycles_seen(!monitors_.empty());
+}
+
+monitored_cycle cycle_runner::describe() const {
+    const auto* signals = payload_->get_extension<bus_extension>();
+    return {.start = std::max(clock_.first_clock_from(request_), clocks_before_request) - clocks_before_request,
+            .address = static_cast<bus_address>(payload_->get_address()),
+            .bytes = static_cast<std::uint8_t>(payload_->get_data_length() == 1 ? 1 : 2),
+            .dir = direction_of(*payload_),
+            .fc = function_code_of(*payload_),
+            .read_modify_write = signals != nullptr && signals->read_modify_write,
+            .master = signals != nullptr ? signals->master : std::uint16_t{0}};
+}
+
+bool cycle_runner::is_spoiled() {
+    monitored_cycle& cycle = monitored_.emplace(describe());
+    if (payload_->is_write())
+        cycle.data = data_of(*payload_);
+    for (bus_monitor* each : monitors_)
+        each->cycle_begins(cycle);
+    return std::any_of(monitors_.begin(), monitors_.end(),
+                       [&](bus_monitor* each) { return each->inject_bus_error(cycle); });
+}
+
+void cycle_runner::report(tick response) {
+    using enum monitored_cycle::result;
+    monitored_cycle cycle = *std::exchange(monitored_, std::nullopt);
+    const auto* signals = payload_->get_extension<bus_extension>();
+    const bool succeeded = payload_->is_response_ok();
+    if (succeeded)
+        cycle.data = data_of(*payload_);
+    cycle.clocks = cycle_length(clock_, response - request_, succeeded);
+    cycle.ending = !succeeded ? berr : signals != nullptr && signals->vpa ? vpa : dtack;
+    payload_->set_dmi_allowed(false);
+    for (bus_monitor* each : monitors_)
+        each->cycle_ended(cycle);
+}
+
+void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& through, tick request) {
+    payload_ = &payload;
+    through_ = through;
+    request_ = request;
+}
+
+bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
+    payload_ = &payload;
+    request_ = request;
+    kind_ = kind;
+    if (!monitors_.empty() && is_spoiled()) [[unlikely]] {
+        through_.reset();
+        begin_in_parts();
+        payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
+        outcome_ = outcome::refused;
+        return true;
+    }
+    const window* known = decoder_.known_window(payload, function_code_of(payload));
+    through_ = known != nullptr ? *known : decoder_.open_window(payload, request);
+    if (!through_)
+        return begin_in_parts();
+
+    through_->translate(payload);
+    through_->link->pass_on(payload);
+    if (kind == call::blocking)
+        through_->link->send_blocking(request);
+    else
+        through_->link->send(request, now);
+    if (through_->is_ever_prompt() && !through_->link->completes_at_once())
+        decoder_.note_slow_target(*through_->link);
+    return through_->link->answered();
+}
+
+tick cycle_runner::conclude() {
+    const tick response = conclude_unreported();
+    if (monitored_) [[unlikely]]
+        report(response);
+    if (decoder_.traffic().is_counting())
+        count_cycle(response);
+    return response;
+}
+
+void cycle_runner::count_cycle(tick response) {
+    const auto* signals = payload_->get_extension<bus_extension>();
+    const std::uint16_t master = signals != nullptr ? signals->master : 0;
+    traffic_table& table = decoder_.traffic();
+    if (through_) {
+        traffic_route& own = *through_->route;
+        return count(master == 0 ? own : *table.find(master, own.region), *payload_, response - request_, false);
+    }
+    if (outcome_ == outcome::abandoned)
+        return;
+    const auto region_of = [&](std::size_t part) {
+        return part < route_.part_count ? std::optional{route_.all_parts.at(part).where->index} : std::nullopt;
+    };
+    count(*table.find(master, region_of(0), region_of(1)), *payload_, response - request_,
+          signals != nullptr && (signals->vpa || signals->waited_for_e));
+}
+
+tick cycle_runner::conclude_unreported() {
+    if (through_) {
+        decoder_.note_cycle(nullptr, nullptr);
+        return response_time(*payload_, *through_, request_, through_->link->answer_time());
+    }
+    const bool wrote = payload_->is_write() && route_.part_count != 0;
+    if (outcome_ != outcome::abandoned)
+        decoder_.note_cycle(wrote ? parts().front().where : nullptr, wrote ? parts().back().where : nullptr);
+    return conclude_in_parts();
+}
+
+void cycle_runner::end(tick moment) {
+    if (through_)
+        return through_->link->finish(moment);
+    for (const cycle_part& selected : parts())
+        selected.link->finish(moment);
+}
+
+void cycle_runner::abandon() {
+    outcome_ = outcome::abandoned;
+    hung_.reset();
+    progress_.notify();
+}
+
+bool cycle_runner::begin_in_parts() {
+    address_ = static_cast<bus_address>(payload_->get_address());
+    signals_ = signals_of(*payload_);
+    access_ = request_;
+    patience_ = watchdog_;
+    route_ = {};
+    synchronised_ = false;
+    payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size)
+                                                                     : tlm::TLM_BURST_ERROR_RESPONSE);
+    outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
+    return outcome_ == outcome::refused;
+}
+
+/// For the processor's own cycles in LT. AT always waits, and so shows that this changes nothing.
+bool cycle_runner::is_quiet_until(tick moment) const {
+    return kind_ == call::blocking && signals_ != nullptr && signals_->may_be_early && monitors_.empty() &&
+           current_tick() + sc_core::sc_time_to_pending_activity().value() > moment;
+}
+
+bool cycle_runner::call_early() {
+    if (!std::ranges::all_of(parts(), [](const cycle_part& each) { return each.where->may_be_early; }) ||
+        !is_quiet_until(access_))
+        return false;
+    for (const cycle_part& selected : parts())
+        selected.link->request().signals.is_early = true;
+    if (route_.part_count != 0 && signals_->space != function_code::cpu_space)
+        decoder_.offer_route({address_, payload_->get_data_length(), direction_of(*payload_), signals_->space},
+                             signals_->space, route_);
+    return true;
+}
+
+void cycle_runner::pass_time_until(tick moment) {
+    if (!resettable_)
+        return wait_until(moment);
+    while (outcome_ != outcome::abandoned && current_tick() < moment)
+        sc_core::wait(to_time(moment - current_tick()), progress_);
+}
+
+void cycle_runner::await_answers() {
+    if (through_) {
+        for (target_link& link = *through_->link; !link.answered();
+             link.send(std::max(request_, current_tick()), current_tick()))
+            sc_core::wait(progress_);
+        return;
+    }
+
+    if (function_code_of(*payload_) == function_code::cpu_space) {
+        if (!is_quiet_until(request_))
+            wait_until(request_);
+        decode_acknowledge();
+    } else {
+        decode_address();
+    }
+    if (outcome_ == outcome::by_targets && route_.part_count == 0 && unmapped_ == unmapped_policy::hang) {
+        hung_ = describe();
+        while (outcome_ != outcome::abandoned)
+            sc_core::wait(progress_);
+    }
+    if (route_.vpa)
+        access_ = vpa_transfer_time(route_.wait);
+    if (synchronised_ && !call_early())
+        pass_time_until(access_);
+    if (!synchronised_ && kind_ == call::blocking)
+        for (const cycle_part& selected : parts())
+            selected.link->send_blocking(access_);
+    await_parts();
+}
+
+void cycle_runner::await_parts() {
+    for (tick now = current_tick(); outcome_ != outcome::abandoned; now = current_tick()) {
+        for (const cycle_part& selected : parts())
+            selected.link->send(std::max(access_, now), now);
+        if (answered() || (now > access_ && now - access_ > patience_))
+            return;
+        // One tick more, so that an answer at the very moment of the time-out wins whatever the order of processes.
+        if (patience_ == never)
+            sc_core::wait(progress_);
+        else
+            sc_core::wait(to_time(access_ + patience_ + 1 - now), progress_);
+    }
+}
+
+/// TAS holds AS, and so VPA, from its read. Its write then takes the very next E cycle.
+tick cycle_runner::vpa_transfer_time(clock_count wait) const {
+    const bool is_held = signals_ != nullptr && signals_->read_modify_write && payload_->is_write();
+    if (is_held && follows_vpa_read(clock_.clock_at(request_) - clocks_before_request))
+        return e_.transfer_time(request_ - clock_.start_of(pause_in_tas), 0);
+    return e_.transfer_time(request_, wait);
+}
+
+tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
+    const bool is_avec = !has_6800_interface_ && function_code_of(*payload_) == function_code::cpu_space;
+    if (signals_ != nullptr)
+        (has_6800_interface_ || is_avec ? signals_->vpa : signals_->waited_for_e) = true;
+    if (is_avec)
+        return std::max(request_ + latency, earliest);
+    tick response = vpa_transfer_time(wait_states(clock_, latency));
+    while (response < earliest)
+        response += e_.period();
+    return response;
+}
+
+tick cycle_runner::conclude_unanswered() {
+    if (outcome_ == outcome::refused)
+        return request_;
+    if (outcome_ == outcome::abandoned) {
+        payload_->set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
+        return std::max(request_, current_tick());
+    }
+    if (payload_->is_read())
+        std::fill_n(payload_->get_data_ptr(), payload_->get_data_length(), floating_byte);
+    if (outcome_ == outcome::autovector || (route_.part_count == 0 && unmapped_ == unmapped_policy::open)) {
+        payload_->set_response_status(tlm::TLM_OK_RESPONSE);
+        return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
+    }
+    payload_->set_response_status(route_.part_count == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE
+                                                         : tlm::TLM_GENERIC_ERROR_RESPONSE);
+    return access_ + watchdog_;
+}
+
+void cycle_runner::pass_on_steadiness() {
+    const bus_extension& first = parts().front().link->answer().signals;
+    const bus_extension& last = parts().back().link->answer().signals;
+    if (!first.asks_if_steady || !last.asks_if_steady || first.steady_reads != last.steady_reads)
+        return;
+    signals_->steady_until = std::min(first.steady_until, last.steady_until);
+    signals_->steady_reads = first.steady_reads;
+    signals_->counters = decoder_.counters_of(signals_->space, route_);
+}
+
+tick cycle_runner::conclude_in_parts() {
+    if (route_.part_count == 0 || outcome_ == outcome::abandoned || !answered())
+        return conclude_unanswered();
+    const tick answer = std::max(parts().front().link->answer_time(), parts().back().link->answer_time());
+    const tick latency = add_wait_states(clock_, answer - access_, route_.wait);
+    if (latency > patience_)
+        return conclude_unanswered();
+
+    const bool whole = parts().front().bytes == payload_->get_data_length();
+    if (!whole && payload_->is_read())
+        std::fill_n(payload_->get_data_ptr(), 2, floating_byte);
+    tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
+    for (const cycle_part& selected : parts()) {
+        const bus_payload& reply = selected.link->answer();
+        if (payload_->is_read())
+            std::copy_n(reply.data.data(), selected.bytes, payload_->get_data_ptr() + selected.first_byte);
+        if (!reply.is_response_ok())
+            status = status_to_pass_on(reply);
+        route_.vpa = route_.vpa || reply.signals.vpa;
+        if (signals_ != nullptr) {
+            signals_->rerun = signals_->rerun || reply.signals.rerun;
+            signals_->late_error = signals_->late_error || reply.signals.late_error;
+            signals_->waited_for_e = reply.signals.waited_for_e;
+            signals_->waited_for_bus = reply.signals.waited_for_bus;
+        }
+    }
+    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE)
+        pass_on_steadiness();
+    payload_->set_response_status(status);
+    payload_->set_dmi_allowed(whole && parts().front().link->answer().is_dmi_allowed() &&
+                              decoder_.allows_dmi(*parts().front().where));
+    if (route_.vpa && status == tlm::TLM_OK_RESPONSE)
+        return end_with_vpa(latency, answer);
+    return std::max(request_ + latency, answer);
+}
+
+} // namespace vp68k::detail

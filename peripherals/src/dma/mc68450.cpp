@@ -1,0 +1,216 @@
+#include <vp68k/peripherals/mc68450.hpp>
+
+#include <algorithm>
+#include <functional>
+
+namespace vp68k {
+namespace {
+
+constexpr unsigned register_count = 0x100;
+constexpr unsigned gcr_index = 0xFF;
+constexpr std::uint8_t gcr_bits = 0x0F;
+constexpr std::uint8_t no_register = 0xFF;
+constexpr clock_count start_pulse_length = 8;
+/// From BGACK to the first cycle, while the address drivers turn on.
+constexpr clock_count clocks_to_take_bus = 1;
+
+} // namespace
+
+mc68450::channel_pins::channel_pins(const std::string& number)
+    : req_n{("req" + number).c_str()}, ack_n{("ack" + number).c_str()}, pcl_n{("pcl" + number).c_str()},
+      device{("device" + number).c_str()} {}
+
+mc68450::mc68450(const sc_core::sc_module_name& name, const clock_domain& clock, variant which)
+    : chip{name, register_count}, clock_{clock}, variant_{which} {
+    for (unsigned number = 0; number < (which == variant::mc68450 ? 4U : 2U); ++number) {
+        channel_pins& pins = channels.emplace_back(std::to_string(number));
+        watch(pins.req_n);
+        watch(pins.pcl_n);
+        state_.channels.at(number).can_chain = which == variant::mc68450;
+    }
+    watch(reset_n);
+    SC_THREAD(run);
+}
+
+void mc68450::rate_limiter::count_to(clock_count clock, bool has_bus) {
+    const clock_count busy = has_bus ? 1 : 0;
+    if (const clock_count next = next_interval(); clock >= next) {
+        taken_before = clock < next + interval() ? taken + busy * (next - counted_to) : busy * interval();
+        taken = 0;
+        counted_to = clock / interval() * interval();
+    }
+    taken += busy * (clock - counted_to);
+    counted_to = clock;
+}
+
+void mc68450::sense_pins() {
+    for (unsigned number = 0; number < channels.size(); ++number) {
+        channel& own = state_.channels[number];
+        if (now() == 0) // a line that settles at power-on makes no edge
+            own.pcl_level = false;
+        // The chip sees its own pulse, also on a pin that nothing is wired to.
+        const bool is_pulsing = now() != 0 && now() <= state_.start_pulse_ends[number];
+        own.sense(channels[number].req_n.level(), channels[number].pcl_n.level() && !is_pulsing);
+        if (!reset_n.level())
+            own.reset();
+    }
+    if (!reset_n.level())
+        state_.rate.gcr = 0;
+}
+
+std::uint8_t mc68450::peek(unsigned index) const {
+    if (index == gcr_index)
+        return state_.rate.gcr;
+    const unsigned number = index / channel::size;
+    return number < channels.size() ? state_.channels[number].read(index % channel::size) : no_register;
+}
+
+void mc68450::write(unsigned index, std::uint8_t value) {
+    const unsigned number = index / channel::size;
+    if (!reset_n.level())
+        return;
+    if (index == gcr_index) {
+        state_.rate.gcr = value & gcr_bits;
+    } else if (number < channels.size()) {
+        channel& own = state_.channels[number];
+        const bool was_active = own.active();
+        own.write(index % channel::size, value);
+        if (!was_active && own.active() && own.pcl() == channel::control_line::start_pulse)
+            state_.start_pulse_ends[number] = now() + clock_.start_of(start_pulse_length);
+    }
+}
+
+tick mc68450::update() {
+    tick next = never;
+    for (unsigned number = 0; number < channels.size(); ++number) {
+        drive(channels[number].ack_n, state_.acknowledging != number);
+        if (const tick end = state_.start_pulse_ends[number]; now() < end) {
+            drive(channels[number].pcl_n, false);
+            next = std::min(next, end);
+        } else {
+            release(channels[number].pcl_n);
+        }
+    }
+    if (state_.asserting_done)
+        drive(done_n, false);
+    else
+        release(done_n);
+    drive(dtc_n, !state_.asserting_dtc);
+    drive(irq_n, std::none_of(state_.channels.begin(), state_.channels.end(), std::mem_fn(&channel::interrupting)));
+    if (state_.has_bus || std::any_of(state_.channels.begin(), state_.channels.end(), std::mem_fn(&channel::active)))
+        changed_.notify();
+    return next;
+}
+
+/// Of the channels that want something, the one with the lowest CPR. Equals take turns.
+template <class Wants>
+std::optional<unsigned> mc68450::most_urgent(unsigned after, Wants wants) const {
+    std::optional<unsigned> chosen;
+    for (unsigned step = 1; step <= state_.channels.size(); ++step) {
+        const auto number = static_cast<unsigned>((after + step) % state_.channels.size());
+        const channel& own = state_.channels[number];
+        if (wants(own) && (!chosen || own.cpr < state_.channels[*chosen].cpr))
+            chosen = number;
+    }
+    return chosen;
+}
+
+std::optional<std::uint8_t> mc68450::acknowledge() {
+    const auto number = most_urgent(state_.last_acknowledged, std::mem_fn(&channel::interrupting));
+    if (!number)
+        return std::nullopt;
+    state_.last_acknowledged = *number;
+    const channel& own = state_.channels[*number];
+    return (own.csr & channel::err) != 0 ? own.eivr : own.nivr;
+}
+
+std::optional<unsigned> mc68450::next_request() {
+    using enum channel::request_source;
+    state_.rate.count_to(clock_.clock_at(now()), state_.has_bus);
+    for (channel& own : state_.channels)
+        if (own.running() && (own.reqg() == maximum_rate || (own.reqg() == limited_rate && state_.rate.allows())))
+            own.requested = true;
+    return most_urgent(state_.last_served, [](const channel& own) {
+        const bool in_burst = own.externally_requested() && own.xrm() == channel::request_mode::burst && !own.req_level;
+        return own.running() && (own.needs_descriptor || own.requested || in_burst);
+    });
+}
+
+/// Off the bus, it decides just after a falling edge, where no access to its registers can coincide.
+void mc68450::await_request() {
+    for (;;) {
+        wait_until(clock_.start_of(clock_.clock_at(now() + clock_.period() / 2)) + clock_.period() / 2);
+        sc_core::wait(sc_core::SC_ZERO_TIME);
+        if (next_request())
+            return;
+        const bool rate_limited = std::any_of(state_.channels.begin(), state_.channels.end(), [](const channel& own) {
+            return own.running() && own.reqg() == channel::request_source::limited_rate;
+        });
+        if (rate_limited)
+            sc_core::wait(to_time(clock_.start_of(state_.rate.next_interval()) - now()), changed_);
+        else
+            sc_core::wait(changed_);
+    }
+}
+
+void mc68450::use_bus() {
+    state_.next_start = clock_.first_clock_from(now()) + clocks_to_take_bus;
+    for (clock_count hold_until = 0;;) {
+        wait_until(clock_.start_of(state_.next_start));
+        if (const auto number = next_request()) {
+            state_.last_served = *number;
+            serve(*number);
+            const channel& own = state_.channels[*number];
+            state_.rate.count_to(clock_.clock_at(now()), true);
+            if (own.active() && own.externally_requested() && own.xrm() == channel::request_mode::cycle_steal_with_hold)
+                hold_until = state_.rate.next_interval() + state_.rate.interval();
+            else if (!own.active())
+                hold_until = 0;
+        } else if (state_.next_start < hold_until && state_.channels[state_.last_served].active()) {
+            sc_core::wait(to_time(clock_.start_of(hold_until - 1) - now()), changed_);
+            state_.next_start = clock_.clock_at(now()) + 1;
+        } else {
+            return;
+        }
+    }
+}
+
+void mc68450::run() {
+    for (;;) {
+        await_request();
+        if (tenure.size() != 0)
+            tenure->acquire();
+        state_.rate.count_to(clock_.clock_at(now()), false);
+        state_.has_bus = true;
+        use_bus();
+        state_.has_bus = false;
+        if (tenure.size() != 0)
+            tenure->release();
+    }
+}
+
+std::string mc68450::register_name(unsigned offset, direction /*dir*/) const {
+    const unsigned number = offset / channel::size;
+    const std::string_view name = number < channels.size() ? channel::register_name(offset % channel::size) : "";
+    return offset == gcr_index ? "GCR" : name.empty() ? "" : std::string{name} + std::to_string(number);
+}
+
+std::vector<register_view> mc68450::registers() {
+    std::vector<register_view> views;
+    for (unsigned offset = 0; offset < register_count; ++offset) {
+        const std::string name = register_name(offset, direction::read);
+        const std::uint8_t value = peek(offset);
+        if (!views.empty() && views.back().name == name)
+            views.back() = {name, views.back().value << 8U | value, views.back().bytes + 1};
+        else if (name.starts_with("CSR"))
+            views.push_back(
+                {name, value, 1, names_of_bits(value, {"COC", "BTC", "NDT", "ERR", "ACT", "", "PCT", "PCS"})});
+        else if (name.starts_with("CCR"))
+            views.push_back({name, value, 1, names_of_bits(value, {"STR", "CNT", "HLT", "SAB", "INT"})});
+        else if (!name.empty())
+            views.push_back({name, value, 1, name.starts_with("CER") ? channel::error_text(value) : ""});
+    }
+    return views;
+}
+
+} // namespace vp68k

@@ -1,0 +1,72 @@
+#include <vp68k/peripherals/control_device.hpp>
+
+#include <vp68k/interconnect/bus_extension.hpp>
+#include <vp68k/interconnect/bus_timing.hpp>
+
+namespace vp68k {
+namespace {
+
+constexpr unsigned exit_end = 2;
+constexpr unsigned clocks_begin = 4;
+constexpr unsigned clocks_end = 8;
+
+} // namespace
+
+control_device::control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit,
+                               unsigned data_bits)
+    : device{name, clocks_end}, clock_{clock}, on_exit_{std::move(on_exit)}, is_narrow_{data_bits == 8} {}
+
+std::uint32_t control_device::clocks() const {
+    return static_cast<std::uint32_t>(std::max(clock_.clock_at(now()), clocks_before_request) - clocks_before_request);
+}
+
+std::uint8_t control_device::inspect(unsigned offset) {
+    if (offset < clocks_begin)
+        return 0;
+    return static_cast<std::uint8_t>(latched_clocks_.value_or(clocks()) >> 8 * (clocks_end - 1 - offset));
+}
+
+void control_device::mark(const tlm::tlm_generic_payload& payload) {
+    const auto* signals = payload.get_extension<bus_extension>();
+    const std::uint16_t master = signals != nullptr ? signals->master : 0;
+    std::uint32_t& value = marks_begun_[master];
+    for (unsigned byte = 0; byte < payload.get_data_length(); ++byte)
+        value = value << 8U | payload.get_data_ptr()[byte];
+    if (payload.get_address() + payload.get_data_length() == clocks_end)
+        on_mark(value, master);
+}
+
+void control_device::access(tlm::tlm_generic_payload& payload) {
+    const auto first = static_cast<unsigned>(payload.get_address());
+    const unsigned end = first + payload.get_data_length();
+    std::uint8_t* data = payload.get_data_ptr();
+    if (payload.is_write()) {
+        if (is_narrow_ && end == 1)
+            high_byte_of_status_ = data[0];
+        else if (first < exit_end)
+            on_exit_(static_cast<std::uint16_t>(first == 0 && end >= exit_end ? data[0] << 8U | data[1]
+                                                                              : high_byte_of_status_ << 8U | data[0]));
+        else if (first >= clocks_begin && on_mark)
+            mark(payload);
+        return;
+    }
+    for (unsigned offset = first; offset < end; ++offset) {
+        if (offset == clocks_begin)
+            latched_clocks_ = clocks();
+        data[offset - first] = inspect(offset);
+    }
+    if (end == clocks_end)
+        latched_clocks_.reset();
+}
+
+std::string control_device::register_name(unsigned offset, direction dir) const {
+    if (offset < clocks_begin)
+        return offset < exit_end ? "EXIT" : "";
+    return dir == direction::read ? "CLOCKS" : "MARK";
+}
+
+std::vector<register_view> control_device::registers() {
+    return {{"CLOCKS", clocks(), 4}};
+}
+
+} // namespace vp68k

@@ -1,0 +1,392 @@
+#include <vp68k/peripherals/mc68681.hpp>
+
+#include "base/counting.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace vp68k {
+namespace {
+
+/// Channel B has the first four again, from 8.
+enum offset : std::uint8_t {
+    mode,
+    status_and_clock,
+    command,
+    data,
+    ipcr_and_acr,
+    isr_and_imr,
+    counter_high,
+    counter_low,
+    ivr = 12,
+    inputs_and_opcr,
+    start_and_set_outputs,
+    stop_and_clear_outputs,
+    register_count,
+};
+constexpr bool is_of_channel(unsigned index) {
+    return index % 8 <= data;
+}
+
+// ISR
+constexpr unsigned transmitter_ready = 0x01;
+constexpr unsigned receiver_ready = 0x02;
+constexpr unsigned counter_ready = 0x08;
+constexpr unsigned input_change = 0x80;
+
+enum class counter_source : std::uint8_t {
+    ip2,
+    transmitter_a,
+    transmitter_b,
+    crystal_16,
+    timer_ip2,
+    timer_ip2_16,
+    timer_crystal,
+    timer_crystal_16
+};
+constexpr counter_source source_in(unsigned acr) {
+    return static_cast<counter_source>(acr >> 4U & 7U);
+}
+constexpr bool shows_counter_on_op3(unsigned opcr) {
+    return (opcr >> 2U & 3U) == 1;
+}
+
+/// With the usual crystal, for each set that ACR chooses.
+using rate_table = std::array<std::array<double, 13>, 2>;
+constexpr rate_table plain_rates{{{50, 110, 134.5, 200, 300, 600, 1200, 1047, 2400, 4800, 7200, 9600, 38400},
+                                  {75, 110, 134.5, 150, 300, 600, 1200, 2000, 2400, 4800, 1800, 9600, 19200}}};
+constexpr rate_table test_rates{
+    {{4800, 880, 1076, 19200, 28800, 57600, 115200, 1047, 57600, 4800, 57600, 9600, 38400},
+     {7200, 880, 1076, 14400, 28800, 57600, 115200, 2000, 57600, 4800, 14400, 9600, 19200}}};
+constexpr rate_table extended_rates{
+    {{75, 110, 134.5, 150, 3600, 14400, 28800, 57600, 115200, 4800, 1800, 9600, 19200},
+     {50, 110, 134.5, 200, 3600, 14400, 28800, 57600, 115200, 4800, 7200, 9600, 38400}}};
+constexpr double usual_crystal = 3'686'400;
+constexpr unsigned rate_of_timer = 13;
+constexpr unsigned rate_of_input_16x = 14; // the last is its 1X clock
+constexpr unsigned timer_input = 2;
+// For each channel.
+constexpr std::array<unsigned, 2> receive_input{4, 2};
+constexpr std::array<unsigned, 2> transmit_input{3, 5};
+constexpr unsigned timer_mode = 0x40; // in ACR
+constexpr clock_count clocks_per_input_sample = 96;
+constexpr std::uint8_t no_register = 0xFF;
+
+} // namespace
+
+mc68681::mc68681(const sc_core::sc_module_name& name, const clock_domain& crystal, variant kind,
+                 const input_clocks& oscillators)
+    : chip{name, register_count}, crystal_{crystal}, variant_{kind}, oscillators_{oscillators},
+      channels_{mc68681_channel{[this] { wake(); }}, mc68681_channel{[this] { wake(); }}} {
+    for (input_pin& each : rxd)
+        watch(each);
+    for (input_pin& each : ip)
+        watch(each);
+    watch(reset_n);
+}
+
+void mc68681::reset() {
+    for (mc68681_channel& each : channels_)
+        each.reset();
+    state_.imr = state_.opcr = state_.opr = state_.changes = 0;
+    state_.ivr = state{}.ivr;
+    state_.acr |= timer_mode;
+    state_.counting = state_.ready = state_.is_in_second_half = state_.tests_baud_rates = false;
+    state_.output = true;
+}
+
+bool mc68681::is_timer() const {
+    return source_in(state_.acr) >= counter_source::timer_ip2;
+}
+
+std::uint32_t mc68681::reload() const {
+    return state_.preload != 0 ? state_.preload : 0x10000;
+}
+
+/// 0 if that is a pin's clock, or a transmitter's.
+tick mc68681::timer_input_period() const {
+    const auto& oscillator = oscillators_[timer_input];
+    const tick of_ip2 = oscillator ? oscillator->period() : 0;
+    switch (source_in(state_.acr)) {
+    case counter_source::ip2:
+    case counter_source::timer_ip2: return of_ip2;
+    case counter_source::timer_ip2_16: return 16 * of_ip2;
+    case counter_source::timer_crystal: return crystal_.period();
+    case counter_source::crystal_16:
+    case counter_source::timer_crystal_16: return 16 * crystal_.period();
+    default: return 0;
+    }
+}
+
+/// 0 if it is not counting, or counts the edges of a pin.
+tick mc68681::counter_period() const {
+    if (!is_timer() && !state_.counting)
+        return 0;
+    const counter_source source = source_in(state_.acr);
+    if (source == counter_source::transmitter_a || source == counter_source::transmitter_b)
+        return clocks_of(source == counter_source::transmitter_a ? 0 : 1).transmit.bit_time;
+    return timer_input_period();
+}
+
+tick mc68681::next_zero() const {
+    const tick period = counter_period();
+    return period != 0 ? (now() / period + state_.count) * period : never;
+}
+
+/// A timer makes a square wave, and is ready once in each of its periods. A counter goes on past zero.
+void mc68681::count(std::uint64_t steps) {
+    const std::uint64_t zeros = count_down(state_.count, steps, is_timer() ? reload() : 0x10000);
+    if (zeros == 0)
+        return;
+    state_.ready = state_.ready || !is_timer() || zeros > 1 || state_.is_in_second_half;
+    state_.is_in_second_half = state_.is_in_second_half != (zeros % 2 != 0);
+    state_.output = is_timer() && state_.output == (zeros % 2 == 0);
+}
+
+mc68681_channel::bit_clock mc68681::clock_of(unsigned code, bool extended, unsigned input) const {
+    if (code < rate_of_timer) {
+        const rate_table& rates = extended ? extended_rates : state_.tests_baud_rates ? test_rates : plain_rates;
+        const double rate = rates.at(state_.acr >> 7U).at(code);
+        return {crystal_.start_of(16 * static_cast<clock_count>(std::lround(usual_crystal / 16 / rate)))};
+    }
+    if (code == rate_of_timer) {
+        const tick period = is_timer() ? timer_input_period() : 0;
+        return {period * reload() * 2 * 16, is_timer() && period == 0 ? 16U : 0U};
+    }
+    const unsigned periods = code == rate_of_input_16x ? 16 : 1;
+    const auto& oscillator = oscillators_.at(input);
+    return {oscillator ? periods * oscillator->period() : 0, oscillator ? 0 : periods, periods == 1};
+}
+
+mc68681_channel::clocks mc68681::clocks_of(unsigned number) const {
+    const mc68681_channel& channel = channels_.at(number);
+    return {clock_of(channel.csr >> 4U, channel.extended_receive_rates, receive_input.at(number)),
+            clock_of(channel.csr & 15U, channel.extended_transmit_rates, transmit_input.at(number))};
+}
+
+void mc68681::sense_clocks(unsigned number) {
+    const auto level_of = [&](unsigned code, unsigned input) {
+        return code == rate_of_timer ? state_.output : (state_.inputs >> input & 1U) != 0;
+    };
+    mc68681_channel& channel = channels_.at(number);
+    channel.line.sense_clocks(level_of(channel.csr & 15U, transmit_input.at(number)),
+                              level_of(channel.csr >> 4U, receive_input.at(number)));
+}
+
+void mc68681::count_edges_of_inputs(unsigned before) {
+    const counter_source source = source_in(state_.acr);
+    if (((~before & state_.inputs) >> timer_input & 1U) != 0 && !oscillators_[timer_input] &&
+        (source == counter_source::timer_ip2 || (source == counter_source::ip2 && state_.counting) ||
+         (source == counter_source::timer_ip2_16 && ++state_.ip2_edges % 16 == 0)))
+        count(1);
+    for (unsigned number = 0; number < channels_.size(); ++number) {
+        mc68681_channel& channel = channels_[number];
+        const bool was_low = !channel.line.transmit_clock(now(), 1).is_high;
+        sense_clocks(number);
+        const bool counts_it = source == (number == 0 ? counter_source::transmitter_a : counter_source::transmitter_b);
+        if (counts_it && state_.counting && was_low && channel.line.transmit_clock(now(), 1).is_high)
+            count(1);
+    }
+}
+
+void mc68681::catch_up(tick moment) {
+    for (mc68681_channel& each : channels_)
+        each.catch_up(moment);
+    const tick from = std::exchange(state_.counted_to, moment);
+    if (const tick period = counter_period(); period != 0)
+        count(moment / period - from / period);
+    for (unsigned bit = 0; bit < state_.settles_at.size(); ++bit) {
+        if (state_.settles_at[bit] <= moment) {
+            state_.settles_at[bit] = never;
+            state_.settled_inputs ^= static_cast<std::uint8_t>(1U << bit);
+            state_.changes |= static_cast<std::uint8_t>(1U << bit);
+        }
+    }
+}
+
+void mc68681::sense_pins() {
+    const unsigned before = std::exchange(state_.inputs, levels_of(ip));
+    if (now() == 0) // lines that settle at power-on make no change
+        state_.settled_inputs = state_.inputs;
+    // A change counts once two samples in a row have seen it.
+    const tick sample = crystal_.start_of(clocks_per_input_sample);
+    for (unsigned bit = 0; bit < state_.settles_at.size() && before != state_.inputs; ++bit)
+        state_.settles_at[bit] = ((state_.inputs ^ state_.settled_inputs) >> bit & 1U) == 0
+                                     ? never
+                                     : std::min(state_.settles_at[bit], (now() / sample + 2) * sample);
+
+    if (before != state_.inputs && now() != 0)
+        count_edges_of_inputs(before);
+    for (unsigned number = 0; number < channels_.size(); ++number)
+        channels_[number].sense(rxd[number].level(), now());
+    if (!reset_n.level())
+        reset();
+}
+
+std::uint8_t mc68681::interrupt_status() const {
+    return static_cast<std::uint8_t>(channels_[0].interrupts() | bit_if(state_.ready, counter_ready) |
+                                     channels_[1].interrupts() << 4U |
+                                     bit_if((state_.changes & state_.acr & 15U) != 0, input_change));
+}
+
+std::uint8_t mc68681::peek(unsigned index) const {
+    const mc68681_channel& channel = channels_.at(index / 8);
+    switch (is_of_channel(index) ? index % 8 : index) {
+    case mode: return channel.mr.at(channel.mode_pointer());
+    case status_and_clock: return channel.status();
+    case command:
+        return variant_ == variant::xr68c681 && index == command ? interrupt_status() & state_.imr : no_register;
+    case data: return channel.received();
+    case ipcr_and_acr: return static_cast<std::uint8_t>(state_.changes << 4U | (state_.inputs & 15U));
+    case isr_and_imr: return interrupt_status();
+    case counter_high: return static_cast<std::uint8_t>(state_.count >> 8U);
+    case counter_low: return static_cast<std::uint8_t>(state_.count);
+    case ivr: return state_.ivr;
+    case inputs_and_opcr: return state_.inputs | 0xC0U;
+    default: return no_register;
+    }
+}
+
+chip::steadiness mc68681::steadiness_of(unsigned index) {
+    if (index % 8 == status_and_clock) {
+        mc68681_channel& channel = channels_.at(index / 8);
+        return {never, channel.line.poll_count((channel.status() & 1U) == 0)};
+    }
+    if (index == isr_and_imr)
+        return {state_.ready ? never : next_zero()};
+    return {index == inputs_and_opcr ? never : 0};
+}
+
+void mc68681::after_read(unsigned index) {
+    mc68681_channel& channel = channels_.at(index / 8);
+    switch (is_of_channel(index) ? index % 8 : index) {
+    case mode: return channel.step_mode_pointer();
+    case status_and_clock: return channel.line.note_poll((channel.status() & 1U) == 0);
+    case command:
+        state_.tests_baud_rates = state_.tests_baud_rates != (index == command && variant_ == variant::mc68681);
+        break;
+    case data: return channel.take_received();
+    case ipcr_and_acr: state_.changes = 0; break;
+    case start_and_set_outputs:
+        state_.count = reload();
+        state_.counting = true;
+        state_.is_in_second_half = false;
+        state_.output = !is_timer() || !state_.output;
+        break;
+    case stop_and_clear_outputs:
+        state_.counting = state_.ready = false;
+        state_.output = state_.output || !is_timer();
+        break;
+    default: break;
+    }
+}
+
+void mc68681::write(unsigned index, std::uint8_t value) {
+    mc68681_channel& channel = channels_.at(index / 8);
+    if (!reset_n.level())
+        return;
+    switch (is_of_channel(index) ? index % 8 : index) {
+    case mode: channel.mr.at(channel.mode_pointer()) = value; return channel.step_mode_pointer();
+    case status_and_clock: channel.csr = value; return sense_clocks(index / 8);
+    case command: return channel.obey(value, variant_ == variant::xr68c681);
+    case data: return channel.send(value, now());
+    case ipcr_and_acr: state_.acr = value; break;
+    case isr_and_imr: state_.imr = value; break;
+    case counter_high: state_.preload = static_cast<std::uint16_t>(value << 8U | (state_.preload & 0xFFU)); break;
+    case counter_low: state_.preload = (state_.preload & 0xFF00U) | value; break;
+    case ivr: state_.ivr = value; break;
+    case inputs_and_opcr: state_.opcr = value; break;
+    case start_and_set_outputs: state_.opr |= value; break;
+    default: state_.opr &= static_cast<std::uint8_t>(~value); break;
+    }
+}
+
+std::optional<serial_channel::clock_level> mc68681::clock_on_output(unsigned pin) const {
+    const unsigned choice = state_.opcr >> 2 * (pin - 2) & 3U;
+    const mc68681_channel& channel = channels_.at(pin - 2);
+    if (choice == 0 || (choice == 1 && pin == 3))
+        return std::nullopt;
+    if (choice == 3)
+        return channel.line.receive_clock(now());
+    return channel.line.transmit_clock(now(), choice == 1 && (channel.csr & 15U) <= rate_of_input_16x ? 16 : 1);
+}
+
+std::uint8_t mc68681::output_levels() const {
+    const unsigned a = channels_[0].interrupts();
+    const unsigned b = channels_[1].interrupts();
+    const unsigned special = bit_if(!state_.output, 0x08) | bit_if((a & receiver_ready) != 0, 0x10) |
+                             bit_if((b & receiver_ready) != 0, 0x20) | bit_if((a & transmitter_ready) != 0, 0x40) |
+                             bit_if((b & transmitter_ready) != 0, 0x80);
+    const unsigned chosen = (state_.opcr & 0xF0U) | bit_if(shows_counter_on_op3(state_.opcr), 0x08);
+    const unsigned held_back = bit_if(channels_[0].holds_rts_back(), 1) | bit_if(channels_[1].holds_rts_back(), 2);
+    return static_cast<std::uint8_t>(~((special & chosen) | (state_.opr & ~chosen & ~held_back)));
+}
+
+tick mc68681::update() {
+    tick next = std::ranges::min(state_.settles_at);
+    const bool interrupting = (interrupt_status() & state_.imr) != 0;
+    for (unsigned number = 0; number < channels_.size(); ++number) {
+        mc68681_channel& channel = channels_[number];
+        const bool interrupts_on_input =
+            (state_.imr >> 4 * number & receiver_ready) != 0 && !interrupting && irq_n.connected();
+        next = std::min(next, channel.update(clocks_of(number), (state_.inputs >> number & 1U) != 0,
+                                             interrupts_on_input, now(), txd[number].connected()));
+        drive(txd[number], channel.line.txd());
+        if (channel.has_finished_with_rts(now()))
+            state_.opr &= static_cast<std::uint8_t>(~(1U << number));
+    }
+    unsigned levels = output_levels();
+    for (const unsigned pin : {2U, 3U}) {
+        if (const auto clock = op[pin].connected() ? clock_on_output(pin) : std::nullopt) {
+            levels = (levels & ~(1U << pin)) | bit_if(clock->is_high, 1U << pin);
+            next = std::min(next, clock->changes_at);
+        }
+    }
+    drive(op, levels);
+    drive(irq_n, !interrupting);
+
+    const bool is_watched = (!state_.ready && (state_.imr & counter_ready) != 0) ||
+                            (shows_counter_on_op3(state_.opcr) && op[3].connected());
+    return is_watched ? std::min(next, next_zero()) : next;
+}
+
+std::string mc68681::register_name(unsigned offset, direction dir) const {
+    constexpr std::array<std::array<const char*, register_count>, 2> names{
+        {{"", "SRA", "TEST", "RBA", "IPCR", "ISR", "CUR", "CLR", "", "SRB", "", "RBB", "IVR", "IP", "START", "STOP"},
+         {"", "CSRA", "CRA", "TBA", "ACR", "IMR", "CTUR", "CTLR", "", "CSRB", "CRB", "TBB", "IVR", "OPCR", "OPR_SET",
+          "OPR_CLEAR"}}};
+    if (offset % 8 == mode)
+        return "MR" + std::to_string(channels_.at(offset / 8).mode_pointer() + 1) + (offset == mode ? "A" : "B");
+    return names.at(dir == direction::read ? 0 : 1).at(offset);
+}
+
+std::vector<register_view> mc68681::registers() {
+    catch_up(now());
+    const auto interrupts = [](std::uint8_t bits) {
+        return names_of_bits(bits, {"IP", "BREAKB", "RXB", "TXB", "COUNTER", "BREAKA", "RXA", "TXA"});
+    };
+    std::vector<register_view> all{{"ISR", interrupt_status(), 1, interrupts(interrupt_status())},
+                                   {"IMR", state_.imr, 1, interrupts(state_.imr)},
+                                   {"IVR", state_.ivr},
+                                   {"ACR", state_.acr},
+                                   {"CTR", state_.preload, 2},
+                                   {"COUNT", state_.count & 0xFFFFU, 2},
+                                   {"IP", peek(inputs_and_opcr)},
+                                   {"OPCR", state_.opcr},
+                                   {"OPR", state_.opr}};
+    for (const mc68681_channel& each : channels_) {
+        const std::string letter = &each == channels_.data() ? "A" : "B";
+        const frame_format format = each.format(clocks_of(&each == channels_.data() ? 0 : 1).transmit);
+        all.insert(all.end(),
+                   {{"MR1" + letter, each.mr[0], 1, format.description()},
+                    {"MR2" + letter, each.mr[1]},
+                    {"CSR" + letter, each.csr},
+                    {"SR" + letter, each.status(), 1,
+                     names_of_bits(each.status(), {"BREAK", "FE", "PE", "OE", "TXEMT", "TXRDY", "FFULL", "RXRDY"})},
+                    {"RB" + letter, each.received()}});
+    }
+    return all;
+}
+
+} // namespace vp68k

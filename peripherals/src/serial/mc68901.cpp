@@ -1,0 +1,300 @@
+#include <vp68k/peripherals/mc68901.hpp>
+
+#include "base/counting.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace vp68k {
+namespace {
+
+enum offset : std::uint8_t {
+    gpdr,
+    aer,
+    ddr,
+    iera,
+    ierb,
+    ipra,
+    iprb,
+    isra,
+    isrb,
+    imra,
+    imrb,
+    vr,
+    tacr,
+    tbcr,
+    tcdcr,
+    tadr,
+    tbdr,
+    tcdr,
+    tddr,
+    scr,
+    ucr,
+    rsr,
+    tsr,
+    udr,
+    register_count
+};
+constexpr std::array<const char*, register_count> names{"GPDR", "AER",  "DDR",  "IERA", "IERB", "IPRA", "IPRB",  "ISRA",
+                                                        "ISRB", "IMRA", "IMRB", "VR",   "TACR", "TBCR", "TCDCR", "TADR",
+                                                        "TBDR", "TCDR", "TDDR", "SCR",  "UCR",  "RSR",  "TSR",   "UDR"};
+
+// The interrupt channels, whose numbers are their priorities.
+constexpr std::array<unsigned, 8> channel_of_pin{0, 1, 2, 3, 6, 7, 14, 15};
+constexpr std::array<unsigned, 4> channel_of_timer{13, 8, 5, 4};
+constexpr unsigned software_end_of_interrupt = 0x08; // in VR
+
+// A timer's control.
+constexpr std::array<unsigned, 8> divisors{0, 4, 10, 16, 50, 64, 100, 200};
+constexpr unsigned counts_events = 8; // above that, it measures pulses
+constexpr unsigned resets_output = 0x10;
+/// Timers A and B borrow the edge bits and channels of these.
+constexpr std::array<unsigned, 2> pin_of_timer{4, 3};
+
+using usart_event = detail::mc68901_usart::event;
+
+} // namespace
+
+mc68901::mc68901(const sc_core::sc_module_name& name, const clock_domain& crystal,
+                 std::optional<clock_domain> serial_clock)
+    : chip{name, register_count}, crystal_{crystal}, serial_clock_{serial_clock},
+      usart_{[this](usart_event what) { request_for_usart(what); }, [this] { wake(); }} {
+    for (output_pin& each : gpio)
+        watch(each);
+    for (input_pin& each : timer_inputs)
+        watch(each);
+    watch(si);
+    watch(reset_n);
+}
+
+/// It spares the timers' data.
+void mc68901::reset() {
+    state_.registers = {};
+    state_.enabled = state_.pending = state_.in_service = state_.unmasked = 0;
+    for (timer& each : state_.timers) {
+        each.control = 0;
+        each.output = false;
+    }
+    usart_.reset();
+}
+
+void mc68901::request(unsigned channel) {
+    state_.pending |= static_cast<std::uint16_t>(state_.enabled & 1U << channel);
+}
+
+void mc68901::request_for_usart(usart_event what) {
+    const bool lacks_channel =
+        what == usart_event::receive_error && (state_.enabled >> static_cast<unsigned>(what) & 1U) == 0;
+    request(static_cast<unsigned>(lacks_channel ? usart_event::receive_buffer_full : what));
+}
+
+/// A channel in service holds back itself and those below it.
+unsigned mc68901::requests() const {
+    return state_.pending & state_.unmasked & ~0U << std::bit_width(state_.in_service);
+}
+
+std::optional<std::uint8_t> mc68901::acknowledge() {
+    catch_up(now());
+    if (requests() == 0)
+        return std::nullopt;
+    const unsigned channel = std::bit_width(requests()) - 1;
+    state_.pending &= static_cast<std::uint16_t>(~(1U << channel));
+    if ((state_.registers[vr] & software_end_of_interrupt) != 0)
+        state_.in_service |= static_cast<std::uint16_t>(1U << channel);
+    publish();
+    return (state_.registers[vr] & 0xF0U) | channel;
+}
+
+std::uint8_t mc68901::port_levels() const {
+    const unsigned outputs = state_.registers[ddr];
+    return static_cast<std::uint8_t>((state_.registers[gpdr] & outputs) | (levels_of(gpio) & ~outputs));
+}
+
+/// Each detector sees its input XOR its bit of AER, so a write to AER can be an edge too.
+void mc68901::detect_edges() {
+    unsigned levels = port_levels() ^ state_.registers[aer];
+    for (unsigned number = 0; number < timer_inputs.size(); ++number) {
+        timer& own = state_.timers[number];
+        const unsigned bit = 1U << pin_of_timer[number];
+        const bool is_active = timer_inputs[number].level() == ((state_.registers[aer] & bit) != 0);
+        if (!std::exchange(own.input_is_active, is_active) && is_active && own.control == counts_events)
+            count(number, 1);
+        if (own.control >= counts_events) // an event interrupts, or the end of a pulse
+            levels = (levels & ~bit) | bit_if(is_active == (own.control > counts_events), bit);
+    }
+    const unsigned fallen = std::exchange(state_.edge_detectors, static_cast<std::uint8_t>(levels)) & ~levels;
+    for (unsigned bit = 0; fallen >> bit != 0; ++bit)
+        if ((fallen >> bit & 1U) != 0)
+            request(channel_of_pin.at(bit));
+}
+
+/// 0 unless it is counting the crystal.
+unsigned mc68901::divisor_of(unsigned number) const {
+    const timer& own = state_.timers.at(number);
+    return own.control > counts_events && !own.input_is_active ? 0 : divisors.at(own.control % 8);
+}
+
+tick mc68901::next_timeout(unsigned number) const {
+    const timer& own = state_.timers.at(number);
+    const clock_count divisor = divisor_of(number);
+    return divisor != 0 ? crystal_.start_of(state_.counted_to + own.prescaler + (own.count - 1) * divisor) : never;
+}
+
+void mc68901::count(unsigned number, std::uint64_t steps) {
+    timer& own = state_.timers.at(number);
+    const std::uint64_t timeouts = count_down(own.count, steps, own.reload);
+    own.output = own.output != (timeouts % 2 != 0);
+    if (timeouts != 0)
+        request(channel_of_timer.at(number));
+}
+
+void mc68901::control_timer(unsigned number, unsigned value) {
+    timer& own = state_.timers.at(number);
+    if (std::exchange(own.control, value & 15U) != own.control)
+        own.prescaler = std::max(divisors.at(value % 8), 1U);
+    own.output = own.output && (value & resets_output) == 0;
+}
+
+void mc68901::catch_up(tick moment) {
+    const clock_count clock = crystal_.clock_at(moment);
+    const clock_count clocks = clock - std::exchange(state_.counted_to, clock);
+    for (unsigned number = 0; number < state_.timers.size(); ++number)
+        if (const unsigned divisor = divisor_of(number); divisor != 0)
+            count(number, count_down(state_.timers[number].prescaler, clocks, divisor));
+    usart_.catch_up(moment);
+}
+
+void mc68901::sense_pins() {
+    if (!reset_n.level())
+        reset();
+    detect_edges();
+    usart_.sense(si.level(), now());
+}
+
+std::uint8_t mc68901::peek(unsigned index) const {
+    if (index >= iera && index <= imrb) {
+        const std::array pairs{state_.enabled, state_.pending, state_.in_service, state_.unmasked};
+        return static_cast<std::uint8_t>(pairs.at((index - iera) / 2) >> (index % 2 == iera % 2 ? 8U : 0U));
+    }
+    if (index >= tadr && index <= tddr)
+        return static_cast<std::uint8_t>(state_.timers.at(index - tadr).count);
+    switch (index) {
+    case gpdr: return port_levels();
+    case tacr:
+    case tbcr: return state_.timers.at(index - tacr).control;
+    case tcdcr: return static_cast<std::uint8_t>(state_.timers[2].control << 4U | state_.timers[3].control);
+    case rsr: return usart_.receiver_status();
+    case tsr: return usart_.transmitter_status();
+    case udr: return usart_.received();
+    default: return state_.registers.at(index);
+    }
+}
+
+chip::steadiness mc68901::steadiness_of(unsigned index) {
+    if (index == rsr && usart_.has_steady_receiver())
+        return {never, usart_.line.poll_count(usart_.is_empty())};
+    if (index != ipra && index != iprb)
+        return {index == gpdr || (index == tsr && usart_.has_steady_transmitter()) ? never : 0};
+    tick until = never;
+    for (unsigned number = 0; number < state_.timers.size(); ++number)
+        if (((state_.enabled & ~state_.pending) >> channel_of_timer[number] & 1U) != 0)
+            until = std::min(until, next_timeout(number));
+    return {until};
+}
+
+void mc68901::after_read(unsigned index) {
+    if (index == rsr)
+        usart_.note_receiver_status_read();
+    else if (index == tsr)
+        usart_.note_transmitter_status_read();
+    else if (index == udr)
+        usart_.take_received();
+}
+
+void mc68901::write_interrupt_register(unsigned index, std::uint8_t value) {
+    const unsigned shift = index % 2 == iera % 2 ? 8 : 0;
+    const auto ones = static_cast<std::uint16_t>(value << shift);
+    const auto others = static_cast<std::uint16_t>(~(0xFFU << shift));
+    if (index <= ierb)
+        state_.pending &= state_.enabled = (state_.enabled & others) | ones;
+    else if (index >= imra)
+        state_.unmasked = (state_.unmasked & others) | ones;
+    else // zeros clear these, and ones do nothing
+        (index <= iprb ? state_.pending : state_.in_service) &= others | ones;
+}
+
+void mc68901::write(unsigned index, std::uint8_t value) {
+    if (!reset_n.level())
+        return;
+    state_.registers.at(index) = value & (index == vr ? 0xF8U : index == ucr ? 0xFEU : 0xFFU);
+    if (index >= iera && index <= imrb) {
+        write_interrupt_register(index, value);
+    } else if (index == vr && (value & software_end_of_interrupt) == 0) {
+        state_.in_service = 0;
+    } else if (index == tacr || index == tbcr) {
+        control_timer(index - tacr, value);
+    } else if (index == tcdcr) {
+        control_timer(2, value >> 4U & 7U);
+        control_timer(3, value & 7U);
+    } else if (index >= tadr && index <= tddr) {
+        timer& own = state_.timers.at(index - tadr);
+        own.reload = value != 0 ? value : 256;
+        if (own.control == 0 || (own.control > counts_events && !own.input_is_active))
+            own.count = own.reload;
+    } else if (index == rsr) {
+        usart_.control_receiver(value);
+    } else if (index == tsr) {
+        usart_.control_transmitter(value);
+    } else if (index == udr) {
+        usart_.send(value, now());
+    }
+    detect_edges();
+}
+
+frame_format mc68901::format() const {
+    const tick period = serial_clock_ ? serial_clock_->period()
+                                      : crystal_.start_of(clock_count{divisor_of(3)} * state_.timers[3].reload * 2);
+    return detail::mc68901_usart::format_of(state_.registers[ucr], period);
+}
+
+tick mc68901::update() {
+    drive(gpio, state_.registers[gpdr], state_.registers[ddr]);
+    drive(irq_n, requests() == 0);
+    const bool input_has_channel =
+        ((state_.enabled & state_.unmasked) >> static_cast<unsigned>(usart_event::receive_buffer_full) & 1U) != 0;
+    tick next =
+        usart_.update(format(), input_has_channel && requests() == 0 && irq_n.connected(), now(), so.connected());
+    drive(so, usart_.line.txd());
+    for (unsigned number = 0; number < state_.timers.size(); ++number) {
+        const timer& own = state_.timers[number];
+        drive(timer_outputs[number], own.output);
+        const bool would_interrupt =
+            ((state_.enabled & state_.unmasked & ~state_.pending) >> channel_of_timer[number] & 1U) != 0;
+        if (would_interrupt || timer_outputs[number].connected())
+            next = std::min(next, next_timeout(number));
+    }
+    return next;
+}
+
+std::string mc68901::register_name(unsigned offset, direction /*dir*/) const {
+    return names.at(offset);
+}
+
+std::vector<register_view> mc68901::registers() {
+    catch_up(now());
+    std::vector<register_view> all;
+    all.reserve(register_count);
+    for (unsigned index = 0; index < register_count; ++index)
+        all.push_back({names.at(index), peek(index)});
+    for (unsigned index = iera; index <= imrb; index += 2) {
+        all[index].meaning = names_of_bits(peek(index), {"I7", "I6", "TA", "RX", "RXERR", "TX", "TXERR", "TB"});
+        all[index + 1].meaning = names_of_bits(peek(index + 1), {"I5", "I4", "TC", "TD", "I3", "I2", "I1", "I0"});
+    }
+    all[ucr].meaning = format().description();
+    all[rsr].meaning = names_of_bits(peek(rsr), {"BF", "OE", "PE", "FE", "B", "CIP", "SS", "RE"});
+    all[tsr].meaning = names_of_bits(peek(tsr), {"BE", "UE", "AT", "END", "B", "H", "L", "TE"});
+    return all;
+}
+
+} // namespace vp68k

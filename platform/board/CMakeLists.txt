@@ -1,0 +1,25 @@
+set(builtin_boards "")
+foreach(name IN LISTS VP68K_BOARDS)
+    file(READ ../boards/${name}.toml text)
+    string(APPEND builtin_boards "{\"${name}\", R\"toml(${text})toml\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ../boards/${name}.toml)
+endforeach()
+configure_file(keys/builtin_boards.cpp.in builtin_boards.cpp @ONLY)
+
+vp68k_platform_part(board USES firmware SOURCES
+    ${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp
+    board.cpp
+    board_builder.cpp
+    bus_segment.cpp
+    device_types.cpp
+    front_panel.cpp
+    glue_logic.cpp
+    loader.cpp
+    map_text.cpp
+    netlist.cpp
+    keys/board_file.cpp
+    keys/cpu_keys.cpp
+    keys/region_keys.cpp
+    keys/setting.cpp
+    plugins/foreign_ports.cpp
+    plugins/plugin_loader.cpp)

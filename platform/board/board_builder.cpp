@@ -1,0 +1,409 @@
+#include "board_builder.hpp"
+
+#include "keys/cpu_keys.hpp"
+#include "keys/region_keys.hpp"
+#include "plugins/foreign_ports.hpp"
+#include "plugins/plugin_loader.hpp"
+#include "text.hpp"
+
+#include <vp68k/interconnect/register_adapter.hpp>
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+using names = std::vector<std::string_view>;
+
+names processor_keys() {
+    return {"model", "package", "bus_width", "clock", "priority", "pins"};
+}
+names bus_keys() {
+    return {"unmapped", "timeout", "arbiter", "arbitration"};
+}
+
+names operator+(names first, const names& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+bool is_among(std::string_view name, const names& list) {
+    return std::find(list.begin(), list.end(), name) != list.end();
+}
+
+void check_top_keys(const setting& description) {
+    const names allowed{"description", "firmware", "cpu", "bus", "device", "led", "button"};
+    const setting* devices = description.find("device");
+    for (const setting& each : description.entries())
+        if (devices != nullptr && !is_among(each.key, allowed) && devices->find(each.key) != nullptr)
+            each.refuse(fmt::format(R"(unknown key {}; did you mean "device.{}"?)", in_quotes(each.key), each.key));
+    description.allow_only(allowed);
+}
+
+/// If an override moved or resized the device, that is the place to look.
+[[noreturn]] void refuse_place(const setting& entry, const map_error& error, const std::string& remark = {}) {
+    const auto& keys = entry.entries();
+    const auto changed = std::find_if(keys.begin(), keys.end(), [](const setting& key) {
+        return key.is_override() &&
+               is_among(key.key, {"base", "size", "stride", "span", "ignore", "window", "space", "bus"});
+    });
+    (changed != keys.end() ? *changed : entry).refuse(error.what() + remark);
+}
+
+/// No decoder can look at address lines that the processor lacks.
+void fit_to_model(const setting& entry, const cpu_model& model, region& where) {
+    where.base &= model.address_lines();
+    where.ignored_lines &= model.address_lines();
+    if (where.last() > model.address_lines() && model.address_lines() != address_mask)
+        entry.refuse(fmt::format("{} ends beyond ${:06X}, the last address of a {}; make it smaller",
+                                 where.description(), model.address_lines(), model.name));
+    if (const setting* ending = entry.find("termination");
+        ending != nullptr && where.ending == termination::vpa && !model.has_6800_interface)
+        ending->refuse_value(fmt::format(R"(a {} has no VPA, so give "dtack")", model.name));
+}
+
+} // namespace
+
+void check_name(const setting& entry, std::string_view kind, const names& taken) {
+    const auto is_allowed = [](char each) {
+        return std::isalnum(static_cast<unsigned char>(each)) != 0 || each == '_' || each == '-';
+    };
+    if (entry.key.empty() || !std::all_of(entry.key.begin(), entry.key.end(), is_allowed))
+        entry.refuse(fmt::format("a {} cannot be named {}; use letters, digits, _ and -", kind, in_quotes(entry.key)));
+    if (is_among(entry.key, taken))
+        entry.refuse(fmt::format("a {} cannot be named {}, which means something else; choose another name", kind,
+                                 in_quotes(entry.key)));
+}
+
+board_builder::board_builder(board& target, const setting& description, timing_mode mode, protocol_checks checks)
+    : board_{target}, nets_{*target.nets_}, description_{description}, mode_{mode}, checks_{checks} {}
+
+void board_builder::build() {
+    check_top_keys(description_);
+    add_processors();
+    check_bus_tables();
+    entries_ = &description_.require("device", "[device.ram]").entries();
+    if (entries_->size() > board::device_limit)
+        entries_->at(board::device_limit)
+            .refuse(fmt::format("a board has at most {} devices; remove some", board::device_limit));
+
+    add_shared_bus();
+    for (const setting& entry : *entries_)
+        fit(entry);
+    for (std::size_t index = 0; index < entries_->size(); ++index)
+        if (const setting* overlay = entries_->at(index).find("overlay"))
+            fit_overlay(*overlay, index);
+    check_shared_addresses();
+    fit_screens();
+    fit_panel();
+    wire_up();
+    fit_serial_lines();
+}
+
+bus_segment& board_builder::add_segment(const std::string& name, const clock_domain& clock, const cpu_model& model) {
+    std::vector<const setting*> tables;
+    if (const setting* all = description_.find("bus")) {
+        tables.push_back(all);
+        if (const setting* own = all->find(name))
+            tables.push_back(own);
+    }
+    return *board_.segments_.emplace_back(std::make_unique<bus_segment>(name, clock, tables, checks_, model));
+}
+
+void board_builder::add_processors() {
+    const setting& first = description_.require("cpu", R"([cpu] with clock = "8 MHz")");
+    processor_keys_ = {&first};
+    for (const setting& each : first.entries()) {
+        if (!each.is_table || is_among(each.key, processor_keys()))
+            continue;
+        check_name(each, "processor", bus_keys() + names{bus_segment::first_name, bus_segment::shared_name});
+        if (processor_keys_.size() == board::processor_limit)
+            each.refuse(fmt::format("a board has at most {} processors; remove some", board::processor_limit));
+        each.allow_only(processor_keys());
+        processor_keys_.push_back(&each);
+    }
+    const names all = processor_names();
+    first.allow_only(processor_keys() + names{all.begin() + 1, all.end()});
+
+    for (const setting* keys : processor_keys_) {
+        const cpu_model model = read_model(*keys);
+        const setting& rate = (keys->find("clock") != nullptr ? *keys : first).require("clock", R"(clock = "8 MHz")");
+        bus_segment& segment = add_segment(keys->key, clock_domain{rate.as_frequency()}, model);
+        segment.add_processor(mode_, nets_);
+        board_.processors_.push_back({keys->key, segment.clock(), segment.cpu(), &segment.bus()});
+    }
+}
+
+names board_builder::processor_names() const {
+    names result;
+    for (const setting* keys : processor_keys_)
+        result.push_back(keys->key);
+    return result;
+}
+
+void board_builder::check_bus_tables() const {
+    const setting* all = description_.find("bus");
+    if (all == nullptr)
+        return;
+    all->allow_only(bus_keys() + processor_names() + names{bus_segment::shared_name});
+    for (const setting& each : all->entries())
+        if (!is_among(each.key, bus_keys()))
+            each.allow_only(each.key == bus_segment::shared_name ? bus_keys() + names{"clock"} : bus_keys());
+}
+
+void board_builder::add_shared_bus() {
+    const bool is_used = std::any_of(entries_->begin(), entries_->end(), [](const setting& entry) {
+        const setting* bus = entry.find("bus");
+        return bus != nullptr && lower_case(trimmed(bus->value())) == bus_segment::shared_name;
+    });
+    const setting* all = description_.find("bus");
+    const setting* own = all != nullptr ? all->find(bus_segment::shared_name) : nullptr;
+    if (!is_used && own == nullptr)
+        return;
+    const setting* rate = own != nullptr ? own->find("clock") : nullptr;
+    shared_ = &add_segment(std::string{bus_segment::shared_name},
+                           rate != nullptr ? clock_domain{rate->as_frequency()} : board_.clock());
+    board_.shared_bus_ = &shared_->bus();
+    for (std::size_t index = 0; index < board_.processors_.size(); ++index)
+        board_.processors_[index].shared_port =
+            &board_.segments_[index]->fall_back_on(*shared_, *processor_keys_[index]);
+}
+
+bus_segment& board_builder::segment_of(const setting& device) {
+    const setting* bus = device.find("bus");
+    return *board_.segments_.at(bus != nullptr ? bus->as_choice(processor_names() + names{bus_segment::shared_name})
+                                               : 0);
+}
+
+/// Also checks the keys, since the type says which there are.
+model_type board_builder::read_type(const setting& entry) const {
+    const setting* plugin = entry.find("plugin");
+    const std::vector<model_type> types = plugin != nullptr ? load_plugin(*plugin) : device_types();
+    const names common =
+        names{"type", "bus", "plugin"} + region_keys() +
+        (plugin != nullptr ? names{"irq", "irq_to", "pins", "priority", "register_width", "byte_order", "waive"}
+                           : names{});
+    names type_names;
+    names keys_of_any_type = common;
+    for (const model_type& type : types) {
+        type_names.push_back(type.name);
+        keys_of_any_type = keys_of_any_type + type.keys;
+    }
+    if (entry.find("type") == nullptr) {
+        entry.allow_only(keys_of_any_type); // the likelier mistake is a misspelt "type"
+        if (entry.is_override() && !board_.devices_.empty()) {
+            names known;
+            for (const board::fitted_device& each : board_.devices_)
+                known.push_back(each.where.name);
+            entry.refuse(fmt::format("no device is named {}; {}", in_quotes(entry.key), suggest(entry.key, known)));
+        }
+    }
+    const model_type& type = types.at(entry.require("type", R"(type = "ram")").as_choice(type_names));
+    entry.allow_only(common + type.keys);
+    return type;
+}
+
+void board_builder::fit(const setting& entry) {
+    check_name(entry, "device", processor_names());
+    const model_type type = read_type(entry);
+    bus_segment& segment = segment_of(entry);
+    region where = read_region(entry, segment.clock(), type.default_ending);
+    const auto on_exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); };
+    // The prefix keeps a device's name from clashing with the board's own parts.
+    const std::string name = "device_" + entry.key;
+    std::uint16_t master_number = 0;
+    const auto add_master = [&](bus_segment::initiator_socket& master) -> master_port& {
+        master_port& port = segment.add_master(entry, master);
+        master_number = port.number();
+        return port;
+    };
+    made_model made = type.make(device_context{{name.c_str(), entry, segment.clock(), add_master}, segment, on_exit});
+    if (entry.find("plugin") != nullptr)
+        adapt_foreign_model(entry, segment, made);
+    auto* storage = dynamic_cast<memory*>(made.model.get());
+    const setting* window = entry.find("window");
+    where.size = window != nullptr ? read_window(*window, made.size) : made.size;
+    if (made.includes_stride) {
+        where.stride = 1;
+        where.base &= ~1U; // an odd one names the low byte of the first register
+    }
+    where.timing = storage != nullptr ? target_timing::immediate : target_timing::synchronised;
+    where.may_skip_reads = entry.find("plugin") == nullptr;
+    // A DMA controller and an MMU have processes and tables that go by the kernel's time.
+    where.may_be_early = where.may_skip_reads && dynamic_cast<chip*>(made.model.get()) != nullptr &&
+                         master_number == 0 && made.model.get() != segment.mmu();
+    fit_to_model(entry, segment.model(), where);
+
+    board::fitted_device& device = board_.devices_.emplace_back(board::fitted_device{
+        std::string{type.name}, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
+    device.master_number = master_number;
+    sockets_.push_back(made.socket);
+    try {
+        device.region_index = segment.map(*made.socket, where);
+    } catch (const map_error& error) {
+        const cpu_model& model = segment.model();
+        refuse_place(entry, error,
+                     model.address_lines() == address_mask
+                         ? ""
+                         : fmt::format(" (a {} has {} address lines)", model.name, model.address_bits));
+    }
+    if (const setting* waived = entry.find("waive"))
+        for (const setting& rule : waived->items())
+            segment.waive(entry.key, static_cast<protocol_rule>(
+                                         rule.as_choice({protocol_rule_names.begin(), protocol_rule_names.end()})));
+    nets_.add_module(entry.key, *device.model);
+    if (window != nullptr)
+        nets_.add_module(entry.key, segment.add_glue<bank_switch>("bank_switch", segment.bus(), device.region_index,
+                                                                  made.size / where.size));
+    if (const setting* size = entry.find("reload"); size != nullptr && storage != nullptr)
+        fit_boot_copier(*size, device);
+    fit_interrupt(entry, type, device);
+}
+
+void board_builder::fit_boot_copier(const setting& size, const board::fitted_device& device) {
+    if (size.as_size() > device.storage->size())
+        size.refuse_value("give no more than the memory's size");
+    bus_segment& owner =
+        device.bus == board_.shared_bus_ ? *board_.segments_.front() : board_.segment_named(device.bus_name);
+    auto& copier = owner.add_glue<boot_copier>("boot_copier", device.storage->bytes().first(size.as_size()));
+    nets_.attach(owner.name(), "in_reset", copier.in_reset_n);
+}
+
+void board_builder::adapt_foreign_model(const setting& entry, bus_segment& segment, made_model& made) {
+    if (!made.model || made.socket == nullptr)
+        entry.refuse("the plugin has made no model, or one with no socket; have it return both");
+    nets_.add_module(entry.key, segment.add_glue<foreign_ports>("foreign_ports", *made.model, segment.clock()));
+    const setting* width = entry.find("register_width");
+    const setting* order = entry.find("byte_order");
+    if (width == nullptr && order != nullptr)
+        order->refuse("byte_order is that of a register; add register_width = 32");
+    if (width == nullptr)
+        return;
+    const register_format format{1U << width->as_choice({"8", "16", "32", "64"}),
+                                 static_cast<byte_order>(order != nullptr ? order->as_choice({"little", "big"}) : 0)};
+    auto& adapter = segment.add_glue<register_adapter>("register_adapter", segment.clock(), format);
+    adapter.to_model.bind(segment.checked(*made.socket, entry.key));
+    made.socket = &adapter.socket;
+}
+
+void board_builder::fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device) {
+    const names processors = processor_names();
+    const auto own = std::find(processors.begin(), processors.end(), device.bus_name);
+    const setting* irq_to = entry.find("irq_to");
+    device.irq_processor = irq_to != nullptr         ? irq_to->as_choice(processors)
+                           : own != processors.end() ? static_cast<std::size_t>(own - processors.begin())
+                                                     : 0;
+    const setting* autovector = entry.find("autovector");
+    const bool is_vectored = type.supplies_vector && (autovector == nullptr || !autovector->as_flag());
+    for (const model_type::interrupt_output& each : type.interrupts) {
+        const setting* irq = entry.find(each.key);
+        interrupt_level& level = each.key == "irq" ? device.irq : device.second_irq;
+        level = irq != nullptr ? irq->as_number(0, highest_interrupt_level) : 0;
+        if (level != 0)
+            connect_request(*irq, each.pin, is_vectored, entry, device);
+    }
+}
+
+void board_builder::connect_request(const setting& irq, std::string_view pins, bool is_vectored, const setting& entry,
+                                    const board::fitted_device& device) {
+    const interrupt_level level = irq.as_number(1, highest_interrupt_level);
+    if (!nets_.has_pins(entry.key, pins))
+        irq.refuse("this model has no interrupt; give it a port whose name begins with irq");
+    bus_segment& handler = *board_.segments_.at(device.irq_processor);
+    if (handler.model().level_seen(level) != level)
+        irq.refuse_value("a 68008 in 48 pins has only the levels 2, 5 and 7, so choose one of those, or package = 52");
+    std::optional<std::size_t> vector_region;
+    if (is_vectored && device.bus == &handler.bus()) {
+        vector_region = device.region_index;
+    } else if (is_vectored && device.bus == board_.shared_bus_) {
+        if (shared_vectors_.emplace(level, device.irq_processor).first->second != device.irq_processor)
+            irq.refuse_value("another processor gets the shared bus's vectors on that level, so choose another");
+        nets_.add_interrupt(entry.key, pins, device.bus->interrupts, {level, device.region_index});
+        vector_region = handler.fallback_region();
+    } else if (is_vectored) {
+        entry.require("irq_to", "")
+            .refuse_value("that processor cannot fetch the vector, so put the device on the shared bus");
+    }
+    nets_.add_interrupt(entry.key, pins, handler.bus().interrupts, {level, vector_region});
+}
+
+void board_builder::fit_overlay(const setting& overlay, std::size_t device_index) {
+    board::fitted_device& device = board_.devices_[device_index];
+    bus_segment& segment = segment_of(entries_->at(device_index));
+    const region where = read_overlay(overlay, device.where, device.storage == nullptr || device.storage->writable());
+    std::size_t index = 0;
+    try {
+        index = segment.map(*sockets_[device_index], where);
+    } catch (const map_error& error) {
+        refuse_place(overlay, error);
+    }
+    device.overlay_index = index;
+
+    const setting* low = overlay.find("while_low");
+    const setting* high = overlay.find("while_high");
+    const bool ends_by_itself = overlay.find("cycles") != nullptr || overlay.find("until") != nullptr;
+    if (const setting* line = low != nullptr ? low : high) {
+        if (ends_by_itself || (low != nullptr && high != nullptr))
+            line->refuse(fmt::format("[{}] has two ways to end; keep {}, or the others", overlay.path, line->key));
+        nets_.add_module(where.name,
+                         segment.add_glue<overlay_switch>("overlay_switch", segment.bus(), index, line == high));
+    } else if (ends_by_itself) {
+        end_overlay(overlay, device, index);
+    }
+}
+
+void board_builder::end_overlay(const setting& overlay, const board::fitted_device& device, std::size_t region_index) {
+    overlay_end when;
+    if (const setting* cycles = overlay.find("cycles"))
+        when.cycles = cycles->as_number(1, most_clocks);
+    if (const setting* until = overlay.find("until")) {
+        names neighbours;
+        std::vector<std::size_t> their_regions;
+        for (const board::fitted_device& each : board_.devices_) {
+            if (each.bus == device.bus) {
+                neighbours.push_back(each.where.name);
+                their_regions.push_back(each.region_index);
+            }
+        }
+        when.write_to = their_regions.at(until->as_choice(neighbours));
+    }
+    device.bus->end_overlay(region_index, when);
+}
+
+/// A processor's own device would hide the shared one from it.
+void board_builder::check_shared_addresses() const {
+    for (std::size_t index = 0; shared_ != nullptr && index < entries_->size(); ++index) {
+        try {
+            if (board_.devices_[index].bus != board_.shared_bus_)
+                board_.shared_bus_->regions().check_free(board_.devices_[index].where);
+        } catch (const map_error& error) {
+            refuse_place(entries_->at(index), error);
+        }
+    }
+}
+
+void board_builder::wire_up() {
+    for (const setting* keys : processor_keys_)
+        if (const setting* pins = keys->find("pins"))
+            nets_.add_wires(keys->key, *pins);
+    for (const setting& entry : *entries_) {
+        if (const setting* pins = entry.find("pins"))
+            nets_.add_wires(entry.key, *pins);
+        if (const setting* overlay = entry.find("overlay"))
+            for (const setting* line : {overlay->find("while_low"), overlay->find("while_high")})
+                if (line != nullptr)
+                    nets_.add_wire(entry.key, "overlay", *line);
+    }
+    for (const board::fitted_device& each : board_.devices_)
+        nets_.add_reset_line(each.where.name,
+                             each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
+    for (board::processor& each : board_.processors_) {
+        each.resettable = nets_.is_wired(each.name, "restart") || nets_.is_driven(each.name, "reset");
+        each.mmu = board_.segment_named(each.name).mmu();
+    }
+}
+
+} // namespace vp68k::detail

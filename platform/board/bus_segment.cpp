@@ -1,0 +1,210 @@
+#include "bus_segment.hpp"
+
+#include "keys/region_keys.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace vp68k::detail {
+namespace {
+
+const setting* last_given(const std::vector<const setting*>& tables, std::string_view key) {
+    const setting* found = nullptr;
+    for (const setting* table : tables)
+        found = table->find(key) != nullptr ? table->find(key) : found;
+    return found;
+}
+
+bus_options read_bus_options(const std::vector<const setting*>& tables, const cpu_model& model) {
+    bus_options options{.has_6800_interface = model.has_6800_interface};
+    if (const setting* unmapped = last_given(tables, "unmapped"))
+        options.unmapped = static_cast<unmapped_policy>(unmapped->as_choice({"berr", "hang", "open"}));
+    if (const setting* timeout = last_given(tables, "timeout"))
+        options.timeout = timeout->as_number(2, most_clocks);
+    return options;
+}
+
+arbiter_options read_arbiter_options(const std::vector<const setting*>& tables, const cpu_model& model) {
+    using enum arbitration_protocol;
+    arbiter_options options{.protocol = model.has_bgack ? three_wire : two_wire};
+    if (const setting* policy = last_given(tables, "arbiter"))
+        options.policy = static_cast<arbitration_policy>(policy->as_choice({"daisy-chain", "priority", "round-robin"}));
+    if (const setting* protocol = last_given(tables, "arbitration")) {
+        options.protocol = static_cast<arbitration_protocol>(protocol->as_choice({"three-wire", "two-wire"}));
+        if (options.protocol == three_wire && !model.has_bgack)
+            protocol->refuse_value(fmt::format(R"(a {} has no BGACK, so give "two-wire")", model.name));
+    }
+    return options;
+}
+
+/// What a socket's own bind() does, which its base class lacks.
+void bind(bus_segment::initiator_socket& initiator, system_bus::target_socket& target) {
+    initiator.get_base_port()(target.get_base_interface());
+    target.get_base_port()(initiator.get_base_interface());
+}
+
+/// Leads a DMA channel's ACK to the chip select and register lines of one device.
+class ack_decoder : public sc_core::sc_module {
+public:
+    tlm_utils::simple_target_socket<ack_decoder> socket{"socket"};
+
+    ack_decoder(const sc_core::sc_module_name& name, system_bus& bus, bus_address address)
+        : sc_module{name}, bus_{bus}, address_{address} {
+        socket.register_b_transport(this, &ack_decoder::access);
+    }
+
+private:
+    void access(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+        payload.set_address(address_);
+        bus_.access_implicitly(payload, delay);
+    }
+
+    system_bus& bus_;
+    bus_address address_;
+};
+
+} // namespace
+
+bus_segment::bus_segment(std::string name, const clock_domain& clock, const std::vector<const setting*>& bus_tables,
+                         protocol_checks checks, const cpu_model& model)
+    : name_{std::move(name)}, clock_{clock}, model_{model}, checks_{checks},
+      arbitration_{read_arbiter_options(bus_tables, model)},
+      bus_{module_name("bus").c_str(), clock, read_bus_options(bus_tables, model)} {}
+
+std::string bus_segment::module_name(std::string_view kind) const {
+    return name_ == first_name ? std::string{kind} : fmt::format("{}_of_{}", kind, name_);
+}
+
+void bus_segment::add_processor(timing_mode mode, netlist& nets) {
+    cpu_ = std::make_unique<m68000>(module_name("cpu").c_str(), clock_, cpu_options{.mode = mode, .model = model_});
+    cpu_->ipl.bind(bus_.interrupts.ipl);
+    reset_ = &add_glue<reset_circuit>("reset_circuit", clock_);
+    nets.add_module(name_, *cpu_);
+    nets.add_module(name_, *reset_);
+    nets.add_request_lines(name_, bus_.interrupts);
+    if (!model_.has_bgack)
+        nets.remove_pin(name_, "bgack");
+    for (interrupt_level level = 1; level <= highest_interrupt_level; ++level)
+        if (model_.level_seen(level) != level)
+            nets.remove_pin(name_, fmt::format("irq{}", level));
+}
+
+void bus_segment::add_mmu(const setting& keys, mc68451& mmu) {
+    if (!cpu_ || mmu_ != nullptr)
+        keys.refuse(
+            fmt::format("[{}] has no processor to itself; give each at most one MMU, on its own bus", keys.path));
+    mmu_ = &mmu;
+}
+
+system_bus::target_socket& bus_segment::checked(system_bus::target_socket& target, const std::string& owner,
+                                                describer describe) {
+    if (checks_ == protocol_checks::off)
+        return target;
+    protocol_checker*& known = checkers_[&target];
+    if (known == nullptr) {
+        const std::string module = target.get_base_export().get_parent_object()->basename();
+        known = &add_glue<protocol_checker>(("checker_of_" + module).c_str());
+        known->to_target.bind(target);
+        known->describe_request = std::move(describe);
+        checkers_by_owner_.emplace(owner, known);
+    }
+    return known->from_initiator;
+}
+
+system_bus::target_socket& bus_segment::checked(system_bus::target_socket& target, const std::string& device) {
+    // A device sees addresses from 0, so the checker in front of the bus has the one that the master gave.
+    return checked(target, device, [this, device](const protocol_checker::request&) {
+        return fmt::format(R"(to "{}" {})", device, describe(checkers_.at(&bus_.socket)->last_request()));
+    });
+}
+
+system_bus::target_socket& bus_segment::checked_on_way(system_bus::target_socket& target) {
+    return checked(target, "", [this](const protocol_checker::request& faulty) { return describe(faulty); });
+}
+
+std::string bus_segment::describe(const protocol_checker::request& faulty) const {
+    const bool is_guest = faulty.master != 0 && faulty.master <= masters_.size();
+    const m68000* master = is_guest ? processors_of_masters_[faulty.master - 1] : cpu_.get();
+    const std::string text =
+        fmt::format(R"(at ${:06X}, from "{}")", faulty.address, is_guest ? masters_[faulty.master - 1].name : name_);
+    if (master != nullptr)
+        return fmt::format("{} at PC ${:06X}", text, master->core().state().instruction_address & address_mask);
+    return cpu_ ? fmt::format(R"({}, with "{}" at PC ${:06X})", text, name_,
+                              cpu_->core().state().instruction_address & address_mask)
+                : text;
+}
+
+void bus_segment::waive(const std::string& owner, protocol_rule rule) {
+    for (auto [each, end] = checkers_by_owner_.equal_range(owner); each != end; ++each)
+        each->second->waive(rule);
+}
+
+std::size_t bus_segment::map(system_bus::target_socket& target, const region& where) {
+    return bus_.map(checked(target, where.name), where);
+}
+
+master_port& bus_segment::add_port(const setting& keys, const clock_domain& master_clock, const m68000* processor) {
+    if (!arbiter_)
+        arbiter_ = std::make_unique<bus_arbiter>(module_name("arbiter").c_str(), clock_, arbitration_);
+    master_options options{.clock = master_clock};
+    const setting* priority = keys.find("priority");
+    if (priority != nullptr)
+        options.priority = priority->as_number(0, bus_arbiter::priority_levels - 1);
+    try {
+        masters_.push_back({keys.key, &arbiter_->add_master(("port_of_" + keys.key).c_str(), options)});
+        processors_of_masters_.push_back(processor);
+        return *masters_.back().port;
+    } catch (const std::invalid_argument& error) {
+        (priority != nullptr ? *priority : keys).refuse(error.what());
+    }
+}
+
+master_port& bus_segment::add_master(const setting& keys, initiator_socket& master) {
+    master_port& port = add_port(keys, clock_);
+    bind(master, checked(port.socket, keys.key, [this, &port](const protocol_checker::request& faulty) {
+             return describe({faulty.address, port.number()});
+         }));
+    return port;
+}
+
+void bus_segment::select_by_ack(initiator_socket& channel, bus_address address) {
+    bind(channel, checked_on_way(add_glue<ack_decoder>("ack_decoder", bus_, address).socket));
+}
+
+master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& processor_keys) {
+    master_port& port = shared.add_port(processor_keys, clock_, cpu_.get());
+    fallback_region_ =
+        map(port.socket, {.name = shared.name_, .size = address_space_size, .layer = region_layer::fallback});
+    return port;
+}
+
+void bus_segment::wire_processor(netlist& nets) {
+    if (cpu_ && arbiter_ && !std::exchange(arbiter_is_wired_, true)) {
+        nets.attach(name_, "br", arbiter_->br_n);
+        nets.attach(name_, "bg", arbiter_->bg_n);
+        if (model_.has_bgack)
+            nets.attach(name_, "bgack", arbiter_->bgack_n);
+    }
+    if (cpu_ && nets.is_wired(name_, "restart") && !std::exchange(reset_is_wired_, true)) {
+        nets.attach(name_, "reset", reset_->drivers.reset_n);
+        nets.attach(name_, "halt", reset_->drivers.halt_n);
+    }
+}
+
+void bus_segment::connect(netlist& nets) {
+    if (arbiter_)
+        arbiter_->to_bus.bind(checked_on_way(bus_.socket));
+    if (!cpu_)
+        return;
+    system_bus::target_socket& physical =
+        arbiter_ ? checked_on_way(arbiter_->from_processor) : checked_on_way(bus_.socket);
+    cpu_->socket.bind(mmu_ != nullptr ? checked_on_way(mmu_->translator.from_processor) : physical);
+    if (mmu_ != nullptr)
+        mmu_->translator.to_bus.bind(physical);
+    wire_processor(nets);
+    if (nets.is_wired(name_, "halt"))
+        nets.attach(name_, "in_reset", bus_.reset_n);
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,113 @@
+#include "map_text.hpp"
+
+#include "keys/cpu_keys.hpp"
+#include "keys/region_keys.hpp"
+#include "text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+std::string size_text(std::uint32_t bytes) {
+    constexpr std::uint32_t kib = 1024;
+    if (bytes % (kib * kib) == 0)
+        return fmt::format("{} MiB", bytes / kib / kib);
+    return bytes % kib == 0 ? fmt::format("{} KiB", bytes / kib) : fmt::format("{} B", bytes);
+}
+
+std::string lanes_of(const region& where, const cpu_model& model) {
+    if (model.data_bits == 8)
+        return where.stride == 1 ? "one" : fmt::format("one, stride {}", where.stride);
+    if (where.stride == 1)
+        return "both";
+    return fmt::format("{}, stride {}", where.base % 2 == 0 ? "high" : "low", where.stride);
+}
+
+std::string waits_of(const region& where) {
+    const clock_count read = where.wait_for(direction::read);
+    const clock_count write = where.wait_for(direction::write);
+    return read == write ? std::to_string(read) : fmt::format("{}/{}", read, write);
+}
+
+std::string levels_of(const board::fitted_device& device) {
+    std::vector levels{device.irq, device.second_irq};
+    std::erase(levels, 0);
+    return fmt::format("{}", fmt::join(levels, ","));
+}
+
+std::string notes_on(const board::fitted_device& device, const region& where) {
+    std::vector<std::string> notes;
+    if (where.is_overlay())
+        notes.emplace_back(where.layer == region_layer::overlay ? "overlay" : "overlay for reads");
+    else if (device.storage != nullptr && device.storage->size() > where.size)
+        notes.push_back(fmt::format("{} banks", device.storage->size() / where.size));
+    if (where.ignored_lines != 0)
+        notes.push_back(fmt::format("ignores ${:06X}", where.ignored_lines));
+    for (const auto& [key, codes] :
+         {std::pair{"space", where.spaces}, {"read", where.readers}, {"write", where.writers}})
+        if (codes != function_codes::all())
+            notes.push_back(fmt::format("{}: {}", key, name_of(codes)));
+    if (where.refresh.interval != 0)
+        notes.push_back(fmt::format("refresh: {} clocks in {}", where.refresh.length, where.refresh.interval));
+    return fmt::format("{}", fmt::join(notes, ", "));
+}
+
+std::string table_of(const board& shown, const system_bus& bus) {
+    std::size_t name_width = 4;
+    std::size_t type_width = 7;
+    for (const board::fitted_device& each : shown.devices()) {
+        name_width = std::max(name_width, each.where.name.size());
+        type_width = std::max(type_width, each.type.size());
+    }
+    std::string text;
+    for (const map_row& cells : map_rows(shown, bus))
+        text +=
+            fmt::format("{}\n", trimmed(fmt::format("{:<15}  {:<{}}  {:<{}}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}  {}",
+                                                    cells[0], cells[1], name_width, cells[2], type_width, cells[3],
+                                                    cells[4], cells[5], cells[6], cells[7], cells[8])));
+    return text;
+}
+
+} // namespace
+
+std::vector<map_row> map_rows(const board& shown, const system_bus& bus) {
+    const auto owner = std::ranges::find(shown.processors(), &bus, &board::processor::bus);
+    const cpu_model model = owner != shown.processors().end() ? owner->cpu->model() : cpu_model{};
+    std::vector<map_row> rows;
+    for (const board::fitted_device& each : shown.devices()) {
+        for (const std::optional<std::size_t>& index : {each.overlay_index, std::optional{each.region_index}}) {
+            if (!index || each.bus != &bus)
+                continue;
+            const region& where = bus.regions().entries().at(*index);
+            rows.push_back({fmt::format("${:06X}-${:06X}", where.base, where.last()), where.name, each.type,
+                            size_text(where.size), lanes_of(where, model),
+                            where.ending == termination::dtack ? "DTACK"
+                            : model.has_6800_interface         ? "VPA"
+                                                               : "E",
+                            waits_of(where), levels_of(each), notes_on(each, where)});
+        }
+    }
+    std::stable_sort(rows.begin(), rows.end(),
+                     [](const map_row& one, const map_row& other) { return one[0] < other[0]; });
+    const bool has_notes =
+        std::any_of(rows.begin(), rows.end(), [](const map_row& each) { return !each.back().empty(); });
+    rows.insert(rows.begin(),
+                {"Addresses", "Name", "Type", "Size", "Lanes", "Ends", "Wait", "IRQ", has_notes ? "Notes" : ""});
+    return rows;
+}
+
+std::string map_text(board& shown) {
+    std::string text;
+    for (const board::processor& each : shown.processors())
+        text += fmt::format("{}{}{} at {} MHz\n{}", text.empty() ? "" : "\n",
+                            shown.processors().size() > 1 ? each.name + ": " : "", describe(each.cpu->model()),
+                            each.clock.hertz() / 1e6, table_of(shown, *each.bus));
+    if (shown.shared_bus() != nullptr)
+        text += "\nThe shared bus\n" + table_of(shown, *shown.shared_bus());
+    return text;
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,206 @@
+#include "netlist.hpp"
+
+#include "text.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+constexpr unsigned port_width = 8;
+
+template <class Map>
+std::vector<std::string_view> names_in(const Map& map) {
+    std::vector<std::string_view> names;
+    names.reserve(map.size());
+    for (const auto& entry : map)
+        names.push_back(entry.first);
+    return names;
+}
+
+} // namespace
+
+void netlist::add_module(const std::string& name, sc_core::sc_module& module) {
+    pin_table& pins = modules_[name];
+    for (sc_core::sc_object* child : module.get_child_objects())
+        if (auto* terminal = dynamic_cast<pin*>(child))
+            pins.emplace(child->basename(), &nodes_.emplace_back(node{terminal}));
+}
+
+void netlist::add_request_lines(const std::string& name, interrupt_encoder& interrupts) {
+    for (interrupt_level level = 1; level <= highest_interrupt_level; ++level) {
+        node& line = nodes_.emplace_back(node{nullptr});
+        modules_[name].emplace(fmt::format("irq{}", level), &line);
+        requests_.push_back(
+            {&line,
+             &interrupts,
+             {.level = level, .vector_region = std::nullopt, .name = fmt::format("{}.irq{}", name, level)}});
+    }
+}
+
+netlist::node& netlist::pin_named(const std::string& device, std::string_view name) {
+    return *modules_.at(device).at(std::string{name});
+}
+
+netlist::node& netlist::root_of(node& start) {
+    node* root = &start;
+    while (root->joined_to != nullptr)
+        root = root->joined_to;
+    return *root;
+}
+
+wire& netlist::wire_of(node& pin) {
+    pin.wired = true;
+    std::unique_ptr<wire>& line = root_of(pin).line;
+    if (!line)
+        line = std::make_unique<wire>();
+    return *line;
+}
+
+void netlist::join(node& one, node& other) {
+    one.is_shared = other.is_shared = true;
+    join_nets(one, other);
+}
+
+void netlist::join_nets(node& one, node& other) {
+    one.wired = other.wired = true;
+    if (&root_of(one) != &root_of(other))
+        root_of(one).joined_to = &root_of(other);
+}
+
+std::vector<netlist::node*> netlist::pins_named(std::string_view device, std::string_view name,
+                                                const setting& asked_by) {
+    const auto module = modules_.find(device);
+    if (module == modules_.end())
+        asked_by.refuse(
+            fmt::format("no device is named {}; {}", in_quotes(device), suggest(device, names_in(modules_))));
+    pin_table& pins = module->second;
+    if (const auto single = pins.find(name); single != pins.end())
+        return {single->second};
+
+    std::vector<node*> port;
+    for (unsigned bit = 0; bit < port_width; ++bit) {
+        const auto found = pins.find(fmt::format("{}{}", name, bit));
+        if (found == pins.end())
+            asked_by.refuse(
+                fmt::format("{} has no pin {}; {}", in_quotes(device), in_quotes(name), suggest(name, names_in(pins))));
+        port.push_back(found->second);
+    }
+    return port;
+}
+
+void netlist::add_wires(const std::string& device, const setting& pins) {
+    for (const setting& entry : pins.entries())
+        add_wire(device, entry.key, entry);
+}
+
+void netlist::add_wire(const std::string& device, std::string_view name, const setting& entry) {
+    const std::vector<node*> near = pins_named(device, name, entry);
+    const std::string target = lower_case(trimmed(entry.value()));
+    const std::size_t dot = target.find('.');
+    if (dot == std::string::npos) {
+        if (target != "low" && target != "high")
+            entry.refuse_value(R"(give "low", "high" or another pin, such as "timer.o1")");
+        for (node* each : near) {
+            each->wired = true;
+            each->tied_low = each->tied_low || target == "low";
+        }
+        return;
+    }
+    const std::vector<node*> far = pins_named(target.substr(0, dot), target.substr(dot + 1), entry);
+    if (far.size() != near.size())
+        entry.refuse_value("wire a pin to a pin, or a port to a port");
+    for (std::size_t bit = 0; bit < near.size(); ++bit)
+        join(*near[bit], *far[bit]);
+}
+
+void netlist::attach(const std::string& device, std::string_view name, pin& terminal) {
+    join(nodes_.emplace_back(node{&terminal}), pin_named(device, name));
+}
+
+void netlist::add_interrupt(const std::string& device, std::string_view pins, interrupt_encoder& interrupts,
+                            const interrupt_encoder::source& source) {
+    node* line = nullptr;
+    for (auto& [name, each] : modules_.at(device)) {
+        if (name.starts_with(pins)) {
+            line = line != nullptr ? line : each;
+            join_nets(*each, *line);
+        }
+    }
+    requests_.push_back({line, &interrupts, {source.level, source.vector_region, device}});
+}
+
+void netlist::add_reset_line(const std::string& device, const std::string& processor) {
+    const pin_table& pins = modules_.at(device);
+    if (const auto reset = pins.find("reset"); reset != pins.end() && !reset->second->wired)
+        join(*reset->second, pin_named(processor, "reset"));
+}
+
+bool netlist::has_pins(const std::string& device, std::string_view prefix) const {
+    return std::ranges::any_of(modules_.at(device), [&](const auto& each) { return each.first.starts_with(prefix); });
+}
+
+bool netlist::is_wired(const std::string& device, std::string_view name) {
+    return pin_named(device, name).wired;
+}
+
+bool netlist::is_driven(const std::string& device, std::string_view name) {
+    node& own = pin_named(device, name);
+    return std::any_of(nodes_.begin(), nodes_.end(), [&](node& other) {
+        return &other != &own && &root_of(other) == &root_of(own) &&
+               dynamic_cast<output_pin*>(other.terminal) != nullptr;
+    });
+}
+
+bool netlist::drives_only_requests(const std::string& device, const interrupt_encoder& interrupts) {
+    return std::ranges::all_of(modules_.at(device), [&](const auto& named) {
+        node& own = *named.second;
+        if (!own.wired || dynamic_cast<output_pin*>(own.terminal) == nullptr)
+            return true;
+        const auto is_its = [&](const request& each) { return &root_of(*each.line) == &root_of(own); };
+        const auto found = std::ranges::find_if(requests_, is_its);
+        return !own.is_shared && std::ranges::count_if(requests_, is_its) == 1 && found->interrupts == &interrupts;
+    });
+}
+
+std::vector<board::tapped_wire> netlist::tap(std::string_view pins, const setting& asked_by) {
+    const std::size_t dot = pins.find('.');
+    if (dot == std::string_view::npos)
+        asked_by.refuse(fmt::format("{} is not a pin; write DEVICE.PIN, such as timer.o1", in_quotes(pins)));
+    std::vector<board::tapped_wire> wires;
+    for (node* each : pins_named(pins.substr(0, dot), pins.substr(dot + 1), asked_by)) {
+        const bool was_low = !each->wired && each->terminal != nullptr && !each->terminal->level_if_unconnected();
+        each->is_shared = true;
+        wires.push_back({&wire_of(*each), was_low});
+    }
+    return wires;
+}
+
+void netlist::tap_all(const std::string& device, bool with_idle_outputs, std::vector<board::named_wire>& to) {
+    for (auto& [name, each] : modules_.at(device)) {
+        const auto* output = dynamic_cast<output_pin*>(each->terminal);
+        if (each->wired || (with_idle_outputs && output != nullptr && output->level_if_unconnected()))
+            to.push_back({device, name, &wire_of(*each)});
+    }
+}
+
+void netlist::connect() {
+    for (node& each : nodes_) {
+        if (!each.wired)
+            continue;
+        wire& line = wire_of(each);
+        if (each.terminal != nullptr)
+            each.terminal->connect(line);
+        if (each.tied_low)
+            line.pull_low();
+    }
+    for (const request& each : requests_)
+        if (each.line->wired)
+            each.interrupts->add(*root_of(*each.line).line, each.source);
+}
+
+} // namespace vp68k::detail

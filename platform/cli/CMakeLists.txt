@@ -1,0 +1,25 @@
+add_executable(vp68k
+    board_commands.cpp
+    command_line.cpp
+    completion.cpp
+    disasm_command.cpp
+    installation.cpp
+    main.cpp
+    man_page.cpp
+    merge_disk_command.cpp
+    messages.cpp
+    output_files.cpp
+    sweep_command.cpp
+    sweep_plan.cpp
+    run/debug_tools.cpp
+    run/media.cpp
+    run/run_command.cpp
+    run/serial_ports.cpp
+    run/terminal.cpp
+    run/trace_outputs.cpp)
+file(RELATIVE_PATH data_from_bin /${CMAKE_INSTALL_BINDIR} /${VP68K_DATA_DIR})
+target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}" VP68K_DATA_FROM_BIN="${data_from_bin}")
+target_include_directories(vp68k PRIVATE .)
+target_link_libraries(vp68k PRIVATE vp68k_platform_internals vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt
+    nlohmann_json::nlohmann_json)
+vp68k_precompile(vp68k)

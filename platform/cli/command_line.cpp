@@ -1,0 +1,318 @@
+#include "command_line.hpp"
+
+#include "commands.hpp"
+#include "plugins/plugin_loader.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+
+#include <filesystem>
+
+namespace vp68k::cli {
+namespace {
+
+constexpr const char* run_footer = R"(
+Standard input and output are the board's console. On a terminal, Ctrl-] quits.
+
+Exit status:
+  the firmware's  it wrote to the control device (255 for anything larger)
+  123             the script or a check failed, or a replay ended differently
+  124             --until was reached
+  125             vp68k refused its input or failed
+  126             the machine can never continue)";
+
+constexpr const char* sweep_footer = R"(
+A FIGURE is a dotted path into what --stats writes. With :ns, :us, :ms or :s after it, clocks become time.
+An interrupted sweep resumes when the same command is repeated.
+
+Exit status:
+  123  a point failed, was cut off or was not run, or none meets the requirements
+  125  vp68k refused its input or failed)";
+
+void add_board_options(CLI::App& command, board_options& options) {
+    command.add_option("--board", options.name, "A built-in board or a TOML file (default: reference)")
+        ->type_name("NAME|FILE");
+    command.add_option("--set", options.overrides, "Override a key of the board, such as device.ram.wait=2")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    command
+        .add_option_function<std::vector<std::string>>("--plugin-path", detail::add_plugin_folders,
+                                                       "Let the board load plugins, and so run code, from this folder")
+        ->type_name("FOLDER")
+        ->allow_extra_args(false);
+}
+
+void add_mode_option(CLI::App& command, std::string& mode, const char* description) {
+    command.add_option("--mode", mode, description)
+        ->transform(CLI::IsMember({"at", "lt"}, CLI::ignore_case).description(""))
+        ->type_name("at|lt");
+}
+
+void add_run_options(CLI::App& run_command, run_options& running) {
+    add_board_options(run_command, running.board);
+    add_mode_option(run_command, running.mode,
+                    "Approximately timed (default), or loosely timed: faster, with the same results");
+    run_command.add_option("--switch", running.mode_switches, "Change the mode while running, such as at@main")
+        ->type_name("MODE@WHEN")
+        ->allow_extra_args(false);
+    run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")
+        ->type_name("TIME");
+    run_command.add_flag("--check-protocol", running.check_protocol,
+                         "Hold every socket to the rules of TLM-2.0 (slow)");
+}
+
+void add_measuring_options(CLI::App& command, run_options& running) {
+    command.add_option("--stats", running.statistics_file, "Write where the clocks went, bus traffic and latencies")
+        ->type_name("FILE.json");
+    command.add_flag("--profile", running.profile, "Add each function to --stats and --chrome-trace (slower)");
+    command.add_option("--report", running.report_file, "Write the statistics and the profile as a page with charts")
+        ->type_name("FILE.html");
+    command.add_option("--vcd", running.vcd_file, "Write the pins as waveforms, for GTKWave")->type_name("FILE");
+    command.add_option("--chrome-trace", running.chrome_trace_file, "Write a timeline, for Perfetto")
+        ->type_name("FILE.json");
+    command.add_option("--callgrind", running.callgrind_file, "Write the profile, for KCachegrind")->type_name("FILE");
+}
+
+void add_host_options(CLI::App& command, run_options& running) {
+    command
+        .add_option("--serial", running.serial_ports,
+                    "Where a serial chip goes: stdio, pty, tcp:PORT, file:PATH, input:PATH or none")
+        ->type_name("[CHIP=]WHERE")
+        ->allow_extra_args(false);
+    const auto add_files = [&](const char* name, std::vector<std::string>& list, const char* type,
+                               const char* description) {
+        command.add_option(name, list, description)->type_name(type)->allow_extra_args(false);
+    };
+    add_files("--disk", running.disks, "[DRIVE=]IMAGE",
+              "Insert a disk, or its changes; what is written to it goes to IMAGE.changes");
+    add_files("--write-disk", running.written_disks, "[DRIVE=]IMAGE",
+              "Insert a disk, and let the firmware change the file");
+    command.add_flag("--discard-writes", running.discard_writes, "Keep nothing of what is written to a --disk");
+    add_files("--screen", running.screens, "[CHIP=]FILE.png", "Write what the screen shows when the run ends");
+    command.add_flag("--show-leds", running.show_leds, "Say when each LED goes on or off");
+    command.add_flag("--realtime", running.realtime, "Run no faster than the real board");
+    command.add_flag("--no-progress", running.no_progress, "Show no progress line on long runs");
+    auto* record = command.add_option("--record", running.record_file, "Keep the serial input, and when it came")
+                       ->type_name("FILE");
+    command.add_option("--replay", running.replay_file, "Repeat a recorded run to the clock")
+        ->type_name("FILE")
+        ->excludes(record);
+}
+
+void add_debugging_options(CLI::App& command, run_options& running) {
+    command.add_option("--gdb", running.gdb_port, "Wait for GDB on this loopback port; 0 for any")->type_name("PORT");
+    command.add_flag("--check", running.check, "Catch reads of unwritten RAM, stack overflow, and running data");
+    command.add_option("--random-ram", running.ram_seed, "Power RAM up with random contents")->type_name("SEED");
+    command.add_option("--trace-insn", running.instruction_trace_file, "Trace instructions; FILE.jsonl for JSON lines")
+        ->type_name("FILE");
+    command.add_option("--trace-bus", running.bus_trace_file, "Trace bus cycles; FILE.jsonl for JSON lines")
+        ->type_name("FILE");
+    command.add_option("--trace-from", running.trace.from, "Begin the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-to", running.trace.to, "End the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-only", running.trace.only, "Trace only these devices, symbols or ranges of addresses")
+        ->type_name("WHAT,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    command.add_option("--coverage", running.coverage_file, "Write line and function coverage for lcov")
+        ->type_name("FILE");
+    auto* script = command.add_option("--script", running.script_file, "Drive and test the board")->type_name("FILE");
+    command.add_option("--junit", running.junit_file, "Write the script's results")
+        ->type_name("FILE.xml")
+        ->needs(script);
+}
+
+void add_sweep_options(CLI::App& command, sweep_options& sweeping) {
+    const auto add_list = [](CLI::App& group, const char* name, std::vector<std::string>& list, const char* type,
+                             const char* description) {
+        group.add_option(name, list, description)->type_name(type)->allow_extra_args(false);
+    };
+    command.add_option("FILE", sweeping.files, "As for run; with --merge, journals")->type_name("");
+    CLI::App& points = *command.add_option_group("The points");
+    add_board_options(points, sweeping.board);
+    add_list(points, "--vary", sweeping.varied, "KEY=A,B,LOW..HIGH[:STEP]",
+             "A key of the board, or board, or firmware");
+    add_mode_option(points, sweeping.mode, "As for run, but lt by default");
+    points.add_option("--until", sweeping.until, "As for run")->type_name("TIME");
+    points.add_option("--script", sweeping.script_file, "As for run")->type_name("FILE");
+    points.add_option("--disk", sweeping.disk, "As for run, in the first drive")->type_name("IMAGE");
+    points.add_option("--input", sweeping.input_file, "What is typed at the console")->type_name("FILE");
+    points.add_flag("--profile", sweeping.profile, "Measure each function, even if no FIGURE names one");
+    points.add_option("--jobs", sweeping.jobs, "How many run at once (default: one on each core)")
+        ->check(CLI::Range(1, 256).description(""))
+        ->type_name("N");
+    points.add_flag("--no-progress", sweeping.no_progress, "Show no progress");
+    points.add_option("--journal", sweeping.journal_file, "Keep each point's results there")->type_name("FILE");
+    points.add_option("--shard", sweeping.shard, "Run only the Ith of N parts, and keep its journal")->type_name("I/N");
+    points.excludes(command.add_flag("--merge", sweeping.merge, "Run nothing, but compare the points of journals"));
+
+    CLI::App& results = *command.add_option_group("The results");
+    add_list(results, "--show", sweeping.questions.shown, "FIGURE", "Add a column, such as time.wait_states:us");
+    add_list(results, "--require", sweeping.questions.required, "FIGURE<=LIMIT", "Rule out the points beyond a limit");
+    add_list(results, "--minimise,--minimize", sweeping.questions.minimised, "FIGURE|KEY",
+             "A goal for the Pareto front: less is better");
+    add_list(results, "--maximise,--maximize", sweeping.questions.maximised, "FIGURE|KEY",
+             "A goal for the Pareto front: more is better");
+    results.add_option("--csv", sweeping.csv_file, "Write the table for a spreadsheet")->type_name("FILE");
+    results.add_option("--json", sweeping.json_file, "Write the table for a program")->type_name("FILE");
+    results.add_option("--report", sweeping.report_file, "Write the table as a page with a plot")
+        ->type_name("FILE.html");
+}
+
+/// The commands, and what the user has given to them.
+struct command_line {
+    command_line();
+
+    CLI::App app{"A virtual platform for the Motorola 68000, exact to the bus cycle.", "vp68k"};
+    run_options running;
+    sweep_options sweeping;
+    std::string installed;
+    std::optional<std::string> named_board;
+    board_options mapped;
+    std::vector<std::string> listed;
+    std::string model = "68000";
+    std::string disk_changes;
+    std::optional<std::string> merged_image;
+};
+
+command_line::command_line() {
+    app.set_version_flag("--version", "vp68k " VP68K_VERSION);
+    app.require_subcommand(0, 1);
+
+    CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
+    run_command
+        .add_option("FILE", running.files,
+                    "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd|:swapped][:PROCESSOR|:MEMORY]")
+        ->type_name("");
+    for (CLI::App* each :
+         {&run_command, app.add_subcommand("demo", "Run the demo firmware, with any options of run")}) {
+        add_run_options(*each, running);
+        add_measuring_options(*each->add_option_group("Measuring"), running);
+        add_host_options(*each->add_option_group("The host"), running);
+        add_debugging_options(*each->add_option_group("Debugging and testing"), running);
+    }
+
+    CLI::App& sweep_command =
+        *app.add_subcommand("sweep", "Run firmware on many variants of a board, and compare them");
+    add_sweep_options(*sweep_command.footer(sweep_footer), sweeping);
+
+    CLI::App& path_command = *app.add_subcommand("path", "Say where something is that comes with vp68k");
+    path_command.add_option("WHAT", installed, fmt::format("One of {}", fmt::join(installed_names, ", ")))
+        ->required()
+        ->type_name("");
+    path_command.add_option("BOARD", named_board, "The built-in board that the monitor is for")->type_name("");
+
+    app.add_subcommand("boards", "List the built-in boards, or print the file of one")
+        ->add_option("NAME", named_board, "The board to print")
+        ->type_name("");
+    add_board_options(*app.add_subcommand("map", "Show a board's memory map"), mapped);
+
+    CLI::App& disasm_command = *app.add_subcommand("disasm", "Disassemble firmware, in Motorola's syntax");
+    disasm_command.add_option("FILE", listed, "As for run")->required()->type_name("");
+    disasm_command.add_option("--model", model, "The processor (default: 68000)")->type_name("NAME");
+
+    CLI::App& merge_command =
+        *app.add_subcommand("merge-disk", "Write the changes of a run with --disk into the image");
+    merge_command.add_option("CHANGES", disk_changes, "The side file of that run")->required()->type_name("");
+    merge_command.add_option("IMAGE", merged_image, "A copy of the image, to change instead")->type_name("");
+}
+
+std::vector<const CLI::App*> parts_of(const CLI::App& whole) {
+    return whole.get_subcommands([](const CLI::App*) { return true; });
+}
+
+void summarise_options(const CLI::App& group, command_summary& command) {
+    for (const CLI::Option* each : group.get_options()) {
+        option_summary option{{}, each->get_expected_max() != 0 ? each->get_type_name() : "", each->get_description()};
+        for (const std::string& name : each->get_lnames())
+            option.flags.push_back("--" + name);
+        if (each->get_positional()) {
+            option.argument = each->get_name();
+            command.usage += fmt::format(fmt::runtime(each->get_required() ? "{}{} " : "[{}]{} "), option.argument,
+                                         each->get_expected_max() > 1 ? "..." : "");
+        }
+        if (each != group.get_help_ptr())
+            command.options.push_back(option);
+    }
+}
+
+/// The word that no command or option has taken.
+[[noreturn]] void refuse_extra(const CLI::App& app) {
+    const std::string word = app.remaining(true).front();
+    const std::vector<command_summary> commands = summarise_commands();
+    std::vector<std::string_view> known;
+    for (const command_summary& command : commands) {
+        if (!app.got_subcommand(command.name)) {
+            known.push_back(command.name);
+            continue;
+        }
+        known.clear();
+        for (const option_summary& option : command.options)
+            known.insert(known.end(), option.flags.begin(), option.flags.end());
+        const std::string guess = word.starts_with('-') ? suggest(word.substr(0, word.find('=')), known) : "";
+        throw input_error{"command line",
+                          fmt::format("{} does not take {}; {}", command.name, in_quotes(word),
+                                      guess.ends_with('?') ? guess : "see vp68k " + command.name + " --help")};
+    }
+    std::error_code ignored;
+    throw input_error{"command line", fmt::format("{} is not a command; {}", in_quotes(word),
+                                                  std::filesystem::is_regular_file(word, ignored)
+                                                      ? "to run that file, write vp68k run FILE"
+                                                      : suggest(word, known))};
+}
+
+} // namespace
+
+int obey_command_line(int argc, char** argv) {
+    command_line given;
+    try {
+        given.app.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+        return given.app.exit(request);
+    } catch (const CLI::ParseError& error) {
+        if (error.get_exit_code() == static_cast<int>(CLI::ExitCodes::ExtrasError) &&
+            !given.app.remaining(true).empty())
+            refuse_extra(given.app);
+        throw input_error{"command line", fmt::format("{}; see vp68k --help", error.what())};
+    }
+
+    const auto is = [&](const char* command) { return given.app.got_subcommand(command); };
+    if (is("demo"))
+        given.running.files = {installed_path("demo")};
+    if (is("run") || is("demo"))
+        return run(given.running);
+    if (is("sweep"))
+        return sweep(given.sweeping);
+    if (is("path")) {
+        fmt::print("{}\n", installed_path(given.installed, given.named_board));
+        return exit_status::success;
+    }
+    if (is("boards"))
+        return list_boards(given.named_board);
+    if (is("map"))
+        return show_map(given.mapped);
+    if (is("disasm"))
+        return disassemble_files(given.listed, given.model);
+    if (is("merge-disk"))
+        return merge_disk(given.disk_changes, given.merged_image);
+    std::fputs(given.app.help().c_str(), stderr);
+    return exit_status::refused;
+}
+
+std::vector<command_summary> summarise_commands() {
+    const command_line all;
+    std::vector<command_summary> commands;
+    for (const CLI::App* each : parts_of(all.app)) {
+        command_summary command{each->get_name(), "", each->get_description(), each->get_footer(), {}};
+        summarise_options(*each, command);
+        for (const CLI::App* group : parts_of(*each))
+            summarise_options(*group, command);
+        if (!command.options.back().flags.empty())
+            command.usage += "[OPTION]...";
+        commands.push_back(command);
+    }
+    return commands;
+}
+
+} // namespace vp68k::cli

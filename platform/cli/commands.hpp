@@ -1,0 +1,96 @@
+#pragma once
+
+// The subcommands. Each returns the exit status, and throws what main() should report.
+
+#include "comparison.hpp"
+#include "messages.hpp"
+#include "trace_filter.hpp"
+
+#include <vp68k/platform/board_file.hpp>
+#include <vp68k/platform/session.hpp>
+
+#include <array>
+#include <optional>
+
+namespace vp68k::cli {
+
+struct board_options {
+    std::string name = "reference";
+    std::vector<std::string> overrides;
+};
+
+struct run_options {
+    std::vector<std::string> files;
+    board_options board;
+    std::string mode = "at";
+    std::vector<std::string> mode_switches;
+    std::optional<std::string> until;
+    bool check_protocol = false;
+
+    std::optional<std::string> statistics_file;
+    bool profile = false;
+    std::optional<std::string> report_file;
+    std::optional<std::string> vcd_file;
+    std::optional<std::string> chrome_trace_file;
+    std::optional<std::string> callgrind_file;
+
+    std::vector<std::string> serial_ports;
+    std::vector<std::string> disks;
+    std::vector<std::string> written_disks;
+    bool discard_writes = false;
+    std::vector<std::string> screens;
+    bool show_leds = false;
+    bool realtime = false;
+    bool no_progress = false;
+    std::optional<std::string> record_file;
+    std::optional<std::string> replay_file;
+
+    std::optional<std::string> gdb_port;
+    bool check = false;
+    std::optional<std::string> ram_seed;
+    std::optional<std::string> instruction_trace_file;
+    std::optional<std::string> bus_trace_file;
+    detail::trace_limits trace;
+    std::optional<std::string> coverage_file;
+    std::optional<std::string> script_file;
+    std::optional<std::string> junit_file;
+};
+
+struct sweep_options {
+    std::vector<std::string> files;
+    board_options board;
+    std::vector<std::string> varied;
+    std::string mode = "lt";
+    std::optional<std::string> until;
+    std::optional<std::string> script_file;
+    std::optional<std::string> input_file;
+    std::optional<std::string> disk;
+    bool profile = false;
+
+    detail::sweep_questions questions;
+    std::optional<std::string> csv_file;
+    std::optional<std::string> json_file;
+    std::optional<std::string> report_file;
+
+    std::optional<std::size_t> jobs;
+    bool no_progress = false;
+    std::optional<std::string> journal_file;
+    std::optional<std::string> shard;
+    bool merge = false;
+};
+
+/// Throws input_error if there is none.
+const builtin_board& builtin_board_named(const std::string& name);
+setting describe_board(const board_options& options);
+
+int run(const run_options& options);
+int sweep(sweep_options options);
+inline constexpr std::array<std::string_view, 5> installed_names{"boards", "demo", "examples", "monitor", "sdk"};
+/// Throws input_error if there is no such thing, or it is not installed.
+std::string installed_path(const std::string& name, const std::optional<std::string>& board = {});
+int merge_disk(const std::string& changes_path, const std::optional<std::string>& image_path);
+int list_boards(const std::optional<std::string>& name);
+int show_map(const board_options& options);
+int disassemble_files(const std::vector<std::string>& files, const std::string& model);
+
+} // namespace vp68k::cli

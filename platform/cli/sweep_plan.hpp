@@ -1,0 +1,47 @@
+#pragma once
+
+#include "commands.hpp"
+#include "inputs.hpp"
+#include "process_pool.hpp"
+
+namespace vp68k::cli {
+
+/// What each point of a sweep runs, fixed as the sweep begins. All of this throws input_error.
+class sweep_plan {
+public:
+    explicit sweep_plan(const sweep_options& options);
+
+    /// With no point yet.
+    [[nodiscard]] detail::sweep_results empty_results();
+    /// The files that the points read.
+    [[nodiscard]] std::vector<std::string> input_paths() const;
+
+    void start(std::size_t point, detail::process_pool& pool);
+    [[nodiscard]] detail::point_result result_of(const detail::process_pool::finished& run);
+
+private:
+    struct command {
+        std::vector<std::string> arguments;
+        std::vector<std::string> paths; ///< of the files that the point gets from the pool
+        std::vector<std::string_view> contents;
+    };
+
+    [[nodiscard]] std::vector<std::string> values_of(std::string_view key,
+                                                     const std::vector<std::string>& otherwise) const;
+    [[nodiscard]] std::vector<std::string> boards() const;
+    [[nodiscard]] std::vector<std::string> firmware() const;
+    void find_plugins(const std::string& board_name);
+    std::string fingerprint();
+    std::set<std::string> known_regions();
+    command command_for(std::size_t point);
+
+    const sweep_options& options_;
+    detail::sweep_grid grid_;
+    detail::sweep_inputs inputs_;
+    /// For each board, the libraries of its devices by their keys.
+    std::map<std::string, std::map<std::string, std::string>> plugins_;
+    /// The disk and the plugins.
+    std::vector<std::string> opened_by_points_;
+};
+
+} // namespace vp68k::cli

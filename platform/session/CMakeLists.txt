@@ -1,0 +1,19 @@
+vp68k_platform_part(session USES board SOURCES
+    host_waiting.cpp
+    mode_switcher.cpp
+    pacer.cpp
+    processor_view.cpp
+    recording.cpp
+    serial_link.cpp
+    session.cpp
+    supervisor.cpp
+    trigger.cpp
+    crashes/crash_diagnosis.cpp
+    crashes/crash_watch.cpp
+    crashes/report.cpp
+    media/disk_changes.cpp
+    media/disk_image.cpp
+    media/screen.cpp
+    symbols/call_stack.cpp
+    symbols/debug_info.cpp
+    symbols/dwarf.cpp)

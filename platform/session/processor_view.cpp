@@ -1,0 +1,191 @@
+#include "processor_view.hpp"
+
+#include "text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace vp68k::detail {
+namespace {
+
+using enum function_code;
+
+constexpr std::size_t longest_instruction = 10;
+
+std::vector<const image*> images_for(board& target, const board::processor& viewer, std::span<const image> images) {
+    std::vector<const image*> own;
+    for (const image& file : images) {
+        const std::string& name = file.source.target;
+        const bool in_its_memory = std::any_of(target.devices().begin(), target.devices().end(), [&](const auto& each) {
+            return each.where.name == name && (each.bus == viewer.bus || each.bus == target.shared_bus());
+        });
+        if (in_its_memory || viewer.name == (name.empty() ? target.processors().front().name : name))
+            own.push_back(&file);
+    }
+    return own;
+}
+
+} // namespace
+
+processor_view::processor_view(board& target, std::size_t index, std::span<const image> images)
+    : board_{target}, index_{index}, symbols_{images_for(target, processor(), images)} {
+    for (const image* file : images_for(target, processor(), images)) {
+        has_eprom_pair_ = has_eprom_pair_ || file->source.lane != byte_lane::both;
+        has_swapped_image_ = has_swapped_image_ || file->source.is_swapped;
+    }
+    for (const board::fitted_device& each : target.devices()) {
+        if (each.bus != processor().bus && each.bus != target.shared_bus())
+            continue;
+        auto& owners = owners_[each.bus == processor().bus ? 0 : 1];
+        owners.resize(each.bus->regions().entries().size());
+        owners[each.region_index] = owners[each.overlay_index.value_or(each.region_index)] = &each;
+    }
+}
+
+register_set processor_view::registers_in_instruction() const {
+    register_set registers = cpu().core().registers();
+    registers.pc = state().instruction_address;
+    return registers;
+}
+
+register_set processor_view::registers_before_exception() const {
+    register_set registers = registers_in_instruction();
+    registers.sr = state().sr_before_exception;
+    registers.ssp = state().ssp_before_exception;
+    return registers;
+}
+
+std::optional<bus_address> processor_view::physical_address(bus_address address, function_code fc) const {
+    address &= model().address_lines();
+    if (processor().mmu == nullptr)
+        return address;
+    const auto found = processor().mmu->look_up(address, fc);
+    return found ? std::optional{found->physical(address)} : std::nullopt;
+}
+
+bus_address processor_view::logical_address(const monitored_cycle& cycle) const {
+    return processor().mmu != nullptr && cycle.master == 0 ? processor().mmu->translator.logical_address()
+                                                           : cycle.address;
+}
+
+processor_view::place processor_view::find(bus_address address, function_code fc, direction dir) const {
+    const auto physical = physical_address(address, fc);
+    return physical ? find_on_bus(*physical, fc, dir) : place{};
+}
+
+processor_view::place processor_view::find_on_bus(bus_address address, function_code fc, direction dir) const {
+    const address_map::entry* where = processor().bus->regions().find(address & address_mask, fc, dir);
+    const bool is_shared = where != nullptr && where->layer == region_layer::fallback;
+    if (is_shared)
+        where = board_.shared_bus()->regions().find(address & address_mask, fc, dir);
+    const auto& owners = owners_[is_shared ? 1 : 0];
+    return where != nullptr && where->index < owners.size() ? place{owners[where->index], where, address & address_mask}
+                                                            : place{};
+}
+
+function_code processor_view::program_space() const {
+    return state().supervisor ? supervisor_program : user_program;
+}
+
+function_code processor_view::likely_space(bus_address address) const {
+    const image::section* home = symbols_.section_at(address);
+    const function_code data = state().supervisor ? supervisor_data : user_data;
+    const function_code first = home != nullptr && home->is_code ? program_space() : data;
+    for (const function_code fc : {first, supervisor_data, supervisor_program, user_data, user_program})
+        if (find(address, fc))
+            return fc;
+    return first;
+}
+
+std::size_t processor_view::debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes,
+                                         function_code fc) const {
+    address &= model().address_lines();
+    if (processor().mmu == nullptr)
+        return processor().bus->debug_access(dir, address, bytes, fc);
+    bus_payload payload;
+    payload.prepare(dir == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, address,
+                    static_cast<unsigned>(bytes.size()));
+    payload.set_data_ptr(bytes.data());
+    payload.signals.space = fc;
+    return processor().mmu->translator.from_processor.get_base_interface().transport_dbg(payload);
+}
+
+std::vector<std::uint8_t> processor_view::peek(bus_address address, std::size_t count, function_code fc) const {
+    std::vector<std::uint8_t> bytes(count);
+    bytes.resize(debug_access(direction::read, address, bytes, fc));
+    return bytes;
+}
+
+std::optional<std::uint32_t> processor_view::peek_value(bus_address address, unsigned bytes,
+                                                        std::optional<function_code> fc) const {
+    const std::vector<std::uint8_t> found = peek(address, bytes, fc ? *fc : likely_space(address));
+    std::uint32_t value = 0;
+    for (const std::uint8_t byte : found)
+        value = value << 8U | byte;
+    return found.size() == bytes ? std::optional{value} : std::nullopt;
+}
+
+bool processor_view::poke(bus_address address, std::vector<std::uint8_t> bytes) const {
+    return debug_access(direction::write, address, bytes, likely_space(address)) == bytes.size();
+}
+
+std::optional<disassembly> processor_view::instruction_at(bus_address address) const {
+    const function_code fc = find(address, program_space()) ? program_space() : likely_space(address);
+    const std::vector<std::uint8_t> code = peek(address, longest_instruction, fc);
+    return code.size() < 2 ? std::nullopt
+                           : std::optional{disassemble(code, address & address_mask, model().instructions)};
+}
+
+std::string processor_view::describe_code(bus_address address) const {
+    std::string text = fmt::format("${:06X}", address);
+    if (const std::string name = symbols_.name_of(address); !name.empty())
+        text += " " + name;
+    if (const std::string line = symbols_.line_of(address); !line.empty())
+        text += " (" + line + ")";
+    return text;
+}
+
+std::string processor_view::name_in(const place& found, bus_address address, direction dir) const {
+    const device* chip = found.chip();
+    return chip != nullptr ? chip->register_name(found.where->offset_of(found.address), dir)
+                           : symbols_.name_of(address);
+}
+
+std::string processor_view::subject() const {
+    return board_.processors().size() > 1 ? processor().name + ": " : "";
+}
+
+std::string name_of_vector(unsigned vector) {
+    constexpr std::array first{
+        "reset", "reset", "bus error",           "address error", "illegal instruction", "zero divide",
+        "CHK",   "TRAPV", "privilege violation", "trace",         "line A opcode",       "line F opcode"};
+    if (vector < first.size())
+        return first.at(vector);
+    if (vector == 14)
+        return "format error";
+    if (vector == 15)
+        return "uninitialised interrupt";
+    if (vector == 24)
+        return "spurious interrupt";
+    if (vector > 24 && vector < 32)
+        return fmt::format("level {} interrupt", vector - 24);
+    return vector >= 32 && vector < 48 ? fmt::format("TRAP #{}", vector - 32) : "vectored interrupt";
+}
+
+std::string_view name_of_space(function_code fc) {
+    constexpr std::array names{"space 0", "user data",       "user program",       "space 3",
+                               "space 4", "supervisor data", "supervisor program", "CPU space"};
+    return names.at(static_cast<std::size_t>(fc) % names.size());
+}
+
+std::vector<std::string> describe_registers(device& chip) {
+    std::vector<std::string> lines;
+    for (const register_view& each : chip.registers()) {
+        const std::string value = fmt::format("${:0{}X}", each.value, 2 * each.bytes);
+        lines.emplace_back(trimmed(fmt::format("{:<9} {:<5}  {}", each.name, value, each.meaning)));
+    }
+    return lines;
+}
+
+} // namespace vp68k::detail

@@ -1,0 +1,223 @@
+#include <vp68k/platform/supervisor.hpp>
+
+#include "pacer.hpp"
+#include "sanitiser.hpp"
+
+#include <vp68k/interconnect/detail/kernel.hpp>
+
+#include <algorithm>
+
+namespace vp68k {
+namespace {
+
+/// How often the supervisor looks in. Its looking changes no result.
+constexpr clock_count fewest_clocks_between_looks = 1U << 16U;
+constexpr clock_count most_clocks_between_looks = 1U << 20U;
+/// More than any of our models needs to settle. A bound, since somebody else's may be waiting for us to.
+constexpr unsigned most_delta_cycles = 64;
+
+/// Calls each end_of_simulation(), without the kernel's note that the user has stopped it.
+void end_simulation() {
+    constexpr const char* kernel_notes = "/OSCI/SystemC";
+    const sc_core::sc_actions usual =
+        sc_core::sc_report_handler::set_actions(kernel_notes, sc_core::SC_INFO, sc_core::SC_DO_NOTHING);
+    if (sc_core::sc_get_status() != sc_core::SC_STOPPED)
+        sc_core::sc_stop();
+    sc_core::sc_report_handler::set_actions(kernel_notes, sc_core::SC_INFO, usual);
+}
+
+} // namespace
+
+clock_count supervisor::longest_run(const clock_domain& clock) {
+    return clock.clock_at(sc_core::sc_max_time().value() / 16 * 15);
+}
+
+supervisor::supervisor(const sc_core::sc_module_name& name, board& target, run_limits limits)
+    : sc_module{name}, board_{target}, limits_{std::move(limits)},
+      pacer_{std::make_unique<detail::pacer>(limits_.realtime)},
+      async_waiter_{std::make_unique<detail::async_waiter>("async_waiter")}, has_limit_{limits_.until != never} {
+    limits_.until = std::min(limits_.until, longest_run(target.clock()));
+    SC_METHOD(notice_rest);
+    for (const board::processor& each : board_.processors()) {
+        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
+        if (limits_.adaptive_polling)
+            each.cpu->set_run_ahead(most_clocks_between_looks);
+        sensitive << each.cpu->came_to_rest();
+    }
+    dont_initialize();
+    SC_THREAD(watch);
+}
+
+supervisor::~supervisor() = default;
+
+run_result supervisor::run() {
+    for (const board::processor& each : board_.processors())
+        each.cpu->assume_single_start();
+    try {
+        sc_core::sc_start();
+    } catch (...) {
+        if (sc_core::sc_start_of_simulation_invoked() && !sc_core::sc_end_of_simulation_invoked())
+            simcontext()->end(); // after an error, sc_stop() would not
+        throw;
+    }
+    detail::show_stack_to_sanitiser();
+    end_simulation();
+    if (board_.exit_status() && !result_)
+        return {run_ending::firmware_exit, board_.clock().clock_at(current_tick())};
+    return result_.value_or(run_result{run_ending::model_request, board_.clock().clock_at(current_tick())});
+}
+
+void supervisor::start_of_simulation() {
+    has_custom_channel_ = detail::has_custom_channel();
+    for (attendant* each : attendants_)
+        each->begin();
+}
+
+void supervisor::watch() {
+    sc_core::sc_event_or_list anything_notable{rested_};
+    for (const attendant* each : attendants_)
+        anything_notable |= each->attention;
+    for (;;) {
+        // What it sees, and what the run ends with, must not depend on the order of processes.
+        for (unsigned delta = 0; delta < most_delta_cycles && sc_core::sc_pending_activity_at_current_time(); ++delta)
+            sc_core::wait(sc_core::SC_ZERO_TIME);
+        for (attendant* each : attendants_)
+            each->attend();
+        const auto result = check();
+        if (result && !any_attendant([&](attendant* each) { return each->veto_end(*result); })) {
+            result_ = *result;
+            sc_core::sc_pause();
+            return;
+        }
+        next_look_ = next_look();
+        sc_core::wait(to_time(next_look_ - current_tick()), anything_notable);
+    }
+}
+
+clock_count supervisor::clocks_between_looks() const {
+    constexpr clock_count looks_in_the_run_so_far = 64;
+    return std::clamp(limits_.adaptive_polling && !expects_input()
+                          ? board_.clock().clock_at(current_tick()) / looks_in_the_run_so_far
+                          : 0,
+                      fewest_clocks_between_looks, most_clocks_between_looks);
+}
+
+/// A STOP with an event ahead of the next look is no end.
+void supervisor::notice_rest() {
+    const tick quiet = sc_core::sc_time_to_pending_activity().value();
+    const bool only_stop = std::ranges::all_of(board_.processors(), [](const board::processor& each) {
+        return !each.cpu->paused() && each.cpu->core().state().activity != core_activity::halted;
+    });
+    if (!only_stop || quiet == 0 || quiet >= next_look_ - current_tick() || pacer_->is_pacing() ||
+        clocks_between_looks() == fewest_clocks_between_looks)
+        rested_.notify();
+}
+
+tick supervisor::next_due() const {
+    tick due = never;
+    for (const attendant* each : attendants_)
+        due = std::min(due, each->due());
+    return due;
+}
+
+tick supervisor::next_look() const {
+    const tick now = current_tick();
+    const clock_domain& clock = board_.clock();
+    tick next = now + clock.start_of(clocks_between_looks());
+    if (pacer_->is_pacing())
+        next = std::min(
+            next, now + clock.start_of(1 + static_cast<clock_count>(detail::pacer::longest_slice * clock.hertz())));
+    else if (!any_is(condition::running) && !any_is(condition::held) && !expects_input())
+        // What comes may bring it to rest again.
+        next += std::min<tick>(sc_core::sc_time_to_pending_activity().value(), sc_core::sc_max_time().value() - next);
+    if (now < clock.start_of(limits_.until))
+        next = std::min(next, clock.start_of(limits_.until));
+    for (const attendant* each : attendants_)
+        next = std::min(next, std::max(each->next_sample(), now));
+    return std::min(next, std::max(next_due(), now));
+}
+
+supervisor::condition supervisor::condition_of(const board::processor& which) const {
+    const master_port* port = which.shared_port;
+    if (which.bus->hung_address() || (port != nullptr && port->busy() && board_.shared_bus()->hung_address()))
+        return condition::hung;
+    if (!which.cpu->at_rest())
+        return which.cpu->held() || (port != nullptr && port->waiting()) ? condition::held : condition::running;
+    if (which.cpu->core().state().activity == core_activity::halted)
+        return condition::halted;
+    return which.cpu->paused() ? condition::paused : condition::stopped;
+}
+
+bool supervisor::any_is(condition wanted) const {
+    return std::any_of(board_.processors().begin(), board_.processors().end(),
+                       [&](const board::processor& each) { return condition_of(each) == wanted; });
+}
+
+bool supervisor::is_dead(const board::processor& which) const {
+    const condition now = condition_of(which);
+    return (now == condition::hung || now == condition::halted) && !which.resettable &&
+           !any_attendant(&attendant::will_reset);
+}
+
+run_result supervisor::dead_end() const {
+    const auto& all = board_.processors();
+    const auto worst = std::min_element(all.begin(), all.end(), [&](const auto& one, const auto& other) {
+        return condition_of(one) < condition_of(other);
+    });
+    run_result result{run_ending::hung, board_.clocks(), static_cast<std::size_t>(worst - all.begin())};
+    switch (condition_of(*worst)) {
+    case condition::running: // and yet nothing is pending: a target has swallowed its request
+    case condition::hung: break;
+    case condition::halted: result.ending = run_ending::double_fault; break;
+    case condition::held: result.ending = run_ending::held; break;
+    case condition::stopped:
+    case condition::paused: result.ending = run_ending::stopped; break;
+    }
+    return result;
+}
+
+bool supervisor::has_pending_activity() const {
+    return sc_core::sc_pending_activity() || next_due() != never;
+}
+
+bool supervisor::host_wants_end() {
+    if (end_requested_at_ == never &&
+        (any_attendant(&attendant::wants_end) || (limits_.interrupted && limits_.interrupted())))
+        end_requested_at_ = current_tick();
+    return end_requested_at_ != never;
+}
+
+std::optional<run_result> supervisor::check() {
+    const auto& all = board_.processors();
+    if (board_.exit_status() && !any_is(condition::running))
+        return run_result{run_ending::firmware_exit, board_.clocks()};
+    if (std::all_of(all.begin(), all.end(), [&](const board::processor& each) { return is_dead(each); }))
+        return dead_end();
+
+    keep_pace();
+    if (!any_is(condition::running))
+        return check_idle_board();
+    if (host_wants_end())
+        for (const board::processor& each : all)
+            if (!each.cpu->paused())
+                each.cpu->run_until(0);
+    return has_pending_activity() ? std::nullopt : wait_for_input();
+}
+
+/// The instruction of a processor that is held may never end, so the run cannot wait for that.
+std::optional<run_result> supervisor::check_idle_board() {
+    const clock_count clocks = board_.clocks();
+    const bool is_over = any_is(condition::paused);
+    if (is_over && clocks >= limits_.until)
+        return run_result{run_ending::limit_reached, clocks};
+    if (is_over || host_wants_end())
+        return run_result{run_ending::host_request, clocks};
+    const bool could_wake = any_is(condition::stopped) && any_attendant(&attendant::could_wake);
+    if (!has_pending_activity() && !(could_wake && limits_.realtime))
+        return wait_for_input();
+    if (current_tick() >= board_.clock().start_of(limits_.until))
+        return run_result{run_ending::limit_reached, std::max(limits_.until, clocks)};
+    return std::nullopt;
+}
+
+} // namespace vp68k

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "processor_view.hpp"
+
+namespace vp68k::detail {
+
+/// A time, or the next arrival of a processor at a symbol or an address.
+struct trigger {
+    tick time = never;
+    std::vector<std::optional<bus_address>> addresses = {}; ///< by processor; empty for a time
+
+    [[nodiscard]] bool is_at(std::size_t processor, bus_address address) const {
+        return !addresses.empty() && addresses[processor] == address;
+    }
+};
+
+// These throw input_error, for that option.
+trigger read_trigger(const std::string& text, const processor_views& views, std::string_view option);
+/// For each processor, or null. At least one has it.
+std::vector<const debug_info::symbol*> find_symbol(const std::string& name, const processor_views& views,
+                                                   std::string_view option);
+
+bool begins_as_number(std::string_view text);
+
+} // namespace vp68k::detail

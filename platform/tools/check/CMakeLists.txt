@@ -1,0 +1,3 @@
+vp68k_platform_part(check USES session SOURCES
+    checks.cpp
+    stack_tracker.cpp)

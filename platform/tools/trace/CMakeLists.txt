@@ -1,0 +1,7 @@
+vp68k_platform_part(trace USES session SOURCES
+    coverage.cpp
+    trace_file.cpp
+    trace_filter.cpp
+    tracer.cpp
+    vcd_writer.cpp
+    waveform.cpp)

@@ -1,0 +1,146 @@
+#include "tracer.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace vp68k::detail {
+namespace {
+
+/// Twice what a running processor can do between two calls of attend().
+constexpr clock_count head_start = 1U << 17U;
+
+std::vector<traced_step::change> changes_between(const register_set& before, const register_set& after) {
+    std::vector<traced_step::change> changes;
+    const auto compare = [&](std::uint32_t old, std::uint32_t fresh, std::string_view name, std::string number = {}) {
+        if (old != fresh)
+            changes.push_back({number.insert(0, name), fresh});
+    };
+    for (std::size_t index = 0; index < after.d.size(); ++index)
+        compare(before.d[index], after.d[index], "d", std::to_string(index));
+    for (std::size_t index = 0; index < after.a.size(); ++index)
+        compare(before.a[index], after.a[index], "a", std::to_string(index));
+    compare(before.usp, after.usp, "usp");
+    compare(before.ssp, after.ssp, "ssp");
+    compare(before.sr, after.sr, "sr");
+    compare(before.vbr, after.vbr, "vbr");
+    compare(before.sfc, after.sfc, "sfc");
+    compare(before.dfc, after.dfc, "dfc");
+    return changes;
+}
+
+} // namespace
+
+tracer::tracer(const processor_views& views, trace_filter& filter, trace_file* instructions, trace_file* cycles,
+               waveform* pins)
+    : views_{views}, filter_{filter}, instructions_{instructions}, cycles_{cycles} {
+    for (const processor_view& view : views)
+        processor_taps_.emplace_back(*this, view);
+    const std::vector<board::segment> segments = views.front().target().segments();
+    for (std::size_t index = 0; index < segments.size(); ++index) {
+        system_bus* bus = segments[index].bus;
+        if (cycles != nullptr)
+            monitors_.emplace_back(bus, &bus_taps_.emplace_back(*this, views[index % views.size()], *bus));
+        if (pins != nullptr)
+            monitors_.emplace_back(bus, &pins->monitor_of(index));
+    }
+}
+
+void tracer::attend() {
+    const tick margin = views_.front().processor().clock.start_of(head_start);
+    const tick now = current_tick();
+    switch_taps(now + margin >= filter_.from() && (now < margin || now - margin < filter_.to()));
+}
+
+void tracer::switch_taps(bool tracing) {
+    const bool observing = (tracing && instructions_ != nullptr) || filter_.awaits_symbol();
+    for (const processor_view& view : views_)
+        view.cpu().observe(processor_taps_[view.index()],
+                           observing ? observed::exceptions_and_instructions : observed::nothing);
+    if (std::exchange(tracing_, tracing) != tracing)
+        for (const auto& [bus, monitor] : monitors_)
+            tracing ? bus->add_monitor(*monitor) : bus->remove_monitor(*monitor);
+}
+
+void tracer::finish() {
+    for (const processor_view& view : views_)
+        processor_taps_[view.index()].end_step(view.cpu().core().registers());
+    for (trace_file* file : {instructions_, cycles_})
+        if (file != nullptr)
+            file->finish();
+}
+
+void tracer::processor_tap::end_step(const register_set& after) {
+    if (!step_)
+        return;
+    step_->changes = changes_between(before_, after);
+    owner_.instructions_->add(*step_, view_.processor().clock.start_of(view_.state().clock), view_.index());
+    step_.reset();
+}
+
+void tracer::processor_tap::begin_step(const register_set& before, std::optional<unsigned> vector) {
+    end_step(before);
+    const clock_count clock = view_.state().clock;
+    const bus_address address = before.pc & address_mask;
+    if (owner_.instructions_ == nullptr || !owner_.filter_.covers(view_.processor().clock.start_of(clock)) ||
+        !owner_.filter_.takes_instruction(view_, address))
+        return;
+    before_ = before;
+    step_ = {clock,
+             view_.processor().name,
+             address,
+             view_.symbols().name_of(address),
+             vector ? name_of_vector(*vector) : view_.instruction_at(address).value_or(disassembly{"?", 0, false}).text,
+             vector};
+}
+
+void tracer::processor_tap::instruction_begins() {
+    trace_filter& filter = owner_.filter_;
+    if (filter.awaits_symbol()) {
+        const tick now = view_.processor().clock.start_of(view_.state().clock);
+        filter.note_instruction(view_.index(), view_.state().instruction_address & address_mask, now);
+        if (filter.from() == now)
+            owner_.switch_taps(true);
+    }
+    if (owner_.tracing_ || step_)
+        begin_step(view_.cpu().core().registers(), std::nullopt);
+}
+
+void tracer::processor_tap::exception_taken(unsigned vector, std::uint32_t /*handler*/) {
+    begin_step(view_.registers_before_exception(), vector);
+}
+
+void tracer::bus_tap::cycle_ended(const monitored_cycle& cycle) {
+    board& target = view_.target();
+    const bool is_shared = &bus_ == target.shared_bus();
+    if (is_shared && cycle.master <= target.processors().size())
+        return; // it has been seen on that processor's own bus
+    const clock_domain& clock = bus_.clock();
+    if (!owner_.filter_.covers(clock.start_of(cycle.start)))
+        return;
+
+    traced_cycle traced{cycle, view_.processor().name, {}, {}, !bus_.options().has_6800_interface};
+    for (const board::fitted_device& each : target.devices())
+        if (cycle.master != 0 && each.bus == &bus_ && each.master_number == cycle.master)
+            traced.master = each.where.name;
+    bool taken = owner_.filter_.takes_cycle(view_, cycle, nullptr);
+    const board::fitted_device* first = nullptr;
+    for (unsigned byte = 0; byte < cycle.bytes && cycle.fc != function_code::cpu_space; ++byte) {
+        const auto found = view_.find_on_bus(cycle.address + byte, cycle.fc, cycle.dir);
+        if (!found || found.fitted == std::exchange(first, found.fitted))
+            continue;
+        taken = taken || owner_.filter_.takes_cycle(view_, cycle, found.fitted);
+        traced.device += (traced.device.empty() ? "" : "+") + found.where->name;
+        if (taken && traced.name.empty())
+            traced.name = view_.name_in(found, view_.logical_address(cycle) + byte, cycle.dir);
+    }
+    if (cycle.fc == function_code::cpu_space)
+        traced.name = acknowledged_level(cycle.address) == 0
+                          ? "breakpoint"
+                          : fmt::format("level {}", acknowledged_level(cycle.address));
+    if (taken)
+        owner_.cycles_->add(traced, clock.start_of(cycle.start + cycle.clocks),
+                            is_shared ? target.processors().size() : view_.index());
+}
+
+} // namespace vp68k::detail

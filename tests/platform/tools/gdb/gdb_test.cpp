@@ -1,0 +1,327 @@
+#include "support/connection.hpp"
+#include "support/mutation.hpp"
+#include "support/random/random_system.hpp"
+#include "support/tools.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <csignal>
+#include <numeric>
+
+using namespace vp68k::test;
+
+namespace {
+
+const std::string& firmware() {
+    static const std::string program = compile_c(R"(
+        volatile int ticks, total, limit = 3;
+        INTERRUPT_HANDLER void on_level_6(void) { timer_acknowledge(); ++ticks; }
+        INTERRUPT_HANDLER void on_trap_1(void) {}
+        __attribute__((noinline)) int twice(int value) {
+            return 2 * value;
+        }
+        __attribute__((noinline)) void add(int value) {
+            total += twice(value);
+        }
+        int main(void) {
+            console_start();
+            timer_start(300);
+            enable_interrupts();
+            print("running\n");
+            for (int round = 1; round <= limit; ++round)
+                add(round);
+            __asm__ volatile("trap #1");
+            return total;
+        })",
+                                                 {"-O0"});
+    return program;
+}
+
+/// vp68k, waiting for a debugger.
+struct target {
+    explicit target(command arguments)
+        : running{(arguments.insert(arguments.end(), {"--gdb", "0", "--stats", scratch("gdb.json")}),
+                   run_command(arguments))},
+          address{running.await_message("target remote ")} {}
+
+    [[nodiscard]] command gdb(const std::vector<std::string>& commands, const std::string& symbols = firmware()) const {
+        command words{"sh",     "-c",  R"(exec gdb-multiarch "$@" 2>&1)", "-", "-nx",
+                      "-batch", "-ex", "target remote " + address};
+        for (const std::string& each : commands)
+            words.insert(words.end(), {"-ex", each});
+        if (!symbols.empty())
+            words.push_back(symbols);
+        return words;
+    }
+    /// The parts must come in this order.
+    void debug(const std::vector<std::string>& commands, const std::vector<std::string>& parts,
+               const std::string& symbols = firmware()) const {
+        BOOST_TEST(contains_in_order(run(gdb(commands, symbols)).output, parts));
+    }
+    std::string final_statistics() {
+        running.finish();
+        auto figures = nlohmann::json::parse(content_of(scratch("gdb.json")));
+        figures.erase("host_seconds");
+        return figures.dump();
+    }
+
+    process running;
+    std::string address;
+};
+
+std::string packet(std::string_view body) {
+    const auto add = [](unsigned sum, char each) { return sum + static_cast<unsigned char>(each); };
+    return fmt::format("${}#{:02x}", body, std::accumulate(body.begin(), body.end(), 0U, add) % 256);
+}
+
+/// The reply, after any console output.
+std::string ask(connection& link, std::string_view body) {
+    link.send(packet(body));
+    for (;;) {
+        link.receive_through("$");
+        const std::string reply = link.receive_through("#");
+        if (!reply.starts_with('O') || reply == "OK#")
+            return reply.substr(0, reply.size() - 1);
+    }
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(gdb)
+
+BOOST_AUTO_TEST_CASE(breakpoints_steps_and_watchpoints_work_and_change_no_clock) {
+    const finished_run plain = run_in_both_modes({firmware()});
+    for (const char* mode : {"at", "lt"}) {
+        target board{{firmware(), "--mode", mode}};
+        board.debug(
+            {"stepi",        "monitor clocks", "break twice", "continue", "backtrace",        "finish",   "delete",
+             "watch total",  "continue",       "continue",    "delete",   "rwatch limit",     "continue", "delete",
+             "awatch total", "continue",       "delete",      "next",     "hbreak on_trap_1", "continue", "continue"},
+            {"_start ()", "clock 52, 1 instructions", "Breakpoint 1, twice (value=1)", "in add (value=1)", "in main ()",
+             "Value returned is $1 = 2", "Old value = 0\nNew value = 2", "New value = 6",
+             "read watchpoint 3: limit\n\nValue = 3", "access (read/write) watchpoint 4: total", "on_trap_1 ()",
+             "exited with code 014"});
+        BOOST_TEST(board.final_statistics() == plain.statistics);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(registers_and_memory_are_read_and_written) {
+    target board{{firmware(), "--mode", "lt"}};
+    board.debug({"info registers sp ps ssp", "tbreak add", "continue", "set var limit = 1", "set $d7 = 0x12345678",
+                 "print/x $d7", "x/1xb 0x800000", "print twice(21)", "tbreak twice", "continue", "return 50",
+                 "continue"},
+                {"sp             0x200000", "[ I=7 S ]", "ssp            0x200000", "$1 = 0x12345678",
+                 "Cannot access memory at address 0x800000", "$2 = 42", "exited with code 062"});
+    BOOST_TEST(board.running.finish().status == 50);
+}
+
+BOOST_AUTO_TEST_CASE(the_description_serves_without_a_program_file_and_patched_code_runs_at_once) {
+    target board{{make_rom("moveq #1,d0; moveq #2,d0; move.w d0,EXIT")}};
+    board.debug({"print/x $pc", "stepi", "set {short}0x402 = 0x7009", "x/i $pc", "continue"},
+                {"$1 = 0x400", "moveq #9,%d0", "exited with code 011"}, "");
+}
+
+BOOST_AUTO_TEST_CASE(a_debugger_without_a_file_gets_the_programs_and_no_other) {
+    target board{{firmware()}};
+    board.debug({"remote get /etc/hostname " + scratch("stolen"), "break twice", "continue", "kill"},
+                {"No such file", "Breakpoint 1, twice (value=1)"}, "");
+}
+
+BOOST_AUTO_TEST_CASE(looking_at_a_chip_has_no_side_effect_and_monitor_decodes_it) {
+    target board{{firmware()}};
+    board.debug({"break on_level_6", "continue", "x/1xb 0xFEFF23", "x/1xb 0xFEFF25", "monitor device timer",
+                 "monitor device console", "monitor device pia_low", "monitor device tiemr", "monitor map",
+                 "monitor nonsense", "kill"},
+                {"0x81", "STATUS    $81    IRQ I1", "CR1       $42    continuous interrupts counts-E",
+                 "LATCH1    $012B", "9600 baud, 8N1", "selects DDRA", "did you mean \"timer\"?",
+                 "$FEFF21-$FEFF2F  timer", "monitor clocks", "killed"});
+    BOOST_TEST(board.running.finish().status == 0);
+}
+
+BOOST_AUTO_TEST_CASE(load_fills_blank_rom_and_monitor_reset_starts_again) {
+    target board{{"--mode", "lt"}};
+    board.debug({"load", "break add", "continue", "continue", "monitor reset", "maintenance flush register-cache",
+                 "print $pc", "stepi", "monitor device timer", "continue", "delete", "continue"},
+                {"Loading section .vectors", "add (value=1)", "add (value=2)", "<_start>", "CR1       $01",
+                 "add (value=1)", "exited with code 014"});
+}
+
+BOOST_AUTO_TEST_CASE(it_stops_on_the_exception_that_it_is_told_to) {
+    target board{{firmware()}};
+    board.debug(
+        {"monitor catch 33", "continue", "x/i $pc", "stepi", "monitor uncatch", "continue"},
+        {"stopping on exception 33, TRAP #1", "TRAP #1 (vector 33) at clock", "trap #1", "on_trap_1 ()", "exited"});
+}
+
+BOOST_AUTO_TEST_CASE(a_crash_stops_at_its_instruction_and_a_dead_machine_can_be_revived) {
+    const std::string program =
+        compile_c("void poke(volatile int* at) {\n*at = 1;\n}\nint main(void) { poke((int*)0x100001); return 0; }",
+                  {"-O0"}, "bad");
+    target crashing{{program}};
+    crashing.debug(
+        {"continue", "backtrace", "continue"},
+        {"an odd address", "SIGBUS", "poke (at=0x100001) at", "bad.c:2", "in main ()", "exited with code 0143"},
+        program);
+
+    target halting{{make_rom("movea.w #1,sp; illegal; move.w #5,EXIT")}};
+    halting.debug({"continue", "print/x $pc", "set $pc = 0x406", "continue"},
+                  {"double bus fault", "$1 = 0x404", "exited with code 05"}, "");
+    target stopping{{make_rom("stop #0x2700")}};
+    stopping.debug({"continue", "continue"}, {"nothing to wake it", "exited with code 0176"}, "");
+}
+
+BOOST_AUTO_TEST_CASE(monitor_reset_revives_a_machine_that_has_halted_stopped_or_hung) {
+    for (const std::string crash : {"movea.w #1,sp; illegal", "stop #0x2700", "tst.w 0x800000"}) {
+        target board{with({make_rom("addq.w #1,RAM; cmpi.w #2,RAM; beq.s 1f; " + crash + "; 1: move.w #6,EXIT")},
+                          {"bus.unmapped=hang"})};
+        board.debug({"continue", "monitor reset", "maintenance flush register-cache", "continue"},
+                    {"SIGABRT", "exited with code 06"}, "");
+    }
+}
+
+BOOST_AUTO_TEST_CASE(monitor_backtrace_crosses_an_interrupt) {
+    target board{{firmware()}};
+    board.debug({"break on_level_6", "continue", "monitor backtrace", "kill"},
+                {"on_level_6+", "left for the level 6 interrupt", "main+", "_start+"});
+}
+
+BOOST_AUTO_TEST_CASE(ctrl_c_stops_it_and_a_debugger_can_detach_and_another_attach) {
+    for (const std::string loop : {"", "wait_for_interrupt();"}) {
+        const std::string program = compile_c(fmt::format(R"(volatile int go_on = 1;
+            INTERRUPT_HANDLER void on_level_6(void) {{ timer_acknowledge(); }}
+            int main(void) {{ console_start(); timer_start(60000); print("running\n"); while (go_on) {{ {} }} return 9; }})",
+                                                          loop),
+                                              {}, "loop");
+        target board{{program, "--mode", "lt"}};
+        process first{board.gdb({"continue", "detach"}, program)};
+        board.running.await_output("running");
+        first.send_signal(SIGINT);
+        BOOST_TEST(contains_in_order(first.finish().output, {"received signal SIGINT", "detached"}));
+        board.debug({"set var go_on = 0", "continue"}, {"exited with code 011"}, program);
+        BOOST_TEST(board.running.finish().status == 9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(each_processor_is_a_thread) {
+    const std::string program = built("examples/two_processors.elf");
+    const command both{program, program + ":second", "--board", example_board("two_processors")};
+    const finished_run plain = run_in_both_modes(both);
+    target board{both};
+    board.debug({"break main", "continue", "info threads", "continue", "thread 2", "stepi", "delete",
+                 "watch *(short*)0x200002", "continue", "monitor clocks", "delete", "continue"},
+                {"Thread 2 \"second\" hit Breakpoint 1, main", "Thread 1 \"cpu\"",
+                 "Thread 1 \"cpu\" hit Breakpoint 1, main", "New value = 1", "second: clock", "exited normally"},
+                program);
+    BOOST_TEST(board.final_statistics() == plain.statistics);
+}
+
+BOOST_AUTO_TEST_CASE(stepping_and_watching_change_nothing_on_random_boards) {
+    for (unsigned seed = 1; seed <= 20; ++seed) {
+        command arguments = random_system{seed}.arguments();
+        const finished_run plain = run_in_both_modes(arguments);
+        arguments.insert(arguments.end(), {"--mode", "lt"});
+        target board{arguments};
+        {
+            connection link{board.address};
+            BOOST_TEST(ask(link, "Z4,1f0000,4") == "OK");
+            for (int step = 0; step < 600 && ask(link, step % 3 == 0 ? "vCont;c" : "vCont;s:1").starts_with('T');
+                 ++step)
+                ask(link, "mfeff00,50");
+        }
+        BOOST_TEST(board.final_statistics() == plain.statistics, "seed " << seed);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(malformed_packets_do_no_harm) {
+    target board{{firmware()}};
+    {
+        connection link{board.address};
+        link.send("noise$g#00");
+        link.receive_through("-");
+        link.send("$" + std::string(100'000, 'm') + "$m0");
+        for (const char* bad :
+             {"m", "m0", "mzz,4", "m0,fffffffff", "M100000,2:1", "M100000,1:zz", "X100000,9:a", "p14", "P0=1", "G00",
+              "Z2,0,0", "Z0", "Hg9", "T2", "vCont;x", "vCont;s:7", "vCont;", "qXfer:features:read:target.xml:fffff,1"})
+            BOOST_TEST(ask(link, bad) == "E01", bad);
+        for (const char* unknown : {"", "Z9,0,0", "qNothing", "\xFF"})
+            BOOST_TEST(ask(link, unknown) == "", unknown);
+        BOOST_TEST(ask(link, "m0,ffffffff").size() == 0x4000U);
+
+        std::mt19937 random{68};
+        const std::array good{"m400,10", "p11", "qXfer:threads:read::0,20", "z2,100000,4", "Hg1", "qRcmd,6d6170", "T1"};
+        for (unsigned round = 0; round < 2000; ++round) {
+            const std::string body = mutated(good.at(round % good.size()), random);
+            if (!body.empty() && body.find_first_of("cCsSkDGPMXZv}") != 0 &&
+                body.find_first_of("$#") == std::string::npos)
+                ask(link, body);
+        }
+    }
+    BOOST_TEST(board.final_statistics() == run_in_both_modes({firmware()}).statistics);
+}
+
+BOOST_AUTO_TEST_CASE(packets_get_the_replies_that_the_protocols_manual_gives) {
+    target board{{make_rom("nop; nop; nop; nop; nop; bra.s .")}};
+    connection link{board.address};
+    for (const auto& [question, answer] :
+         std::vector<std::pair<std::string, std::string>>{{"s404", "T05thread:1;"},
+                                                          {"p11", "00000406"},
+                                                          {"S05;400", "T05thread:1;"},
+                                                          {"p11", "00000402"},
+                                                          {"Z0,404,2", "OK"},
+                                                          {"Z1,404,2", "OK"},
+                                                          {"Z1,408,2", "OK"},
+                                                          {"z1,404,2", "OK"},
+                                                          {"c400", "T05thread:1;"},
+                                                          {"p11", "00000404"},
+                                                          {"sxyz", "E01"},
+                                                          {"vCont;continue", "E01"},
+                                                          {"Hx1", "E01"},
+                                                          {"qfThreadInfo", "m1"},
+                                                          {"qsThreadInfo", "l"},
+                                                          {"qSupportedLater", ""},
+                                                          {"qAttachedToo", ""},
+                                                          {"vMustReplyEmpty", ""},
+                                                          {"qXfer:features:read:other.xml:0,9", "E00"},
+                                                          {"qXfer:features:read:target.xml:0", "E00"},
+                                                          {"qXfer:auxv:read::0,9", ""},
+                                                          {"vFile:unlink:61", ""},
+                                                          {"vFile:close:7", "F-1,9"}})
+        BOOST_TEST(ask(link, question) == answer, question);
+    BOOST_TEST(contains(ask(link, "qSupported:multiprocess+;swbreak+;hwbreak+"), "swbreak+;hwbreak+"));
+    BOOST_TEST(ask(link, "c400") == "T05thread:1;swbreak:;");
+    BOOST_TEST(ask(link, "c") == "T05thread:1;hwbreak:;");
+    link.send(packet("c"));
+    link.receive_through("+");
+    board.running.send_signal(SIGTERM);
+    BOOST_TEST(link.receive_through("$X0f#") == "$X0f#");
+}
+
+BOOST_AUTO_TEST_CASE(the_thread_to_resume_is_chosen_apart_from_the_one_to_read) {
+    const std::string program = built("examples/two_processors.elf");
+    target board{{program, program + ":second", "--board", example_board("two_processors")}};
+    connection link{board.address};
+    BOOST_TEST((ask(link, "Hg1") == "OK" && ask(link, "Hc2") == "OK" && ask(link, "qC") == "QC1"));
+    BOOST_TEST(ask(link, "s") == "T05thread:2;");
+}
+
+BOOST_AUTO_TEST_CASE(it_listens_on_loopback_refuses_a_taken_port_and_ends_on_a_signal) {
+    target board{{firmware()}};
+    BOOST_TEST(board.address.starts_with("127.0.0.1:"));
+    const std::string port = board.address.substr(10);
+    BOOST_TEST(contains(content_of("/proc/net/tcp"), fmt::format("0100007F:{:04X}", std::stoul(port))));
+    BOOST_TEST(contains(run(run_command({firmware(), "--gdb", port})).errors, "cannot listen on port"));
+    board.running.send_signal(SIGTERM);
+    BOOST_TEST(board.running.finish().status == -SIGTERM);
+}
+
+BOOST_AUTO_TEST_CASE(a_68010_shows_its_control_registers_and_its_addresses_are_logical) {
+    const std::string program = built("sw/paging.elf");
+    const std::string board = VP68K_SOURCE_DIR "/sw/paging/board.toml";
+    target{{program, "--board", board, "--mode", "lt"}}.debug(
+        {"break strike_multiples", "continue", "delete", "set $dfc = 3", "watch *(char*)0x400006", "continue",
+         "info registers vbr dfc", "show architecture", "x/8xb 0x400000", "kill"},
+        {"New value = 1", "vbr ", "dfc            0x3", "m68k:68010", "0x00\t0x00\t0x01\t0x00\t0x01\t0x00"}, program);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
