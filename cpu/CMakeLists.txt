@@ -7,7 +7,9 @@ vp68k_library(cpu
     src/interpreter/handlers/dispatch.cpp
     src/interpreter/handlers/threaded_interpreter.cpp
     src/interpreter/idle_loop.cpp
+    src/interpreter/instruction_probes.cpp
     src/interpreter/interrupt_input.cpp
+    src/interpreter/loop_pass.cpp
     src/isa/disassembler.cpp
     src/isa/instruction.cpp
     src/isa/semantics/arithmetic.cpp
@@ -24,11 +26,13 @@ vp68k_library(cpu
     src/m68010/long_frame.cpp
     src/m68010/loop_mode.cpp
     src/tlm/bus_control.cpp
-    src/tlm/decoupling.cpp
-    src/tlm/direct_memory_grants.cpp
+    src/tlm/bus_interface.cpp
+    src/tlm/grant_holder.cpp
     src/tlm/m68000.cpp
-    src/tlm/own_bus.cpp
-    src/tlm/transactions.cpp)
+    src/tlm/observer_list.cpp
+    src/tlm/quantum_keeper.cpp
+    src/tlm/speculation.cpp
+    src/tlm/transactor.cpp)
 target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
 # Packing neighbouring counters into vector registers makes their next scalar load wait.
 target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)

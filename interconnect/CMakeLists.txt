@@ -3,7 +3,7 @@ vp68k_library(interconnect
     src/arbitration/master_port.cpp
     src/decoding/address_decoder.cpp
     src/decoding/address_map.cpp
-    src/grants/bus_shortcut.cpp
+    src/grants/grant_issuer.cpp
     src/grants/local_event_queue.cpp
     src/protocol/cycle_runner.cpp
     src/protocol/payload_pool.cpp
@@ -22,6 +22,6 @@ vp68k_library(interconnect
     src/transactors/tlm_to_pins.cpp)
 target_link_libraries(vp68k_interconnect PUBLIC vp68k::systemc PRIVATE fmt::fmt)
 # GCC guesses that a call goes to the one override that it can see, which is never so in the path of a bus cycle.
-set_source_files_properties(src/arbitration/bus_arbiter.cpp src/grants/bus_shortcut.cpp src/protocol/system_bus.cpp PROPERTIES
+set_source_files_properties(src/arbitration/bus_arbiter.cpp src/protocol/system_bus.cpp PROPERTIES
     COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-devirtualize-speculatively>)
 vp68k_precompile(vp68k_interconnect)

@@ -3,13 +3,13 @@ find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
 set(VP68K_REFERENCE_DATA ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
     "A folder that holds single-step/ and bus-traces/; the tests that need them skip without it")
 
-add_library(vp68k_host_tools STATIC support/process.cpp)
+add_library(vp68k_host_tools STATIC support/connection.cpp support/process.cpp)
 target_include_directories(vp68k_host_tools PUBLIC .)
 target_link_libraries(vp68k_host_tools PUBLIC fmt::fmt nlohmann_json::nlohmann_json vp68k_warnings)
 target_compile_definitions(vp68k_host_tools PUBLIC
     VP68K_BUILD_DIR="${PROJECT_BINARY_DIR}" VP68K_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_library(vp68k_test_support OBJECT support/connection.cpp support/main.cpp support/manual.cpp support/tools.cpp)
+add_library(vp68k_test_support OBJECT support/main.cpp support/manual.cpp support/tools.cpp)
 target_compile_options(vp68k_test_support PRIVATE -O0)
 string(JOIN " " firmware_arguments ${VP68K_M68K_GCC} -g ${VP68K_DEBIAN_FLAGS} ${VP68K_DEBIAN_LINK_FLAGS})
 target_compile_definitions(vp68k_test_support PRIVATE VP68K_FIRMWARE_ARGUMENTS="${firmware_arguments}"

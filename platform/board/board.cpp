@@ -2,7 +2,6 @@
 
 #include "board_builder.hpp"
 
-#include <vp68k/peripherals/chip.hpp>
 #include <vp68k/platform/input_error.hpp>
 
 #include <boost/crc.hpp>
@@ -15,6 +14,8 @@ namespace vp68k {
 board::board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode, protocol_checks checks)
     : sc_module{name}, nets_{std::make_unique<detail::netlist>()} {
     detail::board_builder{*this, description, mode, checks}.build();
+    for (std::size_t index = 1; index < processors_.size(); ++index)
+        processors_[index].cpu->join_peers(cpu());
     SC_METHOD(pause_processors);
     sensitive << exited_;
     dont_initialize();
@@ -28,7 +29,6 @@ std::vector<board::tapped_wire> board::tap(std::string_view pins, const setting&
 
 std::vector<board::named_wire> board::tap_all() {
     std::vector<named_wire> wires;
-    all_pins_are_tapped_ = true;
     for (const auto& each : segments_)
         each->wire_processor(*nets_);
     for (const processor& each : processors_)
@@ -105,11 +105,6 @@ void board::before_end_of_elaboration() {
     for (const auto& segment : segments_)
         segment->connect(*nets_);
     nets_->connect();
-    for (const fitted_device& each : devices_)
-        if (auto* model = dynamic_cast<chip*>(each.model.get());
-            model != nullptr && requests_are_unwatched_ && !all_pins_are_tapped_ && each.where.may_be_early &&
-            nets_->drives_only_requests(each.where.name, each.bus->interrupts))
-            model->join(each.bus->interrupts.alarms());
 }
 
 void board::exit(std::uint16_t status, detail::bus_segment& from) {

@@ -54,10 +54,10 @@ void check_top_keys(const setting& description) {
 }
 
 /// No decoder can look at address lines that the processor lacks.
-void fit_to_model(const setting& entry, const cpu_model& model, region& where) {
+void fit_to_model(const setting& entry, const cpu_model& model, const bus_widths& bus, region& where) {
     where.base &= model.address_lines();
     where.ignored_lines &= model.address_lines();
-    if (where.last() > model.address_lines() && model.address_lines() != address_mask)
+    if (where.last() > model.address_lines() && model.address_lines() != bus.last_address())
         entry.refuse(fmt::format("{} ends beyond ${:06X}, the last address of a {}; make it smaller",
                                  where.description(), model.address_lines(), model.name));
     if (const setting* ending = entry.find("termination");
@@ -231,11 +231,7 @@ void board_builder::fit(const setting& entry) {
         where.base &= ~1U; // an odd one names the low byte of the first register
     }
     where.timing = storage != nullptr ? target_timing::immediate : target_timing::synchronised;
-    where.may_skip_reads = entry.find("plugin") == nullptr;
-    // A DMA controller and an MMU have processes and tables that go by the kernel's time.
-    where.may_be_early = where.may_skip_reads && dynamic_cast<chip*>(made.model.get()) != nullptr &&
-                         master_number == 0 && made.model.get() != segment.mmu();
-    fit_to_model(entry, segment.model(), where);
+    fit_to_model(entry, segment.model(), segment.bus().widths(), where);
 
     board::fitted_device& device = board_.devices_.emplace_back(board::fitted_device{
         std::string{type.name}, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
@@ -246,7 +242,7 @@ void board_builder::fit(const setting& entry) {
     } catch (const map_error& error) {
         const cpu_model& model = segment.model();
         refuse_place(entry, error,
-                     model.address_lines() == address_mask
+                     model.address_lines() == segment.bus().widths().last_address()
                          ? ""
                          : fmt::format(" (a {} has {} address lines)", model.name, model.address_bits));
     }

@@ -17,7 +17,7 @@ const setting* last_given(const std::vector<const setting*>& tables, std::string
 }
 
 bus_options read_bus_options(const std::vector<const setting*>& tables, const cpu_model& model) {
-    bus_options options{.has_6800_interface = model.has_6800_interface};
+    bus_options options{.has_6800_interface = model.has_6800_interface, .widths = {.data_bits = model.data_bits}};
     if (const setting* unmapped = last_given(tables, "unmapped"))
         options.unmapped = static_cast<unmapped_policy>(unmapped->as_choice({"berr", "hang", "open"}));
     if (const setting* timeout = last_given(tables, "timeout"))
@@ -129,9 +129,10 @@ std::string bus_segment::describe(const protocol_checker::request& faulty) const
     const std::string text =
         fmt::format(R"(at ${:06X}, from "{}")", faulty.address, is_guest ? masters_[faulty.master - 1].name : name_);
     if (master != nullptr)
-        return fmt::format("{} at PC ${:06X}", text, master->core().state().instruction_address & address_mask);
+        return fmt::format("{} at PC ${:06X}", text,
+                           master->core().state().instruction_address & bus_.widths().last_address());
     return cpu_ ? fmt::format(R"({}, with "{}" at PC ${:06X})", text, name_,
-                              cpu_->core().state().instruction_address & address_mask)
+                              cpu_->core().state().instruction_address & bus_.widths().last_address())
                 : text;
 }
 
@@ -174,8 +175,8 @@ void bus_segment::select_by_ack(initiator_socket& channel, bus_address address) 
 
 master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& processor_keys) {
     master_port& port = shared.add_port(processor_keys, clock_, cpu_.get());
-    fallback_region_ =
-        map(port.socket, {.name = shared.name_, .size = address_space_size, .layer = region_layer::fallback});
+    fallback_region_ = map(
+        port.socket, {.name = shared.name_, .size = bus_.widths().address_count(), .layer = region_layer::fallback});
     return port;
 }
 

@@ -117,9 +117,9 @@ made_model make_disk(const model_context& context) {
     constexpr double usual_latency = 100e-6;
     const setting* latency = context.keys.find("latency");
     const bool is_narrow = context.keys.find("width") != nullptr ? choice_of(context, "width", {"8", "16"}) == 0
-                                                                 : own(context).segment.model().data_bits == 8;
+                                                                 : own(context).segment.bus().widths().data_bits == 8;
     // Registers of 16 bits cannot be closer than a word.
-    const unsigned stride = is_narrow ? 1 : std::max(number_or(context, "stride", 2, address_space_size / 32), 2U);
+    const unsigned stride = is_narrow ? 1 : std::max(number_or(context, "stride", 2, widest_address_space / 32), 2U);
     if (!std::has_single_bit(stride))
         context.keys.require("stride", "").refuse_value("give a power of two");
     made_model made = make<ata_disk>(
@@ -134,7 +134,8 @@ made_model make_switches(const model_context& context) {
 }
 
 made_model make_control(const model_context& context) {
-    return make<control_device>(context, context.clock, own(context).on_exit, own(context).segment.model().data_bits);
+    return make<control_device>(context, context.clock, own(context).on_exit,
+                                own(context).segment.bus().widths().data_bits);
 }
 
 made_model make_latch(const model_context& context) {

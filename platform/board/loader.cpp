@@ -101,7 +101,7 @@ private:
             if (distance % only.where.stride == 0 && distance / only.where.stride < only.storage->size())
                 cells_.push_back({&only, distance / only.where.stride});
         }
-        const auto own = static_cast<bus_address>(std::min<std::uint64_t>(address, address_space_size));
+        const auto own = static_cast<bus_address>(std::min<std::uint64_t>(address, widest_address_space));
         for (const bool overlays : {false, true}) {
             for (const bus_view& bus : buses_)
                 for (const address_map::entry* where : bus.map->near(own))

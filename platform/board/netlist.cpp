@@ -62,11 +62,6 @@ wire& netlist::wire_of(node& pin) {
 }
 
 void netlist::join(node& one, node& other) {
-    one.is_shared = other.is_shared = true;
-    join_nets(one, other);
-}
-
-void netlist::join_nets(node& one, node& other) {
     one.wired = other.wired = true;
     if (&root_of(one) != &root_of(other))
         root_of(one).joined_to = &root_of(other);
@@ -128,7 +123,7 @@ void netlist::add_interrupt(const std::string& device, std::string_view pins, in
     for (auto& [name, each] : modules_.at(device)) {
         if (name.starts_with(pins)) {
             line = line != nullptr ? line : each;
-            join_nets(*each, *line);
+            join(*each, *line);
         }
     }
     requests_.push_back({line, &interrupts, {source.level, source.vector_region, device}});
@@ -156,17 +151,6 @@ bool netlist::is_driven(const std::string& device, std::string_view name) {
     });
 }
 
-bool netlist::drives_only_requests(const std::string& device, const interrupt_encoder& interrupts) {
-    return std::ranges::all_of(modules_.at(device), [&](const auto& named) {
-        node& own = *named.second;
-        if (!own.wired || dynamic_cast<output_pin*>(own.terminal) == nullptr)
-            return true;
-        const auto is_its = [&](const request& each) { return &root_of(*each.line) == &root_of(own); };
-        const auto found = std::ranges::find_if(requests_, is_its);
-        return !own.is_shared && std::ranges::count_if(requests_, is_its) == 1 && found->interrupts == &interrupts;
-    });
-}
-
 std::vector<board::tapped_wire> netlist::tap(std::string_view pins, const setting& asked_by) {
     const std::size_t dot = pins.find('.');
     if (dot == std::string_view::npos)
@@ -174,7 +158,6 @@ std::vector<board::tapped_wire> netlist::tap(std::string_view pins, const settin
     std::vector<board::tapped_wire> wires;
     for (node* each : pins_named(pins.substr(0, dot), pins.substr(dot + 1), asked_by)) {
         const bool was_low = !each->wired && each->terminal != nullptr && !each->terminal->level_if_unconnected();
-        each->is_shared = true;
         wires.push_back({&wire_of(*each), was_low});
     }
     return wires;

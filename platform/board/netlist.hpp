@@ -36,9 +36,6 @@ public:
     /// Whether any other pin on its wire can pull it low.
     [[nodiscard]] bool is_driven(const std::string& device, std::string_view name);
 
-    /// Whether all the wires that the device can drive lead to that encoder, and to nothing else.
-    [[nodiscard]] bool drives_only_requests(const std::string& device, const interrupt_encoder& interrupts);
-
     /// The wires of `DEVICE.PIN` or `DEVICE.PORT`, which are made if need be. Call it after all that joins wires.
     std::vector<board::tapped_wire> tap(std::string_view pins, const setting& asked_by);
 
@@ -53,7 +50,6 @@ private:
         node* joined_to = nullptr;
         bool wired = false;
         bool tied_low = false;
-        bool is_shared = false; ///< wired to more than the other pins of one request, or tapped
         std::unique_ptr<wire> line = {};
     };
     struct request {
@@ -67,7 +63,6 @@ private:
     static node& root_of(node& start);
     static wire& wire_of(node& pin);
     static void join(node& one, node& other);
-    static void join_nets(node& one, node& other);
     /// One pin, or the eight of a port if `name` is such as `pa`.
     std::vector<node*> pins_named(std::string_view device, std::string_view name, const setting& asked_by);
 

@@ -90,7 +90,7 @@ void copy_image(const image& file, std::span<std::uint8_t> memory, bus_address b
     for (const image::chunk& part : file.chunks) {
         std::uint64_t address = file.address_of(part, base);
         if (address - base >= memory.size())
-            address &= address_mask;
+            address %= widest_address_space;
         for (const std::uint8_t byte : file.bytes_of(part)) {
             if (address - base >= memory.size())
                 throw input_error{
@@ -151,7 +151,7 @@ image parse_image(const image_source& source, std::string_view content) {
         throw input_error{source.path, "this file holds its own addresses; give it with no @ADDRESS"};
     if (result.format == image_format::raw && source.is_swapped && content.size() % 2 != 0)
         throw input_error{source.path, "a dump of words has an even size, and this has not; check that it is whole"};
-    if (result.format == image_format::raw && content.size() > address_space_size)
+    if (result.format == image_format::raw && content.size() > widest_address_space)
         throw input_error{
             source.path,
             "this raw image is larger than the 16 MiB that a 68000 can address; check that it is the right file"};

@@ -29,9 +29,9 @@ void mode_switcher::switch_now() {
 void mode_switcher::attend() {
     while (!waiting_.empty() && waiting_.front().second.time <= current_tick())
         switch_now();
-    const bool awaits_place = !waiting_.empty() && !waiting_.front().second.addresses.empty();
     for (lookout& each : lookouts_)
-        each.view.cpu().observe(each, awaits_place ? observed::exceptions_and_instructions : observed::nothing);
+        each.view.cpu().observe_instructions_at(
+            each, (waiting_.empty() ? trigger{} : waiting_.front().second).breakpoints(each.view.index()));
 }
 
 /// A switch that lies ahead must not keep a board going that has nothing left to do.
@@ -42,7 +42,7 @@ tick mode_switcher::due() const {
 
 void mode_switcher::lookout::instruction_begins() {
     if (owner.waiting_.empty() ||
-        !owner.waiting_.front().second.is_at(view.index(), view.state().instruction_address & address_mask))
+        !owner.waiting_.front().second.is_at(view.index(), view.state().instruction_address & view.address_mask()))
         return;
     owner.switch_now();
     owner.attend();

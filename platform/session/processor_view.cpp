@@ -29,7 +29,8 @@ std::vector<const image*> images_for(board& target, const board::processor& view
 } // namespace
 
 processor_view::processor_view(board& target, std::size_t index, std::span<const image> images)
-    : board_{target}, index_{index}, symbols_{images_for(target, processor(), images)} {
+    : board_{target}, index_{index}, state_{cpu().core().state()},
+      symbols_{images_for(target, processor(), images), processor().bus->widths()} {
     for (const image* file : images_for(target, processor(), images)) {
         has_eprom_pair_ = has_eprom_pair_ || file->source.lane != byte_lane::both;
         has_swapped_image_ = has_swapped_image_ || file->source.is_swapped;
@@ -75,13 +76,14 @@ processor_view::place processor_view::find(bus_address address, function_code fc
 }
 
 processor_view::place processor_view::find_on_bus(bus_address address, function_code fc, direction dir) const {
-    const address_map::entry* where = processor().bus->regions().find(address & address_mask, fc, dir);
+    const address_map::entry* where = processor().bus->regions().find(address & address_mask(), fc, dir);
     const bool is_shared = where != nullptr && where->layer == region_layer::fallback;
     if (is_shared)
-        where = board_.shared_bus()->regions().find(address & address_mask, fc, dir);
+        where = board_.shared_bus()->regions().find(address & address_mask(), fc, dir);
     const auto& owners = owners_[is_shared ? 1 : 0];
-    return where != nullptr && where->index < owners.size() ? place{owners[where->index], where, address & address_mask}
-                                                            : place{};
+    return where != nullptr && where->index < owners.size()
+               ? place{owners[where->index], where, address & address_mask()}
+               : place{};
 }
 
 function_code processor_view::program_space() const {
@@ -134,7 +136,7 @@ std::optional<disassembly> processor_view::instruction_at(bus_address address) c
     const function_code fc = find(address, program_space()) ? program_space() : likely_space(address);
     const std::vector<std::uint8_t> code = peek(address, longest_instruction, fc);
     return code.size() < 2 ? std::nullopt
-                           : std::optional{disassemble(code, address & address_mask, model().instructions)};
+                           : std::optional{disassemble(code, address & address_mask(), model().instructions)};
 }
 
 std::string processor_view::describe_code(bus_address address) const {

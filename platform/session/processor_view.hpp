@@ -33,7 +33,9 @@ public:
     [[nodiscard]] const board::processor& processor() const { return board_.processors()[index_]; }
     [[nodiscard]] m68000& cpu() const { return *processor().cpu; }
     [[nodiscard]] const cpu_model& model() const { return cpu().model(); }
-    [[nodiscard]] const core_state& state() const { return cpu().core().state(); }
+    [[nodiscard]] const core_state& state() const { return state_; }
+    /// The address lines of its bus.
+    [[nodiscard]] bus_address address_mask() const { return symbols_.address_mask(); }
     [[nodiscard]] const debug_info& symbols() const { return symbols_; }
     [[nodiscard]] bool has_eprom_pair() const { return has_eprom_pair_; }
     [[nodiscard]] bool has_swapped_image() const { return has_swapped_image_; }
@@ -73,6 +75,7 @@ private:
 
     board& board_;
     std::size_t index_;
+    const core_state& state_;
     debug_info symbols_;
     bool has_eprom_pair_ = false;
     bool has_swapped_image_ = false;

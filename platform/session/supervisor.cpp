@@ -40,8 +40,6 @@ supervisor::supervisor(const sc_core::sc_module_name& name, board& target, run_l
     SC_METHOD(notice_rest);
     for (const board::processor& each : board_.processors()) {
         each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
-        if (limits_.adaptive_polling)
-            each.cpu->set_run_ahead(most_clocks_between_looks);
         sensitive << each.cpu->came_to_rest();
     }
     dont_initialize();
@@ -52,7 +50,8 @@ supervisor::~supervisor() = default;
 
 run_result supervisor::run() {
     for (const board::processor& each : board_.processors())
-        each.cpu->assume_single_start();
+        each.cpu->assume_single_start(limits_.adaptive_polling ? most_clocks_between_looks
+                                                               : fewest_clocks_between_looks);
     try {
         sc_core::sc_start();
     } catch (...) {

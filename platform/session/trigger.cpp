@@ -34,7 +34,7 @@ trigger read_trigger(const std::string& text, const processor_views& views, std:
     }
     // A bare decimal is more likely a time without its unit.
     const auto address = text.find_first_of("$xX") != std::string::npos ? parse_number(text) : std::nullopt;
-    if (!address || *address > address_mask)
+    if (!address || *address >= widest_address_space)
         throw input_error{option,
                           in_quotes(text) + " is neither a time nor a place; give such as 5ms, 1000clk, main or 0x400"};
     made.addresses.assign(views.size(), static_cast<bus_address>(*address));

@@ -12,6 +12,11 @@ struct trigger {
     [[nodiscard]] bool is_at(std::size_t processor, bus_address address) const {
         return !addresses.empty() && addresses[processor] == address;
     }
+    /// For m68000::observe_instructions_at().
+    [[nodiscard]] std::vector<bus_address> breakpoints(std::size_t processor) const {
+        const auto own = addresses.empty() ? std::nullopt : addresses[processor];
+        return own ? std::vector{*own} : std::vector<bus_address>{};
+    }
 };
 
 // These throw input_error, for that option.

@@ -1,5 +1,6 @@
 // vp68k-bench: the speed of both modes, as a ratio to QEMU's in the same run. docs/performance.md has the method.
 
+#include "boards_and_tools.hpp"
 #include "support/process.hpp"
 
 #include <fmt/format.h>
@@ -125,27 +126,6 @@ void print_results(const std::array<comparison, workloads.size()>& results) {
     fmt::print("Peak memory: {:.1f} MB\n", static_cast<double>(peak_kib) * 1024 / 1e6);
 }
 
-/// The table's two runs lie seconds apart, and a slow spell of the machine on one of them can halve their ratio.
-void print_cost_of_interrupts(const measurement& without, const measurement& with) {
-    const auto seconds_of = [](const workload& work) {
-        command words = our_command(work, program(work, "long"), "lt");
-        words.insert(words.end(), {"--until", "1000000000clk"});
-        const finished_process result = run(words);
-        if (result.status != 124)
-            throw std::runtime_error{fmt::format("{} did not reach its limit: {}", work.title, result.errors)};
-        return result.seconds;
-    };
-    const double instructions = with.instructions / with.clocks / (without.instructions / without.clocks);
-    std::array<double, 41> ratios{};
-    for (double& each : ratios) {
-        const double plain = seconds_of(workloads.front());
-        each = instructions * plain / seconds_of(workloads.back());
-    }
-    std::ranges::sort(ratios);
-    fmt::print("LT with interrupts, against none: {:.2f} (quartiles {:.2f} and {:.2f})\n", ratios[ratios.size() / 2],
-               ratios[ratios.size() / 4], ratios[3 * ratios.size() / 4]);
-}
-
 measurement best_of(int runs, const command& words) {
     measurement best;
     for (int pass = 0; pass < runs; ++pass) {
@@ -183,56 +163,18 @@ void print_costs_of_driving() {
     }
 }
 
-/// How many times longer a clock takes in LT with each tool than without. Each runs for about half a second.
-void print_costs_of_tools() {
-    struct tool {
-        command options;
-        double clocks;
-    };
-    const std::string nowhere = "/dev/null";
-    const std::vector<tool> tools{
-        {{}, 1e9},
-        {{"--stats", nowhere}, 1e9},
-        {{"--profile", "--stats", nowhere}, 2e8},
-        {{"--report", nowhere}, 2e8},
-        {{"--callgrind", nowhere}, 2e8},
-        {{"--chrome-trace", nowhere}, 1e9},
-        {{"--trace-insn", nowhere}, 1e7},
-        {{"--trace-bus", nowhere}, 1e7},
-        {{"--vcd", nowhere}, 2e6},
-    };
-    std::vector<std::array<measurement, 2>> best(tools.size());
-    for (int pass = 0; pass < repeats; ++pass) {
-        for (std::size_t index = 0; index < 2 * tools.size(); ++index) {
-            const auto& [options, clocks] = tools[index / 2];
-            command words{built("bin/vp68k"),
-                          "run",
-                          program(index % 2 == 0 ? workloads.front() : workloads.back(), "long"),
-                          "--mode",
-                          "lt",
-                          "--until",
-                          fmt::format("{:.0f}clk", clocks)};
-            words.insert(words.end(), options.begin(), options.end());
-            const finished_process result = run(words);
-            if (result.status != 124)
-                throw std::runtime_error{"a run with a tool did not reach its limit: " + result.errors};
-            best[index / 2].at(index % 2).keep_best(result);
-        }
-    }
-    fmt::print("\n{:<22} {:>7} {:>16}\n", "Time in LT with", "mix", "with interrupts");
-    const auto cost = [&](std::size_t index, std::size_t work) {
-        return best[index].at(work).seconds / tools[index].clocks / (best[0].at(work).seconds / tools[0].clocks);
-    };
-    for (std::size_t index = 1; index < tools.size(); ++index)
-        fmt::print("{:<22} {:>7.2f} {:>16.2f}\n", tools[index].options.front(), cost(index, 0), cost(index, 1));
-}
-
 } // namespace
 } // namespace vp68k::test
 
-int main() {
+int main(int count, char** arguments) {
     using namespace vp68k::test;
     try {
+        if (count > 1) {
+            if (std::string_view{arguments[1]} != "shares")
+                throw std::runtime_error{"give no argument for all the figures, or `shares` for the last table alone"};
+            print_boards_and_tools();
+            return 0;
+        }
         // Each pass goes through everything, so that a slow spell of the machine does not fall on one program.
         std::array<comparison, workloads.size()> results;
         for (int pass = 1; pass <= repeats; ++pass) {
@@ -245,10 +187,9 @@ int main() {
         results[0].qemu.seconds = results[4].qemu.seconds = results[5].qemu.seconds =
             std::min({results[0].qemu.seconds, results[4].qemu.seconds, results[5].qemu.seconds});
         print_results(results);
-        print_cost_of_interrupts(results.front().lt, results.back().lt);
         print_idling_and_start_up();
         print_costs_of_driving();
-        print_costs_of_tools();
+        print_boards_and_tools();
     } catch (const std::exception& error) {
         std::fprintf(stderr, "vp68k-bench: %s\n", error.what());
         return 1;

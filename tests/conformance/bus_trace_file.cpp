@@ -83,7 +83,7 @@ test_case read_case(const json& fields) {
     read.final = read.initial;
     read_registers(fields.at("final"), read.final);
     for (const json& word : fields.at("ram"))
-        read.memory.push_back({word.at(0).get<bus_address>() & address_mask & ~1U, word.at(1)});
+        read.memory.push_back({word.at(0).get<bus_address>() & models::mc68000.address_lines() & ~1U, word.at(1)});
     read.other_memory = nop;
     read.e_phase = fields.at("e_phase");
     read_stimulus(fields, read);

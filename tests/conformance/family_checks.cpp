@@ -130,11 +130,11 @@ std::optional<std::string> family_checks::on_68010(const test_case& test) {
 
 std::optional<std::string> family_checks::in_direct_memory(const test_case& test) {
     const bool is_first = host_memory_.empty();
-    host_memory_.resize(address_space_size);
+    host_memory_.resize(widest_address_space);
     for (const auto& [stepped, direct] : {std::pair{&narrow_, &direct_narrow_}, {&first_, &direct_68010_}}) {
         for (unsigned kind = 0; is_first && kind < 16; ++kind)
-            direct->grant({0, address_mask, host_memory_.data(), static_cast<function_code>(kind % 8),
-                           kind < 8 ? direction::read : direction::write});
+            direct->grant({0, models::mc68000.address_lines(), host_memory_.data(),
+                           static_cast<function_code>(kind % 8), kind < 8 ? direction::read : direction::write});
         direct->set_horizon(never);
         const std::uint64_t cycles_before = stepped->state().bus_cycles - direct->state().bus_cycles;
         begin(*stepped, test, no_cycle);
@@ -166,7 +166,9 @@ std::optional<std::string> family_checks::with_each_cycle_failing(const test_cas
     const register_set registers = first_.registers();
     const auto bytes = bytes_;
     const unsigned resets = resets_;
-    const auto depth = [](bus_address address, bus_address ssp) { return (ssp - address) & address_mask; };
+    const auto depth = [](bus_address address, bus_address ssp) {
+        return (ssp - address) & models::mc68000.address_lines();
+    };
     const auto reads_under = [&](bus_address ssp) {
         return std::ranges::any_of(calm, [&](const bus_cycle& each) {
             return each.dir == direction::read && depth(each.address, ssp) - 1 < reach_of_frame;

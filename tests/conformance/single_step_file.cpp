@@ -82,7 +82,7 @@ private:
         for (std::uint16_t& value : registers.prefetch)
             value = static_cast<std::uint16_t>(number());
         for (std::uint32_t count = number(); count != 0; --count)
-            memory.push_back({number() & address_mask & ~1U, number<std::uint16_t>()});
+            memory.push_back({number() & models::mc68000.address_lines() & ~1U, number<std::uint16_t>()});
         return registers;
     }
 
@@ -93,7 +93,7 @@ private:
         cycle.dir = kind == entry_kind::write || kind == entry_kind::aborted_write ? direction::write : direction::read;
         cycle.aborted = kind >= entry_kind::aborted_read;
         cycle.fc = static_cast<function_code>(number());
-        cycle.address = number() & address_mask;
+        cycle.address = number() & models::mc68000.address_lines();
         const std::uint32_t data = number();
         const bool upper = number() != 0;
         const bool lower = number() != 0;
@@ -140,7 +140,7 @@ void correct(test_case& test, const nlohmann::json& erratum) {
     for (const auto& [name, value] : erratum.value("registers", nlohmann::json::object_t{}))
         set_register(test.final, name, value);
     for (const nlohmann::json& word : erratum.value("ram", nlohmann::json::array())) {
-        const memory_word right{word.at(0).get<bus_address>() & address_mask, word.at(1)};
+        const memory_word right{word.at(0).get<bus_address>() & models::mc68000.address_lines(), word.at(1)};
         std::erase_if(test.final_memory, [&](const memory_word& each) { return each.address == right.address; });
         test.final_memory.push_back(right);
         for (recorded_cycle& cycle : test.cycles)

@@ -53,7 +53,7 @@ std::string state_bench::compare_memory(const state_vector& vector) const {
     std::string wrong;
     std::map<bus_address, std::uint16_t> unexpected = written_;
     const auto place_of = [&](bus_address address) {
-        const bus_address offset = (address - vector.states.final.ssp) & address_mask;
+        const bus_address offset = (address - vector.states.final.ssp) & models::mc68000.address_lines();
         return offset < 64 ? fmt::format("SSP+{}", offset) : fmt::format("{:06X}", address);
     };
     for (const auto& [address, expected] : vector.states.final_memory) {

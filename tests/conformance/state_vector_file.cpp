@@ -16,7 +16,7 @@ using nlohmann::json;
 
 void read_memory(const json& state, std::vector<memory_word>& memory) {
     for (const json& word : state.value("ram", json::array()))
-        memory.push_back({word.at(0).get<bus_address>() & address_mask, word.at(1)});
+        memory.push_back({word.at(0).get<bus_address>() & models::mc68000.address_lines(), word.at(1)});
 }
 
 state_vector read_vector(const json& fields) {
@@ -34,7 +34,7 @@ state_vector read_vector(const json& fields) {
             set_register(states.initial, name, initial.at(name));
     read_memory(initial, states.memory);
     for (const memory_word& word : states.memory)
-        if (const bus_address offset = (word.address - states.initial.pc) & address_mask; offset < 4)
+        if (const bus_address offset = (word.address - states.initial.pc) & models::mc68000.address_lines(); offset < 4)
             states.initial.prefetch.at(offset / 2) = word.value;
 
     states.final = states.initial;
@@ -47,7 +47,7 @@ state_vector read_vector(const json& fields) {
     const json masks = fields.value("mask", json::object());
     read.sr_mask = masks.value("sr", read.sr_mask);
     for (const json& word : masks.value("ram", json::array()))
-        read.memory_masks[word.at(0).get<bus_address>() & address_mask] = word.at(1);
+        read.memory_masks[word.at(0).get<bus_address>() & models::mc68000.address_lines()] = word.at(1);
     if (fields.contains("until"))
         read.until = fields.at("until");
     if (fields.contains("clocks"))

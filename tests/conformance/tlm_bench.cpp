@@ -14,7 +14,7 @@ bool has_plain_memory(const test_case& test) {
 
 tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memory_path path)
     : sc_module{name}, cpu_{"cpu", clock_, {.mode = mode}},
-      host_memory_(path == memory_path::dmi ? address_space_size : 0) {
+      host_memory_(path == memory_path::dmi ? widest_address_space : 0) {
     target_.register_nb_transport_fw(this, &tlm_bench::answer);
     target_.register_get_direct_mem_ptr(this, &tlm_bench::grant_dmi);
     cpu_.socket.bind(cpu_checker_.from_initiator);
@@ -28,7 +28,7 @@ tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memo
     cpu_.bgack_n.bind(bgack_n_);
     cpu_.run_until(0);
     bus_.route_unclaimed_acknowledges(
-        bus_.map(target_checker_.from_initiator, {.name = "memory", .size = address_space_size}));
+        bus_.map(target_checker_.from_initiator, {.name = "memory", .size = widest_address_space}));
     SC_METHOD(note_output_edges);
     sensitive << reset_n_ << bg_n_;
     dont_initialize();
@@ -51,7 +51,7 @@ observation tlm_bench::run(const test_case& test) {
     std::erase_if(acknowledges.cycles,
                   [](const recorded_cycle& cycle) { return cycle.fc != function_code::cpu_space; });
     const auto store = [this](bus_address address, std::uint16_t value) {
-        boost::endian::store_big_u16(&host_memory_[address & address_mask & ~1U], value);
+        boost::endian::store_big_u16(&host_memory_[address & models::mc68000.address_lines() & ~1U], value);
     };
     // The first run gets the grants, so that the second takes the direct handlers.
     for (int pass = 0; pass < 2; ++pass) {

@@ -60,7 +60,6 @@ std::string outcome_of(const command& arguments, timing_mode mode, driving way, 
         }
     }
     board target{"board", read_board(options.at("--board")), mode};
-    target.leave_requests_unwatched();
     load_images(target, images);
     const clock_domain& clock = target.clock();
     const clock_count limit =
@@ -76,7 +75,7 @@ std::string outcome_of(const command& arguments, timing_mode mode, driving way, 
     if (way == driving::beside_thread) {
         thread.emplace("pulses", 0, false).irq.bind(unused);
         for (const board::processor& each : target.processors())
-            each.cpu->assume_single_start();
+            each.cpu->assume_single_start(1U << 16U);
     }
     for (std::mt19937 random{seed};
          (way == driving::slices || way == driving::quantum) && current_tick() < clock.start_of(limit - 2000);)

@@ -19,18 +19,18 @@ void core::end_run() {
 }
 
 void core::idle_until(clock_count clock) {
-    detail::engine& cpu = *engine_;
+    core_state& cpu = engine_->state;
     if (clock > cpu.clock && cpu.activity != core_activity::stopped)
         cpu.delayed.halted += clock - cpu.clock;
     cpu.clock = std::max(cpu.clock, clock);
 }
 
 const core_state& core::state() const {
-    return *engine_;
+    return engine_->state;
 }
 
 register_set core::registers() const {
-    const detail::engine& cpu = *engine_;
+    const core_state& cpu = engine_->state;
     register_set result;
     std::copy_n(cpu.r.begin(), result.d.size(), result.d.begin());
     std::copy_n(cpu.r.begin() + 8, result.a.size(), result.a.begin());
@@ -46,20 +46,20 @@ register_set core::registers() const {
 }
 
 clock_count core::skipped_clocks() const {
-    return engine_->skipped_clocks();
+    return engine_->idle_loops.skipped_clocks();
 }
 
 void core::set_registers(const register_set& registers) {
-    detail::engine& cpu = *engine_;
+    core_state& cpu = engine_->state;
     if (registers.pc != cpu.next_instruction() || registers.prefetch != std::array{cpu.ir, cpu.irc})
         cpu.loop.active = cpu.resumed.is_due = false;
     if (registers.pc != cpu.next_instruction()) {
-        cpu.end_stop();
+        cpu.delayed = cpu.delays_by(cpu.clock);
         cpu.activity = core_activity::running;
         cpu.outside_instruction = false;
         cpu.mask_before_stop.reset();
     }
-    cpu.set_sr(registers.sr);
+    detail::load_sr(cpu, engine_->control, registers.sr);
     std::copy(registers.d.begin(), registers.d.end(), cpu.r.begin());
     std::copy(registers.a.begin(), registers.a.end(), cpu.r.begin() + 8);
     cpu.r.back() = cpu.supervisor ? registers.ssp : registers.usp;
@@ -74,7 +74,43 @@ void core::set_registers(const register_set& registers) {
 }
 
 void core::announce_instructions(bool wanted) {
-    engine_->announce_instructions(wanted);
+    engine_->probes.announce_all(wanted);
+    engine_->control.request_attention();
+}
+
+void core::announce_instructions_at(const std::vector<bus_address>& breakpoints) {
+    detail::instruction_probes& probes = engine_->probes;
+    const std::vector<bus_address> before = probes.breakpoints();
+    probes.set_breakpoints(breakpoints);
+    if (probes.breakpoints() == before)
+        return;
+    engine_->bus.change_memory([&](detail::direct_memory& memory) { memory.guard_opcodes(probes.breakpoints()); });
+    engine_->note_new_probes();
+}
+
+void core::announce_leaving(const std::optional<code_range>& range) {
+    const bool is_new = engine_->probes.follows_range() != range.has_value();
+    engine_->probes.announce_leaving(range, engine_->state);
+    if (is_new)
+        engine_->note_new_probes();
+}
+
+void core::announce_data_cycles(bool wanted) {
+    engine_->bus.announce_data_cycles(wanted);
+}
+
+void core::keep_on_bus(const std::vector<watched_range>& ranges) {
+    if (!std::ranges::equal(ranges, engine_->bus.memory().watched()))
+        engine_->bus.change_memory([&](detail::direct_memory& memory) { memory.keep_on_bus(ranges); });
+}
+
+void core::count_executions() {
+    engine_->probes.begin_counting();
+    engine_->note_new_probes();
+}
+
+std::uint64_t core::executions_at(bus_address address) const {
+    return engine_->probes.count_at(address);
 }
 
 void core::announce_status(bool wanted) {
@@ -87,14 +123,14 @@ void core::announce_steps(bool wanted) {
 
 void core::restart(const register_set& registers, clock_count clock) {
     reset(clock);
-    engine_->activity = core_activity::running;
-    engine_->ipl = {};
+    engine_->state.activity = core_activity::running;
+    engine_->state.ipl = {};
     set_registers(registers);
 }
 
 void core::reset(clock_count clock) {
-    detail::engine& cpu = *engine_;
-    cpu.cut_short(clock);
+    core_state& cpu = engine_->state;
+    engine_->bus.cut_short(clock);
     cpu.ipl_sample_clock = clock;
     cpu.activity = core_activity::resetting;
     cpu.trace_pending = cpu.outside_instruction = cpu.loop.active = cpu.resumed.is_due = false;
@@ -112,23 +148,23 @@ void core::expect_ipl(clock_count clock) {
 }
 
 void core::set_horizon(clock_count clock) {
-    engine_->set_horizon(clock);
+    engine_->bus.set_horizon(clock);
 }
 
 void core::grant(const direct_region& region) {
-    engine_->grant(region);
+    engine_->bus.change_memory([&](detail::direct_memory& memory) { memory.grant(region); });
 }
 
 bool core::has_grant(const bus_cycle& cycle) const {
-    return engine_->memory().find(cycle.address, cycle.bytes, cycle.fc, cycle.dir) != nullptr;
+    return engine_->bus.memory().has_grant(cycle);
 }
 
 bool core::access_directly(bus_cycle& cycle) {
-    return engine_->access_for_bus(cycle);
+    return engine_->bus.access_for_bus(cycle);
 }
 
 void core::revoke(bus_address first, bus_address last) {
-    engine_->revoke(first, last);
+    engine_->bus.change_memory([&](detail::direct_memory& memory) { memory.revoke(first, last); });
 }
 
 } // namespace vp68k

@@ -1,91 +1,129 @@
 #pragma once
 
+#include "handlers/packed_counters.hpp"
+#include "undo_journal.hpp"
+
 #include <vp68k/cpu/core.hpp>
 
-#include <list>
+#include <span>
 #include <utility>
 
 namespace vp68k::detail {
 
-/// The regions granted to a core, and page tables that find those of data.
+/// The memory that a core reaches by DMI: its grants less what tools watch, and page tables as a cache of that.
 class direct_memory {
 public:
     static constexpr unsigned page_bits = 12;
 
-    struct granted_region : direct_region {
-        // Its whole words, as a direct_sequencer needs them.
+    /// A grant, or a piece of one.
+    struct region : direct_region {
+        // Its whole words.
         bus_address first_word = 0;
         std::uint32_t bytes = 0;
-        // These are 0 if that size of cycle is not granted.
+        // How many accesses of each size fit. 0 if that size is not granted, or its clocks vary.
         std::uint32_t single_bytes = 0;
         std::uint32_t words = 0;
         std::uint32_t long_words = 0;
         std::uint8_t* host_of_words = nullptr;
-        std::uint64_t byte_cost = 0; ///< as a chain::progress
-        std::uint64_t word_cost = 0;
+        packed_counters byte_cost = 0;
+        packed_counters word_cost = 0;
 
+        // Cycles that are not yet in the core's state or the bus's counters.
         std::uint64_t uncounted_words = 0;
         std::uint64_t uncounted_bytes = 0;
+        clock_count uncounted_stalls = 0;
+        // Cycles that are, since a pass of an idle loop began.
         std::uint64_t counted_cycles = 0;
         clock_count counted_wait_states = 0;
     };
-    /// For each page, the largest region that touches it, or an empty one.
-    using page_table = std::array<granted_region*, (address_space_size >> page_bits)>;
+    /// For each page of a data space, the region that was last reached there, or an empty one.
+    using page_table = std::array<region*, (widest_address_space >> page_bits)>;
     struct page_tables {
         page_table read;
         page_table write;
     };
 
-    direct_memory();
+    direct_memory(const cpu_model& model, undo_journal& journal);
     direct_memory(const direct_memory&) = delete;
     direct_memory& operator=(const direct_memory&) = delete;
 
-    [[nodiscard]] const page_tables& tables(bool supervisor) const { return tables_[supervisor ? 1 : 0]; }
-    [[nodiscard]] bool empty() const { return is_empty_; }
-    /// In clocks.
-    [[nodiscard]] clock_count slowest_word() const { return slowest_word_; }
-
-    void grant(const direct_region& region, unsigned cycles_in_a_word);
+    // These four make new regions, so the cycles of the old ones must have been counted.
+    void grant(direct_region granted);
     void revoke(bus_address first, bus_address last);
-    std::list<granted_region>& regions() { return regions_; }
+    void keep_on_bus(const std::vector<watched_range>& ranges);
+    /// No region then allows a write to the words that a program would fetch from these addresses.
+    void guard_opcodes(const std::vector<bus_address>& addresses);
 
+    [[nodiscard]] std::span<const direct_region> grants() const { return grants_; }
+    [[nodiscard]] bool has_grant(const bus_cycle& cycle) const;
+    [[nodiscard]] std::span<const watched_range> watched() const { return watched_; }
+    [[nodiscard]] std::span<const std::uint8_t* const> guarded_opcodes() const { return guarded_opcodes_; }
+    std::span<region> regions() { return regions_; }
+    [[nodiscard]] bool empty() const { return is_empty_; }
+    [[nodiscard]] bool has_refresh() const { return has_refresh_; }
+    /// In clocks, without refreshes.
+    [[nodiscard]] clock_count slowest_word() const { return slowest_word_; }
+    /// Of one cycle, with refreshes.
+    [[nodiscard]] clock_count most_wait_states() const { return most_wait_states_; }
+
+    /// Whether any region has uncounted cycles.
     void note_use() { was_used_ = true; }
-    /// Whether there has been any since the last call.
     bool take_use() { return was_used_ && std::exchange(was_used_, false); }
 
-    /// The region that most likely holds it. That may be an empty one.
-    granted_region& guess(bus_address address, function_code fc, direction dir) {
-        const auto code = static_cast<std::size_t>(fc);
-        if (code % 4 != static_cast<std::size_t>(function_code::user_data))
-            return *recent_[code % 8][dir == direction::read ? 0 : 1];
-        const page_tables& pages = tables(fc == function_code::supervisor_data);
-        return *(dir == direction::read ? pages.read : pages.write)[address >> page_bits];
+    [[nodiscard]] const page_tables& tables(bool supervisor) const { return tables_[supervisor ? 1 : 0]; }
+    /// The region that most likely holds the address. That may be an empty one.
+    region& guess(bus_address address, function_code fc, direction dir) {
+        return is_data(fc) ? *page_entry(address, fc, dir) : *recent(fc, dir);
     }
-
     /// The region that is granted for a cycle of these bytes, or null.
-    granted_region* find(bus_address address, unsigned bytes, function_code fc, direction dir) {
-        const auto holds_them = [&](const granted_region& region) {
-            return region.first <= address && address + bytes - 1 <= region.last && region.clocks_for(bytes) != 0;
-        };
-        granted_region*& recent = recent_[static_cast<std::size_t>(fc) % 8][dir == direction::read ? 0 : 1];
-        if (recent != &nowhere_ && holds_them(*recent))
-            return recent;
-        for (granted_region& region : regions_)
-            if (region.fc == fc && region.dir == dir && holds_them(region))
-                return recent = &region;
+    region* find(bus_address address, unsigned bytes, function_code fc, direction dir) {
+        region*& last = recent(fc, dir);
+        if (last != &nowhere_ && holds(*last, address, bytes))
+            return last;
+        for (region& each : regions_)
+            if (each.fc == fc && each.dir == dir && holds(each, address, bytes))
+                return last = &each;
         return nullptr;
     }
+    /// Before an access to a region that find() has given: enters its page, and journals what a write may change.
+    void prepare_access(region& found, bus_address address, unsigned bytes);
+    /// Each write to a page then misses once, so that it can be journalled.
+    void close_write_pages() { close_pages(direction::write); }
 
 private:
-    template <class Visit>
-    void for_each_page(const granted_region& region, Visit visit);
+    static bool is_data(function_code fc) {
+        return static_cast<unsigned>(fc) % 4 == static_cast<unsigned>(function_code::user_data);
+    }
+    static bool holds(const direct_region& where, bus_address address, unsigned bytes) {
+        return where.first <= address && address + bytes - 1 <= where.last && where.clocks_for(bytes) != 0;
+    }
+    region*& recent(function_code fc, direction dir) {
+        return recent_[static_cast<std::size_t>(fc) % 8][dir == direction::read ? 0 : 1];
+    }
+    region*& page_entry(bus_address address, function_code fc, direction dir) {
+        page_tables& pages = tables_[fc == function_code::supervisor_data ? 1 : 0];
+        return (dir == direction::read ? pages.read : pages.write)[address >> page_bits];
+    }
+    void close_pages(direction dir);
+    void make_regions();
+    void add_unwatched_pieces(const direct_region& granted);
+    void add_region(const direct_region& granted, bus_address first, bus_address last);
 
     bool is_empty_ = true;
     bool was_used_ = false;
+    bool has_refresh_ = false;
     clock_count slowest_word_ = 0;
-    std::list<granted_region> regions_;                      ///< pages point to them
-    std::array<std::array<granted_region*, 2>, 8> recent_{}; ///< by function code and direction
-    granted_region nowhere_;
+    clock_count most_wait_states_ = 0;
+    bus_widths widths_;
+    undo_journal& journal_;
+    std::vector<direct_region> grants_;
+    std::vector<watched_range> watched_;
+    std::vector<bus_address> guarded_addresses_;
+    std::vector<const std::uint8_t*> guarded_opcodes_;
+    std::vector<region> regions_;
+    std::array<std::array<region*, 2>, 8> recent_{};  ///< by function code and direction
+    std::array<std::vector<region**>, 2> open_pages_; ///< by direction
+    region nowhere_;
     std::array<page_tables, 2> tables_{};
 };
 

@@ -1,5 +1,3 @@
-// The loop that runs instructions, and what happens between them.
-
 #include "engine.hpp"
 
 #include <algorithm>
@@ -12,171 +10,199 @@ namespace {
 /// A stopped processor repeats a microcycle of this length, and looks at IPL at the start of each.
 constexpr clock_count stopped_cycle = 4;
 
+const cpu_model& checked(const cpu_model& model) {
+    if (!model.widths().is_supported() || (model.data_bits == 8 && model.is_68010()))
+        throw std::invalid_argument{"no processor of the family has such a bus"};
+    return model;
+}
+
 } // namespace
 
-engine::engine(core_bus& bus, const cpu_model& model)
-    : threaded_interpreter{model}, model_{model}, bus_{bus}, bus_handlers_(handlers.size()) {
-    if ((model.data_bits != 16 && (model.data_bits != 8 || model.is_68010())) || model.address_bits - 16 > 8)
-        throw std::invalid_argument{"no processor of the family has such a bus"};
-    choose_path();
-}
-
-std::uint16_t engine::sr() const {
-    return static_cast<std::uint16_t>((trace ? sr_trace : 0) | (supervisor ? sr_supervisor : 0) |
-                                      interrupt_mask << sr_mask_shift | flags.bits());
-}
-
-void engine::set_sr(unsigned value) {
-    flags.set_bits(value);
-    trace = (value & sr_trace) != 0;
-    interrupt_mask = value >> sr_mask_shift & highest_interrupt_level;
-    if (supervisor != ((value & sr_supervisor) != 0)) {
-        supervisor = !supervisor;
-        std::swap(sp(), other_stack_pointer);
-    }
-    note_end_of_handler();
-    status_is_new_ = true;
-    attention_clock_ = 0;
-}
+engine::engine(core_bus& outside, const cpu_model& model)
+    : model{checked(model)}, probes{model.widths()}, threaded{model}, bus{state, control, model, outside, journal_},
+      exceptions{state, control, bus, model.instructions},
+      idle_loops{state, control, bus, probes, [this] { execute_one(); }} {}
 
 void engine::set_ipl(clock_count at, interrupt_level level) {
-    ipl.change(at, level);
-    attention_clock_ = 0;
+    state.ipl.change(at, level);
+    control.request_attention();
+}
+
+void engine::note_new_probes() {
+    threaded.reset_probes(probes);
+    control.request_attention();
+}
+
+void engine::begin_speculation() {
+    journal_.open();
+    bus.save_to(journal_);
+    idle_loops.save_to(journal_);
+    journal_.save(&state);
+}
+
+void engine::roll_back() {
+    bus.forget_uncounted_cycles();
+    journal_.roll_back();
+    sr_loads_seen_ = control.sr_loads;
 }
 
 void engine::look_at_ipl(clock_count at) {
-    if (clock >= ipl_expected_)
-        bus_.look_ahead(clock);
-    if (at > horizon_)
-        outside().catch_up(at);
-    ipl.advance_to(at);
+    if (state.clock >= ipl_expected_)
+        bus.bound_bus().look_ahead(state.clock);
+    if (at > control.horizon)
+        bus.outside().catch_up(at);
+    state.ipl.advance_to(at);
 }
 
-[[gnu::always_inline]] inline void engine::execute_on_bus_inline(bool with_checkpoint) {
-    auto& handler = bus_handlers_[ir];
+[[gnu::always_inline]] inline void engine::call_bus_handler(bool sets_restart_point) {
+    bus_handler& handler = bus_handlers_[state.ir];
     if (handler == nullptr) [[unlikely]]
-        handler = handlers_for(ir, model_.instructions).on_bus;
-    instruction_address = fetch_address - 4;
-    ird = ir;
-    if (with_checkpoint)
-        checkpoint_instruction();
-    ++instructions;
+        handler = handlers_for(state.ir, model.instructions).on_bus;
+    state.instruction_address = state.fetch_address - 4;
+    state.ird = state.ir;
+    if (sets_restart_point)
+        continuation::begin_instruction(state);
+    ++state.instructions;
     handler(*this);
-    ird = ir;
+    state.ird = state.ir;
 }
 
-void engine::execute_on_bus() {
-    execute_on_bus_inline(model_.is_68010() && !saved.progress.replaying);
+void engine::probe_instruction() {
+    if (probes.wants_next(state)) {
+        state.instruction_address = state.next_instruction();
+        bus.outside().instruction_begins();
+        bus.pass().mark_unrepeatable();
+        state.trace_pending = state.trace; // a debugger may have set the bit
+    }
+    state.previous_instruction = state.next_instruction();
+    probes.count(state.previous_instruction, 1);
 }
 
-template <bool Checkpoints>
+void engine::execute_one() {
+    if (probes.any()) [[unlikely]]
+        probe_instruction();
+    call_bus_handler(model.is_68010());
+}
+
+template <bool Is68010>
 [[gnu::noinline]] void engine::execute_all_on_bus() {
     do
-        execute_on_bus_inline(Checkpoints);
-    while (clock < attention_clock_);
+        call_bus_handler(Is68010);
+    while (state.clock < control.attention);
 }
 
-/// One that has given up before gets another try in a chain, once it has kept to direct memory.
-void engine::execute_outside_chain() {
-    std::uint32_t& slot = slot_for_giving_up();
-    const std::uint64_t counted = bus_cycles;
-    execute_on_bus();
-    if (bus_cycles == counted)
-        slot = 0;
+template <bool Is68010>
+[[gnu::noinline]] void engine::execute_while_in_dram() {
+    do
+        call_bus_handler(Is68010);
+    while (state.clock < std::min(control.attention, bus.dram_in_use_until()));
 }
 
-void engine::execute_in_chains() {
-    while (clock < attention_clock_) {
-        if (memory_.empty() || loop.active)
-            execute_on_bus();
-        else if (clock >= next_look_)
-            look_for_idle_loop();
-        else if (slot_for_giving_up() == fetch_address ||
-                 !run_chain(memory_, std::min(attention_clock_, next_look_), horizon_))
-            execute_outside_chain();
+void engine::execute_in_direct_memory() {
+    while (state.clock < control.attention) {
+        if (state.clock < bus.dram_in_use_until() && !probes.any()) {
+            model.is_68010() ? execute_while_in_dram<true>() : execute_while_in_dram<false>();
+        } else if (state.loop.active) {
+            execute_one();
+        } else if (state.clock >= idle_loops.next_look()) {
+            idle_loops.look();
+        } else if (side_exit_slot() == state.fetch_address ||
+                   !threaded.run(*this, std::min(control.attention, idle_loops.next_look()), bus.direct_horizon())) {
+            // An instruction that has taken a side exit gets another try, once it has kept to direct memory.
+            std::uint32_t& slot = side_exit_slot();
+            const std::uint64_t counted = state.bus_cycles;
+            execute_one();
+            if (state.bus_cycles == counted)
+                slot = 0;
+        }
     }
 }
 
 void engine::execute_instructions(bool only_one) {
-    if (announcing_) [[unlikely]] {
-        instruction_address = next_instruction();
-        outside().instruction_begins();
-    }
-    trace_pending = trace;
-    const clock_count next_event = std::min({until_, ipl.next_change(), ipl_expected_});
-    attention_clock_ = only_one || trace || announcing_ || announcing_steps_ ? 0 : std::max(next_event, clock + 1);
-    is_watching_ = saved.progress.replaying = false; // a fault or a reset may have left these
-    if (!memory_.empty() && clock < attention_clock_)
-        execute_in_chains();
-    else if (model_.is_68010())
-        execute_all_on_bus<true>();
-    else
-        execute_all_on_bus<false>();
+    state.trace_pending = state.trace;
+    const clock_count next_event = std::min({until_, state.ipl.next_change(), ipl_expected_});
+    control.attention = only_one || state.trace || announces_steps_ ? 0 : std::max(next_event, state.clock + 1);
+    // A fault or a reset may have left either of these unfinished.
+    bus.pass().end();
+    state.saved.progress.replaying = false;
+
+    if (!bus.memory().empty() && !probes.announces_all() && state.clock < control.attention)
+        return execute_in_direct_memory();
+    if (!probes.any())
+        return model.is_68010() ? execute_all_on_bus<true>() : execute_all_on_bus<false>();
+    do
+        execute_one();
+    while (state.clock < control.attention);
 }
 
 void engine::stop(unsigned new_sr) {
-    mask_before_stop = interrupt_mask;
-    set_sr(new_sr);
-    sr_loaded_at = instruction_address;
-    ipl_sample_clock = clock;
-    idle(stopped_cycle);
-    activity = core_activity::stopped;
-    stopped_since = clock;
-}
-
-void engine::cut_short(clock_count at) {
-    if (activity != core_activity::stopped && at > clock)
-        delayed.halted += at - clock;
-    clock = at;
-    end_stop();
-    const clock_count excess = std::max(std::exchange(slow_cycle_.end, 0), at) - at;
-    const clock_count of_its_cause = std::min(excess, slow_cycle_.more);
-    delayed.*slow_cycle_.cause -= of_its_cause;
-    delayed.bus_lost -= std::min(excess - of_its_cause, slow_cycle_.bus_lost);
+    state.mask_before_stop = state.interrupt_mask;
+    load_sr(state, control, new_sr);
+    state.sr_loaded_at = state.instruction_address;
+    state.ipl_sample_clock = state.clock;
+    state.clock += stopped_cycle;
+    state.activity = core_activity::stopped;
+    state.stopped_since = state.clock;
 }
 
 /// The chip stops by executing STOP over and over, so the SR that it loaded acts on its second round.
 /// False if no round to come could end differently.
 bool engine::repeat_stop() {
-    if (mask_before_stop) {
-        mask_before_stop.reset();
-    } else if (!supervisor) {
-        take_between_instructions(exception_vector::privilege_violation);
+    if (state.mask_before_stop) {
+        state.mask_before_stop.reset();
+    } else if (!state.supervisor) {
+        exceptions.take_between_instructions(exception_vector::privilege_violation);
         return true;
-    } else if (ipl.next_change() == never) {
+    } else if (state.ipl.next_change() == never) {
         return false;
     } else {
-        const clock_count quiet = std::max(ipl.next_change(), clock) - clock;
-        idle((quiet + stopped_cycle - 1) / stopped_cycle * stopped_cycle);
+        const clock_count quiet = std::max(state.ipl.next_change(), state.clock) - state.clock;
+        state.clock += (quiet + stopped_cycle - 1) / stopped_cycle * stopped_cycle;
     }
-    ipl_sample_clock = clock;
-    idle(stopped_cycle);
+    state.ipl_sample_clock = state.clock;
+    state.clock += stopped_cycle;
     return true;
+}
+
+/// Goes on with what a 68010's RTE has found in its frame. Nothing comes between the two, not even an interrupt.
+void engine::resume() {
+    const bool is_instruction = state.saved.doing == restart_point::task::instruction;
+    state.instruction_address = state.saved.address;
+    if (is_instruction && probes.wants_next(state))
+        bus.outside().instruction_begins();
+    if (!std::exchange(state.resumed.is_due, false)) // a debugger has moved the PC
+        return;
+    continuation::return_to_restart_point(state, control);
+    if (!is_instruction)
+        return exceptions.resume();
+    state.previous_instruction = state.saved.address;
+    probes.count(state.saved.address, 1);
+    call_bus_handler(!state.saved.progress.replaying);
 }
 
 /// Does whatever is next. False if nothing is.
 bool engine::advance() {
-    if (activity == core_activity::halted)
+    if (state.activity == core_activity::halted)
         return false;
-    if (activity == core_activity::resetting) {
-        take_reset();
+    if (state.activity == core_activity::resetting) {
+        exceptions.take_reset();
         return true;
     }
-    if (resumed.is_due) [[unlikely]] {
+    if (state.resumed.is_due) [[unlikely]] {
         resume();
         return true;
     }
-    if (trace_pending) {
-        take_between_instructions(exception_vector::trace);
+    if (state.trace_pending) {
+        exceptions.take_between_instructions(exception_vector::trace);
         return true;
     }
 
-    look_at_ipl(ipl_sample_clock);
-    const interrupt_level level = ipl.request(mask_before_stop.value_or(interrupt_mask));
+    look_at_ipl(state.ipl_sample_clock);
+    const interrupt_level level = state.ipl.request(state.mask_before_stop.value_or(state.interrupt_mask));
     // In loop mode, an interrupt comes only after the DBcc.
-    if (level != 0 && !(loop.active && ir != loop.opcode)) {
-        take_interrupt(level);
-    } else if (activity == core_activity::running) {
+    if (level != 0 && !(state.loop.active && state.ir != state.loop.opcode)) {
+        exceptions.take_interrupt(level);
+    } else if (state.activity == core_activity::running) {
         execute_instructions(level != 0);
     } else {
         return repeat_stop();
@@ -185,29 +211,32 @@ bool engine::advance() {
 }
 
 void engine::finish_step() {
-    if (announcing_status_ && std::exchange(status_is_new_, false))
-        outside().status_loaded();
-    if (announcing_steps_) [[unlikely]]
-        outside().step_ended();
+    if (std::exchange(sr_loads_seen_, control.sr_loads) != control.sr_loads) {
+        idle_loops.note_load_of_sr();
+        if (announces_status_)
+            bus.outside().status_loaded();
+    }
+    if (announces_steps_) [[unlikely]]
+        bus.outside().step_ended();
 }
 
-// A direct handler that gives up comes back here, since an exception would take ten times as long as the access that
-// causes it. No frame on the way has a destructor. The host mispredicts the next return from a function that it has
-// jumped into, and this one seldom returns.
+// A side exit comes back here by longjmp, since an exception would take ten times as long as the access that causes it.
+// No frame on the way has a destructor. The host mispredicts the next return from a function that it has jumped into,
+// and this one seldom returns.
 [[gnu::noinline]] void engine::take_steps() {
-    if (setjmp(on_giving_up) != 0) { // NOLINT(cert-err52-cpp)
-        slot_for_giving_up() = fetch_address;
-        execute_on_bus();
-        execute_in_chains();
+    if (setjmp(threaded.on_side_exit) != 0) { // NOLINT(cert-err52-cpp)
+        side_exit_slot() = state.fetch_address;
+        execute_one();
+        execute_in_direct_memory();
         finish_step();
     }
-    while (clock < until_ && advance())
+    while (state.clock < until_ && advance())
         finish_step();
 }
 
 void engine::run(clock_count until) {
     until_ = until;
-    while (clock < until_) {
+    while (state.clock < until_) {
         access_fault fault;
         try {
             take_steps();
@@ -215,11 +244,11 @@ void engine::run(clock_count until) {
         } catch (const access_fault& thrown) {
             fault = thrown;
         }
-        // Not in the handler: all SystemC threads share one stack of caught exceptions, and a bus cycle may wait.
-        take_fault(fault);
+        // Not in the catch block: all SystemC threads share one stack of caught exceptions, and a bus cycle may wait.
+        exceptions.take_fault(fault);
         finish_step();
     }
-    count_direct_cycles();
+    bus.count_direct_cycles();
 }
 
 } // namespace vp68k::detail

@@ -1,37 +1,44 @@
 #pragma once
 
-#include <vp68k/cpu/core.hpp>
+#include "bus_unit.hpp"
+#include "instruction_probes.hpp"
 
-#include <boost/container/static_vector.hpp>
+#include <functional>
 
 namespace vp68k::detail {
 
-/// What one pass of a loop has done outside the registers.
-class loop_pass {
+/// Skips loops that only wait. Now and then it records one pass of whatever is running. If that leaves everything as it
+/// was, or only counts a DBcc down, the passes up to the next event are counted instead of being run.
+class idle_loop_skipper {
 public:
-    struct device_read {
-        repeatable_read promise;
-        cycle_counters cost;
-    };
+    /// `execute` runs one instruction by its bus handler.
+    idle_loop_skipper(core_state& state, const run_control& control, bus_unit& bus, instruction_probes& probes,
+                      std::function<void()> execute);
 
-    void clear();
-    /// Before the write.
-    void note_write(std::uint8_t* host, unsigned bytes);
-    void note_cycle(const bus_cycle& cycle);
-    void spoil() { is_spoiled_ = true; }
-
-    [[nodiscard]] bool is_spoiled() const { return is_spoiled_; }
-    [[nodiscard]] bool has_left_memory_as_it_was() const;
-    [[nodiscard]] bool has_waited_for_e() const { return has_waited_for_e_; }
-    /// Until when its reads would give the same.
-    [[nodiscard]] clock_count steady_until() const;
-    void count_repeats(std::uint64_t passes) const;
+    [[nodiscard]] clock_count next_look() const { return next_look_; }
+    /// Between instructions. It may run some.
+    void look();
+    /// A handler may just have returned to a loop that was idle.
+    void note_load_of_sr();
+    [[nodiscard]] clock_count skipped_clocks() const { return skipped_clocks_; }
+    void save_to(undo_journal& journal);
 
 private:
-    boost::container::static_vector<std::pair<std::uint8_t*, std::uint8_t>, 128> old_bytes_;
-    boost::container::static_vector<device_read, 8> reads_;
-    bool has_waited_for_e_ = false;
-    bool is_spoiled_ = false;
+    struct pass_start;
+    enum class pass_result : std::uint8_t { is_no_loop, has_changed, was_repeated };
+
+    pass_result record_pass(unsigned most_instructions);
+    void repeat_pass(const pass_start& start, std::uint64_t passes);
+
+    core_state& state_;
+    const run_control& control_;
+    bus_unit& bus_;
+    instruction_probes& probes_;
+    std::function<void()> execute_;
+    clock_count next_look_ = 0;
+    clock_count look_interval_ = 0;
+    clock_count skipped_clocks_ = 0;
+    interrupt_level idle_mask_ = highest_interrupt_level; ///< the interrupt mask of the last loop that was skipped
 };
 
 } // namespace vp68k::detail

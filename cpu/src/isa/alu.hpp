@@ -43,13 +43,13 @@ inline clock_count count_ones(std::uint32_t bits) {
 
 /// Replaces the low part of a data register.
 template <operand_size Size>
-VP68K_INLINE void merge(std::uint32_t& target, std::uint32_t value) {
+VP68K_INLINE void merge(auto&& target, std::uint32_t value) {
     target = (target & ~truncate<Size>(~0U)) | truncate<Size>(value);
 }
 
 /// N and Z from the value; V and C cleared.
 template <operand_size Size>
-VP68K_INLINE std::uint32_t test_value(condition_flags& flags, std::uint32_t value) {
+VP68K_INLINE std::uint32_t test_value(auto& flags, std::uint32_t value) {
     flags.result = as_signed<Size>(value);
     flags.v = flags.c = false;
     return truncate<Size>(value);
@@ -57,26 +57,24 @@ VP68K_INLINE std::uint32_t test_value(condition_flags& flags, std::uint32_t valu
 
 /// ADD, SUB and CMP.
 template <operation Op, operand_size Size>
-VP68K_INLINE std::uint32_t add_or_subtract(condition_flags& flags, std::uint32_t source, std::uint32_t destination) {
+VP68K_INLINE std::uint32_t add_or_subtract(auto& flags, std::uint32_t source, std::uint32_t destination) {
     const auto left = static_cast<signed_of<Size>>(destination);
     const auto right = static_cast<signed_of<Size>>(source);
     signed_of<Size> result = 0;
-    if constexpr (Op == operation::add) {
-        flags.v = __builtin_add_overflow(left, right, &result);
-        flags.c = static_cast<unsigned_of<Size>>(result) < truncate<Size>(source);
-    } else {
-        flags.v = __builtin_sub_overflow(left, right, &result);
-        flags.c = truncate<Size>(destination) < truncate<Size>(source);
-    }
+    flags.v = Op == operation::add ? __builtin_add_overflow(left, right, &result)
+                                   : __builtin_sub_overflow(left, right, &result);
+    const bool carry =
+        static_cast<unsigned_of<Size>>(Op == operation::add ? result : left) < static_cast<unsigned_of<Size>>(right);
+    flags.c = carry;
     if constexpr (Op != operation::cmp)
-        flags.x = flags.c;
+        flags.x = carry;
     flags.result = result; // NOLINT(bugprone-signed-char-misuse): the sign is the point
     return static_cast<unsigned_of<Size>>(result);
 }
 
 /// Multiple-precision arithmetic can clear Z but never sets it.
 template <operand_size Size>
-VP68K_INLINE std::uint32_t extended_result(condition_flags& flags, std::int64_t value, bool carry, bool overflow) {
+VP68K_INLINE std::uint32_t extended_result(auto& flags, std::int64_t value, bool carry, bool overflow) {
     const std::uint32_t result = truncate<Size>(static_cast<std::uint64_t>(value));
     flags.set_nz(as_signed<Size>(result) < 0, flags.z() && result == 0);
     flags.x = flags.c = carry;
@@ -86,7 +84,7 @@ VP68K_INLINE std::uint32_t extended_result(condition_flags& flags, std::int64_t 
 
 /// ADDX and SUBX.
 template <operation Op, operand_size Size>
-VP68K_INLINE std::uint32_t with_extend(condition_flags& flags, std::uint32_t source, std::uint32_t destination) {
+VP68K_INLINE std::uint32_t with_extend(auto& flags, std::uint32_t source, std::uint32_t destination) {
     const auto combine = [x = flags.x ? 1 : 0](std::int64_t left, std::int64_t right) {
         return Op == operation::addx ? left + right + x : left - right - x;
     };
@@ -98,7 +96,7 @@ VP68K_INLINE std::uint32_t with_extend(condition_flags& flags, std::uint32_t sou
 
 /// ABCD and SBCD: a binary operation, then a decimal correction. V is the overflow of the correction.
 template <operation Op>
-inline std::uint32_t decimal(condition_flags& flags, std::uint32_t source, std::uint32_t destination) {
+VP68K_INLINE std::uint32_t decimal(auto& flags, std::uint32_t source, std::uint32_t destination) {
     const int left = static_cast<std::uint8_t>(destination);
     const int right = static_cast<std::uint8_t>(source);
     const int x = flags.x ? 1 : 0;
@@ -115,7 +113,7 @@ inline std::uint32_t decimal(condition_flags& flags, std::uint32_t source, std::
 
 /// `destination` Op `source`, for every operation with two operands.
 template <operation Op, operand_size Size>
-VP68K_INLINE std::uint32_t calculate(condition_flags& flags, std::uint32_t source, std::uint32_t destination) {
+VP68K_INLINE std::uint32_t calculate(auto& flags, std::uint32_t source, std::uint32_t destination) {
     if constexpr (Op == operation::logical_and)
         return test_value<Size>(flags, destination & source);
     else if constexpr (Op == operation::logical_or)
@@ -130,7 +128,7 @@ VP68K_INLINE std::uint32_t calculate(condition_flags& flags, std::uint32_t sourc
         return add_or_subtract<Op, Size>(flags, source, destination);
 }
 
-VP68K_INLINE bool holds(condition_code condition, const condition_flags& flags) {
+VP68K_INLINE bool holds(condition_code condition, const auto& flags) {
     switch (condition) {
     case condition_code::t: return true;
     case condition_code::f: return false;

@@ -15,9 +15,6 @@ inline constexpr operand_size longword = operand_size::longword;
 constexpr bool is_register(operand_mode mode) {
     return mode == data_register || mode == address_register;
 }
-constexpr bool is_memory(operand_mode mode) {
-    return mode >= indirect && mode <= pc_indexed;
-}
 constexpr bool is_pointer(operand_mode mode) {
     return mode == indirect || mode == postincrement || mode == predecrement;
 }
@@ -33,8 +30,8 @@ constexpr address_space space_of(operand_mode mode) {
 
 /// The register that an operand names, or takes its address from.
 template <operand_form Operand>
-VP68K_INLINE std::uint32_t& register_of(sequencer auto& cpu, unsigned opcode) {
-    return cpu.r[(Operand.mode == data_register ? 0 : 8) + std::size_t{Operand.register_number(opcode)}];
+VP68K_INLINE decltype(auto) register_of(sequencer auto& cpu, unsigned opcode) {
+    return cpu.reg((Operand.mode == data_register ? 0 : 8) + std::size_t{Operand.register_number(opcode)});
 }
 
 /// How far (An)+ and -(An) move. The stack pointer stays even.
@@ -116,7 +113,7 @@ VP68K_INLINE bool steps_at_once(sequencer auto& cpu, std::uint32_t address, inst
     if constexpr (direct<decltype(cpu)>)
         return true;
     else
-        return VP68K_USUALLY(address % 2 == 0) || cpu.whole().model().instructions == despite_error;
+        return VP68K_USUALLY(address % 2 == 0) || cpu.whole().model.instructions == despite_error;
 }
 
 /// The address that an operand is read from, with the register stepped as far as it is when the first cycle starts.
@@ -179,7 +176,7 @@ VP68K_INLINE void write_back(sequencer auto& cpu, std::uint32_t address, std::ui
 template <operand_form Operand, operand_size Size, class Change>
 VP68K_INLINE void modify(sequencer auto& cpu, unsigned opcode, clock_count register_clocks, Change change) {
     if constexpr (Operand.mode == data_register) {
-        std::uint32_t& target = register_of<Operand>(cpu, opcode);
+        auto&& target = register_of<Operand>(cpu, opcode);
         merge<Size>(target, change(truncate<Size>(target)));
         cpu.prefetch();
         cpu.idle(register_clocks);

@@ -1,42 +1,27 @@
-// Stacking a 68010's frame of format 8, and its RTE. continuation.cpp says what the internal information is for.
-
 #include "long_frame.hpp"
 
+#include "continuation.hpp"
 #include "isa/operands.hpp"
+#include "loop_mode.hpp"
 
 namespace vp68k::detail {
 namespace {
 
 using task = restart_point::task;
 
-enum frame_word : std::uint8_t {
-    status = 0,
-    pc_high,
-    pc_low,
-    format_and_offset,
-    special,
-    fault_high,
-    fault_low,
-    data_output = 8,
-    data_input = 10,
-    instruction_input = 12,
-    // From here on, the layout is ours.
-    version_and_progress,
-    address_high,
-    address_low,
-    opcode,
-    prefetched,
-    status_at_restart_point,
-    changed_registers,
-    /// The notes run upwards from here, and the changes of registers downwards from the end. No instruction has more
-    /// than fit.
-    first_note,
-    frame_words = 29,
-};
-using long_frame = std::array<std::uint16_t, frame_words>;
+using enum long_frame::index;
+using frame_words = decltype(long_frame::words);
 
-constexpr bool is_reserved(unsigned index) {
-    return index == data_output - 1 || index == data_input - 1 || index == instruction_input - 1;
+/// D0 to D7, A0 to A6, USP and SSP.
+using all_registers = std::array<std::uint32_t, 17>;
+
+constexpr all_registers with_both_stack_pointers(const auto& state) {
+    all_registers all{};
+    for (std::size_t number = 0; number < 15; ++number)
+        all.at(number) = state.r.at(number);
+    all[15] = state.supervisor ? state.other_stack_pointer : state.r.back();
+    all[16] = state.supervisor ? state.r.back() : state.other_stack_pointer;
+    return all;
 }
 
 // In version_and_progress.
@@ -52,22 +37,20 @@ constexpr unsigned begins_again = 0x8000;
 constexpr unsigned number_width = 5;
 constexpr unsigned gap_shift = 2 * number_width;
 
-constexpr unsigned short_format = 0;
-constexpr unsigned long_format = 8;
 constexpr unsigned format_shift = 12;
 
-constexpr std::uint32_t long_at(const long_frame& frame, unsigned high) {
+constexpr std::uint32_t long_at(const frame_words& frame, unsigned high) {
     return std::uint32_t{frame.at(high)} << 16U | frame.at(high + 1);
 }
-constexpr void put_long(long_frame& frame, unsigned high, std::uint32_t value) {
+constexpr void put_long(frame_words& frame, unsigned high, std::uint32_t value) {
     frame.at(high) = high_word(value);
     frame.at(high + 1) = low_word(value);
 }
 constexpr unsigned place_of_change(unsigned index) {
-    return frame_words - 2 * (index + 1);
+    return length - 2 * (index + 1);
 }
 
-void put_changes(long_frame& frame, const all_registers& before, const all_registers& now) {
+void put_changes(frame_words& frame, const all_registers& before, const all_registers& now) {
     for (unsigned number = 0, found = 0; number < now.size() && found < 2; ++number) {
         if (now.at(number) != before.at(number)) {
             frame[changed_registers] |= low_word((number + 1) << (number_width * found));
@@ -76,7 +59,7 @@ void put_changes(long_frame& frame, const all_registers& before, const all_regis
     }
 }
 
-resumption::change change_in(const long_frame& frame, unsigned index) {
+resumption::change change_in(const frame_words& frame, unsigned index) {
     const unsigned number = (unsigned{frame[changed_registers]} >> (number_width * index)) % (1U << number_width) - 1;
     if (number >= all_registers{}.size())
         return {};
@@ -145,120 +128,75 @@ std::uint16_t progress_of(const restart_point& saved, const access_fault& fault)
 
 } // namespace
 
-/// The frame then has the target as its address, and the low word of the instruction's own as its data.
-void engine::refuse_push(std::uint32_t target) {
-    const function_code fc = space_code(address_space::data);
-    const std::uint16_t data = low_word(instruction_address);
-    outside().cycle_aborted(
-        {.start = clock, .address = (sp() - 4) & address_lines, .data = data, .dir = direction::write, .fc = fc});
-    idle(shortest_bus_cycle);
-    saved.last_cycle = {.data = data};
-    saved.progress.begins_again = true;
-    raise_fault({.why = access_fault::cause::address_error, .dir = direction::write, .fc = fc, .address = target},
-                after_opcode);
-}
-
-void engine::stack_long_frame(const access_fault& fault, exception_vector vector) {
+long_frame long_frame::of_fault(const core_state& state, const access_fault& fault, std::uint16_t sr, unsigned vector) {
+    const restart_point& saved = state.saved;
     const instruction_form form = form_at(saved);
-    const restart_point::cycle_kind last = saved.last_cycle;
-    jumps.count = saved.jumps;
+    const restart_point::cycle_kind& last = saved.last_cycle;
 
-    long_frame frame{begin_exception()};
-    const std::uint32_t gap = gap_above_frame(saved, form, fault, sp());
+    frame_words frame{sr};
     put_long(frame, pc_high, fault.stacked_pc);
-    frame[format_and_offset] = low_word(long_format << format_shift | 4 * static_cast<unsigned>(vector));
+    frame[format_and_offset] = low_word(long_format << format_shift | 4 * vector);
     frame[special] = special_status_of(fault, last);
     put_long(frame, fault_high, fault.address);
     frame[data_output] = low_word(last.byte ? last.data * 0x101U : last.data);
-    frame[instruction_input] = instruction_input_of(saved, form, fault, irc);
+    frame[instruction_input] = instruction_input_of(saved, form, fault, state.irc);
     frame[version_and_progress] = progress_of(saved, fault);
     put_long(frame, address_high, saved.address);
     frame[opcode] = saved.opcode;
     frame[prefetched] = saved.prefetched;
-    // A direct handler may have changed the flags before the checkpoint. Its instruction does not need the old ones.
-    const condition_flags& old_flags = runs_directly(form) && writes_memory(form) ? flags : saved.flags;
     frame[status_at_restart_point] = low_word((saved.trace ? sr_trace : 0) | (saved.supervisor ? sr_supervisor : 0) |
-                                              saved.interrupt_mask << sr_mask_shift | old_flags.bits());
-    frame[changed_registers] = low_word(gap / 2 << gap_shift);
-    std::copy_n(saved.notes.begin(), std::min<std::size_t>(saved.progress.notes, frame_words - first_note),
-                frame.begin() + first_note);
+                                              saved.interrupt_mask << sr_mask_shift | saved.flags.bits());
+    frame[changed_registers] = low_word(gap_above_frame(saved, form, fault, state.r.back()) / 2 << gap_shift);
+    std::copy_n(saved.read_log.begin(), std::min<std::size_t>(saved.progress.logged_reads, length - read_log),
+                frame.begin() + read_log);
     if (!saved.progress.loads_registers)
-        put_changes(frame, with_both_stack_pointers(saved), with_both_stack_pointers(*this));
-
-    saved.progress = {};
-    idle(is_noticed_late(form, fault, last.prefetch) ? 8 : 4);
-    sp() -= gap + 2 * frame_words;
-    for (unsigned index = frame_words; index-- != 0;)
-        if (!is_reserved(index))
-            stack_word(sp() + 2 * index, frame.at(index));
+        put_changes(frame, with_both_stack_pointers(saved), with_both_stack_pointers(state));
+    return {frame};
 }
 
-/// Unlike an illegal instruction, RTE has run, so a trace follows.
-void engine::take_format_error() {
-    const std::uint16_t saved_sr = begin_exception();
-    idle(4);
-    finish_exception(exception_vector::format_error, instruction_address, saved_sr);
+clock_count long_frame::clocks_to_notice(const restart_point& saved, const access_fault& fault) {
+    return is_noticed_late(form_at(saved), fault, saved.last_cycle.prefetch) ? 8 : 4;
 }
 
-void engine::return_from_exception() {
-    const std::uint32_t base = sp();
-    long_frame frame{};
-    const auto refuse = [&] {
-        set_restart_point(task::format_error, instruction_address);
-        take_format_error();
-    };
-    const auto load = [&](unsigned index) { return frame.at(index) = low_word(read_data<2>(base + 2 * index, lag_2)); };
-    load(status);
-    const unsigned format = load(format_and_offset) >> format_shift;
-    load(pc_high);
-    if (format != short_format && format != long_format) {
-        flags.set_nz(format >= 8, false); // the chip has tested the format in its ALU
-        flags.v = false;
-        return refuse();
-    }
-    load(pc_low);
-    if (format == long_format) {
-        for (const frame_word index : {special, fault_high, fault_low, version_and_progress})
-            load(index);
-        if ((frame[version_and_progress] & version_bits) != version)
-            return refuse();
-        load(frame_words - 1);
-        saved.progress = {.faults_are_double = true};
-        for (unsigned index = data_output; index < frame_words - 1; ++index)
-            if (!is_reserved(index) && index != version_and_progress)
-                load(index);
-    }
+unsigned long_frame::format() const {
+    return unsigned{words[format_and_offset]} >> format_shift;
+}
 
-    const std::uint32_t target = long_at(frame, format == short_format ? pc_high : address_high);
-    sp() = base + (format == short_format ? 8 : 2 * (frame_words + (unsigned{frame[changed_registers]} >> gap_shift)));
-    sr_loaded_at = instruction_address;
-    set_sr(frame[status]);
-    jumps.add({instruction_address, target, jump::cause::return_from_exception});
-    if (format == short_format)
-        return refill_queue(target);
+bool long_frame::has_our_version() const {
+    return (words[version_and_progress] & version_bits) == version;
+}
 
-    const unsigned progress = frame[version_and_progress];
-    idle((frame[special] & special_status::software_rerun) != 0 ? 6 : 4);
-    fetch_address = target + 4;
-    ir = frame[opcode];
-    irc = frame[prefetched];
-    trace_pending = (progress & was_traced) != 0;
+std::uint32_t long_frame::size() const {
+    return format() == short_format ? 8 : 2 * (length + (unsigned{words[changed_registers]} >> gap_shift));
+}
+
+std::uint32_t long_frame::return_address() const {
+    return long_at(words, format() == short_format ? pc_high : address_high);
+}
+
+void long_frame::prepare_resumption(core_state& state) const {
+    const unsigned progress = words[version_and_progress];
+    state.clock += (words[special] & special_status::software_rerun) != 0 ? 6 : 4;
+    state.fetch_address = return_address() + 4;
+    state.ir = words[opcode];
+    state.irc = words[prefetched];
+    state.trace_pending = (progress & was_traced) != 0;
     if ((progress & was_looping) != 0)
-        begin_loop();
-    set_restart_point(static_cast<task>(progress >> task_shift & 7U), target);
-    saved.opcode = ir;
-    saved.prefetched = irc;
-    std::copy(frame.begin() + first_note, frame.end(), saved.notes.begin());
-    resumed = {.is_due = true,
-               .begins_again = (progress & begins_again) != 0,
-               .cycles_before = static_cast<std::uint8_t>(progress & cycle_bits),
-               .special_status = frame[special],
-               .address = long_at(frame, fault_high),
-               .data_output = frame[data_output],
-               .data_input = frame[data_input],
-               .instruction_input = frame[instruction_input],
-               .status_at_restart_point = frame[status_at_restart_point],
-               .changes = {change_in(frame, 0), change_in(frame, 1)}};
+        begin_loop(state);
+    continuation::set_restart_point(state, static_cast<task>(progress >> task_shift & 7U), return_address());
+    state.saved.opcode = state.ir;
+    state.saved.prefetched = state.irc;
+    std::copy(words.begin() + read_log, words.end(), state.saved.read_log.begin());
+    state.resumed = {.is_due = true,
+                     .begins_again = (progress & begins_again) != 0,
+                     .cycles_before = static_cast<std::uint8_t>(progress & cycle_bits),
+                     .special_status = words[special],
+                     .address = long_at(words, fault_high),
+                     .data_output = words[data_output],
+                     .data_input = words[data_input],
+                     .instruction_input = words[instruction_input],
+                     .status_at_restart_point = words[status_at_restart_point],
+                     .changes = {change_in(words, 0), change_in(words, 1)}};
 }
 
 } // namespace vp68k::detail

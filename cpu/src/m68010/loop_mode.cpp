@@ -1,4 +1,4 @@
-// The 68010's loop mode: a DBcc and the one-word instruction before it run from the queue, with no prefetches.
+#include "loop_mode.hpp"
 
 #include "isa/operands.hpp"
 
@@ -55,29 +55,29 @@ std::optional<loop_clocks> clocks_after(const instruction_form& form) {
 
 } // namespace
 
-void engine::begin_loop() {
-    if (loop.opcode != ir) {
-        const auto decoded = decode(ir, instruction_set::m68010);
-        loop = {false, ir, decoded ? clocks_after(decoded->form) : std::nullopt};
+void begin_loop(core_state& state) {
+    loop_mode& loop = state.loop;
+    if (loop.opcode != state.ir) {
+        const auto decoded = decode(state.ir, instruction_set::m68010);
+        loop = {false, state.ir, decoded ? clocks_after(decoded->form) : std::nullopt};
     }
-    loop.active = loop.clocks.has_value() && !trace;
+    loop.active = loop.clocks.has_value() && !state.trace;
 }
 
-void engine::step_loop(loop_outcome outcome) {
-    const loop_clocks clocks = loop.clocks.value_or(loop_clocks{});
+void step_loop(core_state& state, run_control& control, loop_outcome outcome) {
+    const loop_clocks clocks = state.loop.clocks.value_or(loop_clocks{});
     if (outcome == loop_outcome::repeat) {
-        idle(clocks.repeat);
-        ipl_sample_clock = clock - 2;
-        if (ipl_sample_clock > horizon_) // no prefetch follows, which would let the outside catch up
-            attention_clock_ = 0;
-        ir = loop.opcode;
-        irc = ird;
-        fetch_address -= 2;
+        state.clock += clocks.repeat;
+        state.ipl_sample_clock = state.clock - 2;
+        if (state.ipl_sample_clock > control.horizon) // no prefetch follows, which would let the outside catch up
+            control.request_attention();
+        state.ir = state.loop.opcode;
+        state.irc = state.ird;
+        state.fetch_address -= 2;
     } else {
-        idle((outcome == loop_outcome::condition_true ? clocks.condition_true : clocks.expired) -
-             2 * shortest_bus_cycle);
-        loop.active = false;
-        refill_queue(fetch_address);
+        state.clock +=
+            (outcome == loop_outcome::condition_true ? clocks.condition_true : clocks.expired) - 2 * shortest_bus_cycle;
+        state.loop.active = false;
     }
 }
 

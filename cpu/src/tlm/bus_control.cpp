@@ -14,8 +14,9 @@ constexpr clock_count shortest_pause_in_grant = 2;
 
 } // namespace
 
-bus_control::bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own)
-    : sc_module{name}, clock_{clock}, pins_{own} {
+bus_control::bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own,
+                         speculation& peers)
+    : sc_module{name}, clock_{clock}, pins_{own}, peers_{peers} {
     SC_METHOD(sense);
     sensitive << own.reset_n << own.halt_n << own.br_n << own.bgack_n << own_reset_ended_;
     SC_THREAD(arbitrate);
@@ -45,9 +46,9 @@ bus_control::inputs bus_control::seen_at(clock_count clock) const {
     return found != history_.rend() ? found->levels : inputs{};
 }
 
-clock_count bus_control::claim_bus(clock_count wanted, clock_count lead, clock_count& halted) {
+clock_count bus_control::claim_bus(clock_count wanted, clock_count lead, wake_for purpose, clock_count& halted) {
     for (clock_count start = wanted;;) {
-        pass_time_until(clock_.start_of(start + lead));
+        pass_time_until(clock_.start_of(start + lead), purpose);
         const inputs seen = seen_at(start);
         if (!seen.any())
             return last_start_ = start;
@@ -62,13 +63,15 @@ clock_count bus_control::claim_bus(clock_count wanted, clock_count lead, clock_c
     }
 }
 
-void bus_control::pass_time_until(tick moment) {
-    if (!resettable_)
-        return wait_until(moment);
+void bus_control::pass_time_until(tick moment, wake_for purpose) {
     check_reset();
-    if (const tick now = current_tick(); moment > now)
-        sc_core::wait(to_time(moment - now), reset_began_);
+    peers_.sleep_until(moment, purpose, resettable_ ? &reset_began_ : nullptr);
     check_reset();
+}
+
+void bus_control::sleep_until(tick moment) {
+    if (!reset_pending_)
+        peers_.sleep_until(moment, wake_for::anything, resettable_ ? &reset_began_ : nullptr);
 }
 
 /// Returns once the processor has asserted AS, if it does so on this edge.
@@ -77,11 +80,14 @@ void bus_control::await_clock(clock_count clock) const {
     sc_core::wait(sc_core::SC_ZERO_TIME);
 }
 
-void bus_control::ignore_reset_until(tick moment) {
-    if (!resettable_)
-        return;
-    own_reset_ends_ = moment + 1; // when the pin has risen
-    own_reset_ended_.notify(to_time(own_reset_ends_ - current_tick()));
+void bus_control::pulse_reset_until(tick moment) {
+    if (resettable_) {
+        own_reset_ends_ = moment + 1; // when the pin has risen
+        own_reset_ended_.notify(to_time(own_reset_ends_ - current_tick()));
+    }
+    pins_.reset_n.drive(false);
+    pass_time_until(moment);
+    pins_.reset_n.drive(true);
 }
 
 void bus_control::follow_reset() {

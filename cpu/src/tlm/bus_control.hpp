@@ -1,6 +1,7 @@
 #pragma once
 
-#include <vp68k/interconnect/clock_domain.hpp>
+#include "speculation.hpp"
+
 #include <vp68k/interconnect/pin.hpp>
 
 #include <array>
@@ -23,7 +24,7 @@ public:
         output_pin& bg_n;
     };
 
-    bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own);
+    bus_control(const sc_core::sc_module_name& name, const clock_domain& clock, const pins& own, speculation& peers);
 
     /// Whether a cycle that starts from this clock on might have to wait, as far as the pins have told so far.
     [[nodiscard]] bool may_hold_from(clock_count clock) const {
@@ -32,14 +33,15 @@ public:
 
     /// For a cycle that would start at `wanted`: waits until `lead` clocks after it does, and returns its start.
     /// Adds the clocks that HALT has cost it to `halted`.
-    clock_count claim_bus(clock_count wanted, clock_count lead, clock_count& halted);
+    clock_count claim_bus(clock_count wanted, clock_count lead, wake_for purpose, clock_count& halted);
     [[nodiscard]] bool is_halting() const { return in_reset_ || history_.back().levels.halt; }
+    [[nodiscard]] bool can_be_halted() const { return pins_.halt_n.connected(); }
+    [[nodiscard]] bool can_lose_bus() const { return pins_.br_n.connected(); }
     /// Valid once the kernel has reached that clock.
     [[nodiscard]] bool sees_halt(clock_count clock) const { return seen_at(clock).halt; }
     /// Since when the processor has been waiting for the pins to change, or `never`.
     [[nodiscard]] tick held_since() const { return held_since_; }
 
-    [[nodiscard]] bool resettable() const { return resettable_; }
     [[nodiscard]] bool reset_pending() const { return reset_pending_; }
     [[nodiscard]] const sc_core::sc_event& reset_began() const { return reset_began_; }
     /// From the start of a reset until sit_out_reset(), this throws external_reset, and so does all that waits.
@@ -47,11 +49,13 @@ public:
         if (reset_pending_) [[unlikely]]
             throw external_reset{};
     }
-    void pass_time_until(tick moment);
+    void pass_time_until(tick moment, wake_for purpose = wake_for::anything);
+    /// The same, but a reset only cuts it short.
+    void sleep_until(tick moment);
     /// Returns the clock at which the reset sequence begins.
     clock_count sit_out_reset();
-    /// The RESET instruction is about to drive the pin until then, which does not reset the processor itself.
-    void ignore_reset_until(tick moment);
+    /// The RESET instruction: holds the pin low until then, which does not reset the processor itself.
+    void pulse_reset_until(tick moment);
 
 private:
     SC_HAS_PROCESS(bus_control);
@@ -80,6 +84,7 @@ private:
 
     clock_domain clock_;
     pins pins_;
+    speculation& peers_;
     /// Oldest first. No question reaches further back than these, at one change a clock.
     std::array<change, 6> history_{};
     sc_core::sc_event changed_;

@@ -1,5 +1,7 @@
 #include <vp68k/interconnect/bus_arbiter.hpp>
 
+#include <vp68k/interconnect/grants.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -64,10 +66,10 @@ inline void bus_arbiter::note_request(const sc_core::sc_time& delay) {
 clock_count bus_arbiter::processor_done_at() const {
     const auto& [request, response, succeeded, is_tas_read] = processor_;
     if (response == never || request == never)
-        return response;
-    return clock_.first_clock_from(request) - clocks_before_request +
-           cycle_length(clock_, std::max(response, request) - request, succeeded) +
-           (is_tas_read && succeeded ? hold_after_tas_read : 0);
+        return std::max(response, granted_cycle_end_);
+    const clock_count end = clock_.first_clock_from(request) - clocks_before_request +
+                            cycle_length(clock_, std::max(response, request) - request, succeeded);
+    return std::max(end + (is_tas_read && succeeded ? hold_after_tas_read : 0), granted_cycle_end_);
 }
 
 void bus_arbiter::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -79,9 +81,9 @@ void bus_arbiter::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_tim
 tlm::tlm_sync_enum bus_arbiter::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                                 sc_core::sc_time& delay) {
     if (phase != tlm::BEGIN_REQ) [[unlikely]]
-        return to_bus->nb_transport_fw(payload, phase, delay);
+        return forward_path_->nb_transport_fw(payload, phase, delay);
     note_request(delay);
-    const tlm::tlm_sync_enum status = to_bus->nb_transport_fw(payload, phase, delay);
+    const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(payload, phase, delay);
     if (status == tlm::TLM_COMPLETED || phase == tlm::BEGIN_RESP) [[likely]]
         note_response(payload, delay);
     return status;
@@ -95,7 +97,12 @@ tlm::tlm_sync_enum bus_arbiter::nb_transport_bw(tlm::tlm_generic_payload& payloa
 }
 
 bool bus_arbiter::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
-    return to_bus->get_direct_mem_ptr(payload, dmi);
+    const bool granted = to_bus->get_direct_mem_ptr(payload, dmi);
+    if (auto* request = payload.get_extension<grant_request>()) {
+        request->terms.bus_free_at = &granted_cycle_end_;
+        request->pass_on(to_bus, from_processor);
+    }
+    return granted;
 }
 
 unsigned bus_arbiter::transport_dbg(tlm::tlm_generic_payload& payload) {

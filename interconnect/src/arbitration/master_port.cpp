@@ -26,7 +26,7 @@ sc_dt::uint64 address_of(const tlm::tlm_generic_payload& payload, unsigned byte)
 master_port::master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
                          const master_options& options)
     : sc_module{name}, arbiter_{arbiter}, number_{number}, priority_{options.priority.value_or(0)},
-      lock_patience_{options.clock.value_or(arbiter.clock_).start_of(longest_pause_in_tas)} {
+      longest_lock_{options.clock.value_or(arbiter.clock_).start_of(longest_pause_in_tas)} {
     socket.register_b_transport(this, &master_port::transport);
     socket.register_transport_dbg(this, &master_port::inspect);
 }
@@ -92,8 +92,9 @@ tick master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
         signals->vpa = cycle.signals.vpa && signals->space == function_code::cpu_space;
         signals->rerun = cycle.signals.rerun;
         signals->late_error = cycle.signals.late_error;
-        signals->waited_for_e = cycle.signals.vpa || cycle.signals.waited_for_e;
     }
+    if (auto* details = payload.get_extension<response_details>())
+        details->waited_for_e = cycle.signals.vpa || cycle.details.waited_for_e;
     return request + latency;
 }
 
@@ -107,9 +108,9 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
     else if (!acquired_)
         win_bus();
 
-    auto* signals = payload.get_extension<bus_extension>();
-    if (signals != nullptr)
-        signals->waited_for_bus = next_strobe() - asked;
+    const auto* signals = payload.get_extension<bus_extension>();
+    if (auto* details = payload.get_extension<response_details>())
+        details->waited_for_bus = next_strobe() - asked;
 
     tick response = current_tick();
     payload.set_response_status(tlm::TLM_OK_RESPONSE);
@@ -126,7 +127,7 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
 
     if (!acquired_) {
         if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok())
-            locked_until_ = std::max(next_start_, arbiter_.first_clock_after(response + lock_patience_));
+            locked_until_ = std::max(next_start_, arbiter_.first_clock_after(response + longest_lock_));
         give_up_bus(locked_until_);
     }
     busy_ = false;

@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace vp68k::detail {
-namespace {
-
-/// One that the last access has held up, and the next. See begin_access().
-constexpr clock_count most_refreshes_in_a_wait = 2;
-
-} // namespace
 
 address_decoder::address_decoder(const clock_domain& clock, tick watchdog, address_map& map,
                                  std::function<void(bus_address, bus_address)> on_change)
@@ -16,7 +10,7 @@ address_decoder::address_decoder(const clock_domain& clock, tick watchdog, addre
 
 const address_decoder::entry* address_decoder::find(const tlm::tlm_generic_payload& payload, function_code fc,
                                                     unsigned byte) const {
-    if (payload.get_address() > address_mask)
+    if (payload.get_address() > map_.widths().last_address())
         return nullptr;
     return map_.find(static_cast<bus_address>(payload.get_address()) + byte, fc, direction_of(payload));
 }
@@ -24,7 +18,6 @@ const address_decoder::entry* address_decoder::find(const tlm::tlm_generic_paylo
 void address_decoder::forget(bus_address first, bus_address last) {
     for (bus_address index = first >> window_bits; index <= last >> window_bits; ++index)
         windows_[index].size = 0;
-    route_keys_ = {};
     on_change_(first, last);
 }
 
@@ -38,23 +31,37 @@ void address_decoder::note_slow_target(const target_link& link) {
             each.prompt_cycles = 0;
 }
 
-cycle_counters* address_decoder::counters_of(function_code fc, const chip_route& route) {
+cycle_counters* address_decoder::counters_of(function_code fc, const cycle_route& route) {
     return counters_of(fc, route.parts().front().where->index,
                        route.part_count == 2 ? std::optional{route.parts().back().where->index} : std::nullopt);
 }
 
-void address_decoder::offer_route(chip_route::key cycle, function_code fc, const chip_route& route) {
-    const auto needs_the_bus = [this](const cycle_part& part) {
-        const byte_registers* target = part.link->registers();
-        return target == nullptr || part.bytes != 1 || !target->has_register(part.offset) ||
-               !can_go_unseen(*part.where) || part.where->layer == region_layer::fallback ||
-               std::ranges::any_of(armed_, [&](const auto& each) { return each.end.write_to == part.where->index; });
+cycle_route address_decoder::route_of(const tlm::tlm_generic_payload& payload) const {
+    const entry* first = find(payload);
+    const entry* second = payload.get_data_length() == 2 ? find(payload, 1) : nullptr;
+    const auto is_fallback = [](const entry* where) { return where->layer == region_layer::fallback; };
+    // A cycle stays on this bus if either lane does.
+    if (first != nullptr && second != nullptr && is_fallback(first) != is_fallback(second))
+        (is_fallback(first) ? first : second) = nullptr;
+    for (const entry* where : {first, second})
+        if (where != nullptr && !where->permits(function_code_of(payload), direction_of(payload)))
+            return {.is_forbidden = true};
+
+    cycle_route route;
+    const auto address = static_cast<bus_address>(payload.get_address());
+    const auto select = [&](const entry& where, std::uint8_t first_byte, std::uint8_t bytes) {
+        route.all_parts.at(route.part_count++) = {&link_of(where), &where, where.target_address(address + first_byte),
+                                                  first_byte, bytes};
+        route.timing = {std::max(route.timing.wait, where.wait_for(direction_of(payload))),
+                        route.timing.on_e || where.ending == termination::vpa};
     };
-    if (std::ranges::any_of(route.parts(), needs_the_bus) || add_wait_states(clock_, 0, route.wait) > watchdog_)
-        return;
-    route_keys_[slot_of(cycle)] = cycle;
-    routes_[slot_of(cycle)] = route;
-    routes_[slot_of(cycle)].counters = counters_of(fc, route);
+    if (first != nullptr)
+        select(*first, 0,
+               second == first && first->target_address(address + 1) == first->target_address(address) + 1 ? 2 : 1);
+    // A target takes one request at a time, so it cannot be on both lanes separately.
+    if (second != nullptr && (first == nullptr || &link_of(*first) != &link_of(*second)))
+        select(*second, 1, 1);
+    return route;
 }
 
 void address_decoder::enable(std::size_t index, bool enabled) {
@@ -81,12 +88,12 @@ void address_decoder::restore_overlays() {
     for (const timed_overlay& each : armed_)
         map_.enable(each.index, true);
     if (!armed_.empty())
-        forget(0, address_mask);
+        forget(0, map_.widths().last_address());
 }
 
-void address_decoder::set_all_cycles_seen(bool seen) {
-    all_cycles_seen_ = seen;
-    forget(0, address_mask);
+void address_decoder::set_monitoring(std::optional<monitored> what) {
+    monitoring_ = what;
+    forget(0, map_.widths().last_address());
 }
 
 void address_decoder::count_towards_overlays(const entry* written, const entry* also_written) {
@@ -101,12 +108,22 @@ void address_decoder::count_towards_overlays(const entry* written, const entry* 
     }
 }
 
-bool address_decoder::allows_dmi(const entry& where) const {
-    return where.stride == 1 && where.ending == termination::dtack && can_go_unseen(where);
+/// The watchdog must not overwrite a target's response, so a cycle that it could end gets a payload of the bus's.
+bool address_decoder::passes_payloads(const entry& where) const {
+    const clock_count longest_wait =
+        std::max(where.wait_for(direction::read), where.wait_for(direction::write)) + where.refresh.longest_stall();
+    return where.timing == target_timing::immediate && where.ending == termination::dtack &&
+           is_in_time(add_wait_states(clock_, 0, longest_wait));
 }
 
-bool address_decoder::can_go_unseen(const entry& where) const {
-    return where.refresh.interval == 0 && can_go_unseen();
+bool address_decoder::allows_dmi(const entry& where) const {
+    return where.stride == 1 && where.ending == termination::dtack && can_go_unseen() &&
+           (where.refresh.interval == 0 || passes_payloads(where));
+}
+
+bool address_decoder::allows_port(const entry& where) const {
+    return where.refresh.interval == 0 && can_go_unseen() &&
+           std::ranges::none_of(armed_, [&](const timed_overlay& each) { return each.end.write_to == where.index; });
 }
 
 address_map::stretch address_decoder::stretch_around(const entry& where, bus_address address) const {
@@ -120,14 +137,7 @@ address_map::stretch address_decoder::stretch_around(const entry& where, bus_add
 std::optional<address_decoder::window> address_decoder::open_window(const tlm::tlm_generic_payload& payload,
                                                                     tick request) {
     const entry* where = find(payload);
-    if (where == nullptr || where->timing != target_timing::immediate || where->ending != termination::dtack)
-        return std::nullopt;
-    // The watchdog must not overwrite the target's response, so a cycle that it could end gets a payload of the bus's.
-    const auto may_time_out = [&](direction dir) {
-        return add_wait_states(clock_, 0, where->wait_for(dir) + most_refreshes_in_a_wait * where->refresh.length) >
-               watchdog_;
-    };
-    if (may_time_out(direction::read) || may_time_out(direction::write))
+    if (where == nullptr || !passes_payloads(*where))
         return std::nullopt;
     const auto address = static_cast<bus_address>(payload.get_address());
     const address_map::stretch bytes = stretch_around(*where, address);
@@ -148,7 +158,7 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
     for (unsigned bit = 0; bit < 16 && opened.link->completes_at_once(); ++bit)
         if (opened.codes.at(bit / 8).contains(static_cast<function_code>(bit % 8)))
             opened.prompt_cycles |= 1U << bit;
-    if (allows_dmi(*where))
+    if (allows_dmi(*where) && where->refresh.interval == 0 && !monitoring_)
         windows_[address >> window_bits] = opened;
     else
         opened.wait.fill(narrow(begin_access(*where, direction_of(payload), request)));
@@ -156,23 +166,12 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
 }
 
 clock_count address_decoder::begin_access(const entry& where, direction dir, tick request) {
-    const refresh_timing& refresh = where.refresh;
-    if (refresh.interval == 0)
-        return where.wait_for(dir);
-
-    region_state& memory = regions_[where.index];
+    const clock_count wait = where.wait_for(dir);
+    dram_refresh* refresh = refresh_of(where);
+    if (refresh == nullptr)
+        return wait;
     const clock_count start = std::max(clock_.clock_at(request), clocks_before_request) - clocks_before_request;
-    if (start >= memory.next_refresh) {
-        // Any between the first that has fallen due and the last met an idle memory.
-        const clock_count last_due = start / refresh.interval * refresh.interval;
-        memory.busy_until = std::max(memory.busy_until, memory.next_refresh) + refresh.length;
-        if (last_due > memory.next_refresh)
-            memory.busy_until = std::max(memory.busy_until, last_due) + refresh.length;
-        memory.next_refresh = last_due + refresh.interval;
-    }
-    const clock_count wait = std::max(memory.busy_until, start) - start + where.wait_for(dir);
-    memory.busy_until = start + shortest_bus_cycle + wait;
-    return wait;
+    return wait + refresh->begin_access(start, shortest_bus_cycle + wait);
 }
 
 } // namespace vp68k::detail

@@ -4,6 +4,7 @@
 #include "protocol/target_link.hpp"
 #include "traffic_table.hpp"
 
+#include <vp68k/interconnect/route_timing.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 
 namespace vp68k::detail {
@@ -22,21 +23,11 @@ struct cycle_part {
 };
 
 /// What decoding has found for a cycle.
-struct chip_route {
-    /// All that decoding depends on.
-    struct key {
-        std::uint32_t bits = 0;
-
-        key() = default;
-        key(bus_address address, unsigned bytes, direction dir, function_code fc)
-            : bits{address << 8U | static_cast<unsigned>(fc) << 3U | bytes << 1U | static_cast<unsigned>(dir)} {}
-    };
-
+struct cycle_route {
     std::array<cycle_part, 2> all_parts{};
     std::uint8_t part_count = 0;
-    bool vpa = false;
-    clock_count wait = 0;
-    cycle_counters* counters = nullptr; ///< the processor's, in a route that the decoder keeps
+    bool is_forbidden = false; ///< a region is selected, but not for that function code and direction
+    route_timing timing = {};  ///< without refreshes
 
     [[nodiscard]] std::span<const cycle_part> parts() const { return {all_parts.data(), part_count}; }
 };
@@ -52,7 +43,7 @@ public:
                     std::function<void(bus_address, bus_address)> on_change);
 
     /// For the region that the map got last.
-    void add_region(target_link& link) { regions_.push_back({&link, map_.entries().back().refresh.interval}); }
+    void add_region(target_link& link) { regions_.push_back({&link, dram_refresh{map_.entries().back().refresh}}); }
     [[nodiscard]] const address_map& map() const { return map_; }
     traffic_table& traffic() { return traffic_; }
     /// Where the processor's cycles to those regions are counted, or null.
@@ -61,19 +52,27 @@ public:
         traffic_route* route = traffic_.find(0, region, second_region);
         return route != nullptr ? &route->by_function_code.at(static_cast<unsigned>(fc) % 8) : nullptr;
     }
-    cycle_counters* counters_of(function_code fc, const chip_route& route);
+    cycle_counters* counters_of(function_code fc, const cycle_route& route);
     [[nodiscard]] target_link& link_of(const entry& where) const { return *regions_[where.index].link; }
     [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, function_code fc, unsigned byte) const;
     [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, unsigned byte = 0) const {
         return find(payload, function_code_of(payload), byte);
     }
+    /// Of a byte, or a word at an even address.
+    [[nodiscard]] cycle_route route_of(const tlm::tlm_generic_payload& payload) const;
+    /// Null unless the region is dynamic RAM.
+    dram_refresh* refresh_of(const entry& where) {
+        return where.refresh.interval != 0 ? &regions_[where.index].refresh : nullptr;
+    }
+    /// Whether a response after that latency comes before the watchdog's.
+    [[nodiscard]] bool is_in_time(tick latency) const { return latency <= watchdog_; }
 
     void enable(std::size_t index, bool enabled);
     void select_bank(std::size_t index, std::uint32_t bank);
     void end_overlay(std::size_t index, const overlay_end& when);
     void restore_overlays();
-    /// While they must be, no window is kept and no DMI allowed.
-    void set_all_cycles_seen(bool seen);
+    /// What the most demanding monitor sees. With any, no window is kept.
+    void set_monitoring(std::optional<monitored> what);
     /// A cycle has ended. It wrote to these regions, which may be null.
     void note_cycle(const entry* written, const entry* also_written) {
         if (!armed_.empty())
@@ -95,45 +94,28 @@ public:
     /// The wait states of that cycle, with those for a refresh. Ask once for each.
     clock_count begin_access(const entry& where, direction dir, tick request);
 
-    /// For a cycle whose targets can all be called early. It is kept if they are byte registers, and the same cycle
-    /// needs no more of the decoder.
-    void offer_route(chip_route::key cycle, function_code fc, const chip_route& route);
-    [[nodiscard]] const chip_route* known_route(chip_route::key cycle) const {
-        return route_keys_[slot_of(cycle)].bits == cycle.bits ? &routes_[slot_of(cycle)] : nullptr;
-    }
-
-    /// Whether neither a monitor nor an overlay counts cycles.
+    /// Whether neither a monitor nor an overlay has to see every cycle.
     [[nodiscard]] bool can_go_unseen() const {
-        return !all_cycles_seen_ &&
+        return monitoring_ != monitored::all_cycles &&
                std::ranges::none_of(armed_, [](const timed_overlay& each) { return each.end.cycles != 0; });
     }
     /// Whether the region is plain bytes, and the bus need not see its cycles.
     [[nodiscard]] bool allows_dmi(const entry& where) const;
-    /// Whether reads of a device there can be left out unnoticed.
-    [[nodiscard]] bool allows_skipping(const entry& where) const {
-        return where.may_skip_reads && can_go_unseen(where);
-    }
+    [[nodiscard]] bool allows_port(const entry& where) const;
     /// As the map gives it, less the writes that would end an overlay.
     [[nodiscard]] address_map::stretch stretch_around(const entry& where, bus_address address) const;
 
 private:
-    static constexpr unsigned route_bits = 7;
-    static std::size_t slot_of(chip_route::key cycle) {
-        constexpr std::uint32_t golden_ratio = 0x9E37'79B1;
-        return cycle.bits * golden_ratio >> (32 - route_bits);
-    }
-
     struct region_state {
         target_link* link;
-        clock_count next_refresh;
-        clock_count busy_until = 0;
+        dram_refresh refresh;
     };
     struct timed_overlay {
         std::size_t index;
         overlay_end end;
     };
 
-    [[nodiscard]] bool can_go_unseen(const entry& where) const;
+    [[nodiscard]] bool passes_payloads(const entry& where) const;
     void count_towards_overlays(const entry* written, const entry* also_written);
     void forget(bus_address first, bus_address last);
     void forget(const entry& where);
@@ -142,14 +124,12 @@ private:
     tick watchdog_;
     address_map& map_;
     std::function<void(bus_address, bus_address)> on_change_;
-    bool all_cycles_seen_ = false;
+    std::optional<monitored> monitoring_;
     traffic_table traffic_;
-    std::vector<region_state> regions_;
+    std::deque<region_state> regions_; ///< grants point into it
     std::vector<timed_overlay> overlays_;
     std::vector<timed_overlay> armed_; ///< those in force, with the cycles that they have left
     window_table windows_{};
-    std::array<chip_route::key, 1U << route_bits> route_keys_{};
-    std::array<chip_route, 1U << route_bits> routes_{};
 };
 
 } // namespace vp68k::detail

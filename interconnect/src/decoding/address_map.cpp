@@ -34,7 +34,7 @@ bool meets(const std::vector<product_term>& terms, const product_term& other) {
     return std::any_of(terms.begin(), terms.end(), [&](const product_term& each) { return each.meets(other); });
 }
 
-void check_shape(const region& checked) {
+void check_shape(const region& checked, bus_address last_address) {
     if (checked.size == 0)
         throw map_error{fmt::format("\"{}\" has a size of 0; give it at least one byte", checked.name)};
     if (!std::has_single_bit(checked.stride))
@@ -42,14 +42,14 @@ void check_shape(const region& checked) {
     if (checked.span != 0 && checked.span <= std::uint64_t{checked.size - 1} * checked.stride)
         throw map_error{
             fmt::format("the span of \"{}\" is smaller than the device; enlarge it or leave it out", checked.name)};
-    if (checked.last() > address_mask)
-        throw map_error{
-            fmt::format("{} goes past $FFFFFF, the last address; lower its base or its size", checked.description())};
+    if (checked.last() > last_address)
+        throw map_error{fmt::format("{} goes past ${:06X}, the last address; lower its base or its size",
+                                    checked.description(), last_address)};
     const bus_address own_lines =
         (std::bit_ceil((checked.base ^ static_cast<bus_address>(checked.last())) + 1) - 1) | 1;
-    if ((checked.ignored_lines & (own_lines | ~address_mask)) != 0)
+    if ((checked.ignored_lines & (own_lines | ~last_address)) != 0)
         throw map_error{fmt::format("{} ignores address lines that it needs; ignore only some of ${:06X}",
-                                    checked.description(), address_mask & ~own_lines)};
+                                    checked.description(), last_address & ~own_lines)};
     if (checked.is_overlay() && checked.ignored_lines != 0)
         throw map_error{fmt::format("the overlay \"{}\" ignores address lines; give it a span", checked.name)};
     if (checked.refresh.interval != 0 && checked.refresh.length >= checked.refresh.interval)
@@ -79,7 +79,7 @@ void address_map::check_free(const region& added) const {
 }
 
 std::size_t address_map::add(const region& added) {
-    check_shape(added);
+    check_shape(added, widths_.last_address());
     check_free(added);
 
     const entry& stored = entries_.emplace_back(entry{added, entries_.size(), static_cast<bus_address>(added.last())});

@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/function_codes.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/interconnect/traffic.hpp>
 
 namespace vp68k::detail {
 
@@ -20,7 +21,7 @@ struct alignas(64) memory_window {
     std::array<function_codes, 2> codes{}; ///< by direction, as is `wait`
     std::array<std::uint32_t, 2> wait{};
     target_link* link = nullptr;
-    traffic_route* route = nullptr; ///< that of the processor, if traffic is counted
+    traffic_route* route = nullptr; ///< that of the processor, or null unless traffic is counted
     /// A bit for each TLM command and function code for which the target has so far completed at once.
     std::uint32_t prompt_cycles = 0;
     bool has_waits_or_route = false;
@@ -48,6 +49,6 @@ struct alignas(64) memory_window {
 
 inline constexpr unsigned window_bits = 14;
 /// The one last used in each part of the address space.
-using window_table = std::array<memory_window, (address_space_size >> window_bits)>;
+using window_table = std::array<memory_window, (widest_address_space >> window_bits)>;
 
 } // namespace vp68k::detail

@@ -22,55 +22,31 @@ cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options
       watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()},
       interrupts_{interrupts}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
 
-void cycle_runner::select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes) {
-    target_link& link = decoder_.link_of(where);
-    bus_payload& request = link.new_request();
-    request.prepare(payload_->get_command(), offset, bytes);
-    request.signals.space = signals_ != nullptr ? signals_->space : function_code::supervisor_data;
-    request.signals.read_modify_write = signals_ != nullptr && signals_->read_modify_write;
-    request.signals.master = signals_ != nullptr ? signals_->master : 0;
-    request.signals.waited_for_bus = request.signals.steady_until = 0;
-    request.signals.is_early = false;
-    request.signals.asks_if_steady = signals_ != nullptr && signals_->asks_if_steady && decoder_.allows_skipping(where);
-    if (payload_->is_write())
-        std::copy_n(payload_->get_data_ptr() + first_byte, bytes, request.data.data());
+void cycle_runner::prepare_requests() {
+    for (const cycle_part& part : parts()) {
+        bus_payload& request = part.link->new_request();
+        request.prepare(payload_->get_command(), part.offset, part.bytes);
+        request.signals.space = signals_ != nullptr ? signals_->space : function_code::supervisor_data;
+        request.signals.read_modify_write = signals_ != nullptr && signals_->read_modify_write;
+        request.signals.master = signals_ != nullptr ? signals_->master : 0;
+        if (payload_->is_write())
+            std::copy_n(payload_->get_data_ptr() + part.first_byte, part.bytes, request.data.data());
 
-    route_.all_parts[route_.part_count++] = {&link, &where, offset, static_cast<std::uint8_t>(first_byte),
-                                             static_cast<std::uint8_t>(bytes)};
-    route_.wait = std::max(route_.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
-    if (where.layer == region_layer::fallback)
-        patience_ = never;
-    route_.vpa = route_.vpa || where.ending == termination::vpa;
-    synchronised_ = synchronised_ || route_.vpa || where.timing == target_timing::synchronised;
+        const address_map::entry& where = *part.where;
+        route_.timing.wait =
+            std::max(route_.timing.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
+        if (where.layer == region_layer::fallback)
+            timeout_ = never;
+        synchronised_ = synchronised_ || route_.timing.on_e || where.timing == target_timing::synchronised;
+    }
 }
 
 void cycle_runner::decode_address() {
-    const unsigned bytes = payload_->get_data_length();
-    const address_map::entry* first = decoder_.find(*payload_);
-    const address_map::entry* second = bytes == 2 ? decoder_.find(*payload_, 1) : nullptr;
-    const auto is_fallback = [](const address_map::entry* where) {
-        return where != nullptr && where->layer == region_layer::fallback;
-    };
-    // A cycle stays on this bus if either lane does.
-    if (first != nullptr && second != nullptr && is_fallback(first) != is_fallback(second))
-        (is_fallback(first) ? first : second) = nullptr;
-
-    for (const address_map::entry* where : {first, second}) {
-        if (where != nullptr && !where->permits(function_code_of(*payload_), direction_of(*payload_))) {
-            payload_->set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
-            outcome_ = outcome::refused;
-            return;
-        }
+    route_ = decoder_.route_of(*payload_);
+    if (route_.is_forbidden) {
+        payload_->set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
+        outcome_ = outcome::refused;
     }
-
-    if (first != nullptr) {
-        const std::uint32_t offset = first->target_address(address_);
-        const bool both_lanes = second == first && first->target_address(address_ + 1) == offset + 1;
-        select(*first, offset, 0, both_lanes ? 2 : 1);
-    }
-    // A target takes one request at a time, so it cannot be on both lanes separately.
-    if (second != nullptr && (first == nullptr || &decoder_.link_of(*first) != &decoder_.link_of(*second)))
-        select(*second, second->target_address(address_ + 1), 1, 1);
 }
 
 void cycle_runner::decode_acknowledge() {
@@ -79,8 +55,10 @@ void cycle_runner::decode_acknowledge() {
     const interrupt_encoder::source* requester = interrupts_.acknowledge(acknowledged_level(address_));
     const auto responder = requester != nullptr ? requester->vector_region : unclaimed_acknowledges_;
     if (responder) {
-        select(decoder_.map().entries().at(*responder), address_, payload_->get_data_length() - 1, 1);
-        route_.vpa = false; // which would ask for the autovector
+        // Never a 6800 cycle, since VPA would ask for the autovector.
+        const address_map::entry& where = decoder_.map().entries().at(*responder);
+        route_.all_parts.at(route_.part_count++) = {&decoder_.link_of(where), &where, address_,
+                                                    static_cast<std::uint8_t>(payload_->get_data_length() - 1), 1};
         synchronised_ = true;
     } else if (requester != nullptr) {
         outcome_ = outcome::autovector;
@@ -91,11 +69,14 @@ bool cycle_runner::answered() const {
     return route_.part_count == 0 || (parts().front().link->answered() && parts().back().link->answered());
 }
 
-void cycle_runner::set_monitoring(bus_monitor& monitor, bool wanted) {
-    std::erase(monitors_, &monitor);
-    if (wanted)
-        monitors_.push_back(&monitor);
-    decoder_.set_all_cycles_seen(!monitors_.empty());
+void cycle_runner::set_monitoring(bus_monitor& monitor, std::optional<monitored> what) {
+    std::erase_if(monitors_, [&](const auto& each) { return each.first == &monitor; });
+    if (what)
+        monitors_.emplace_back(&monitor, *what);
+    std::optional<monitored> most;
+    for (const auto& each : monitors_)
+        most = most == monitored::all_cycles ? most : each.second;
+    decoder_.set_monitoring(most);
 }
 
 monitored_cycle cycle_runner::describe() const {
@@ -109,14 +90,14 @@ monitored_cycle cycle_runner::describe() const {
             .master = signals != nullptr ? signals->master : std::uint16_t{0}};
 }
 
-bool cycle_runner::is_spoiled() {
+bool cycle_runner::is_failed_by_monitor() {
     monitored_cycle& cycle = monitored_.emplace(describe());
     if (payload_->is_write())
         cycle.data = data_of(*payload_);
-    for (bus_monitor* each : monitors_)
-        each->cycle_begins(cycle);
+    for (const auto& each : monitors_)
+        each.first->cycle_begins(cycle);
     return std::any_of(monitors_.begin(), monitors_.end(),
-                       [&](bus_monitor* each) { return each->inject_bus_error(cycle); });
+                       [&](const auto& each) { return each.first->inject_bus_error(cycle); });
 }
 
 void cycle_runner::report(tick response) {
@@ -128,9 +109,9 @@ void cycle_runner::report(tick response) {
         cycle.data = data_of(*payload_);
     cycle.clocks = cycle_length(clock_, response - request_, succeeded);
     cycle.ending = !succeeded ? berr : signals != nullptr && signals->vpa ? vpa : dtack;
-    payload_->set_dmi_allowed(false);
-    for (bus_monitor* each : monitors_)
-        each->cycle_ended(cycle);
+    payload_->set_dmi_allowed(payload_->is_dmi_allowed() && decoder_.can_go_unseen());
+    for (const auto& each : monitors_)
+        each.first->cycle_ended(cycle);
 }
 
 void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& through, tick request) {
@@ -143,7 +124,7 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
     payload_ = &payload;
     request_ = request;
     kind_ = kind;
-    if (!monitors_.empty() && is_spoiled()) [[unlikely]] {
+    if (!monitors_.empty() && is_failed_by_monitor()) [[unlikely]] {
         through_.reset();
         begin_in_parts();
         payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
@@ -189,7 +170,7 @@ void cycle_runner::count_cycle(tick response) {
         return part < route_.part_count ? std::optional{route_.all_parts.at(part).where->index} : std::nullopt;
     };
     count(*table.find(master, region_of(0), region_of(1)), *payload_, response - request_,
-          signals != nullptr && (signals->vpa || signals->waited_for_e));
+          (signals != nullptr && signals->vpa) || (details_ != nullptr && details_->waited_for_e));
 }
 
 tick cycle_runner::conclude_unreported() {
@@ -219,32 +200,16 @@ void cycle_runner::abandon() {
 bool cycle_runner::begin_in_parts() {
     address_ = static_cast<bus_address>(payload_->get_address());
     signals_ = signals_of(*payload_);
+    details_ = payload_->get_extension<response_details>();
     access_ = request_;
-    patience_ = watchdog_;
+    timeout_ = watchdog_;
     route_ = {};
     synchronised_ = false;
-    payload_->set_response_status(is_byte_or_aligned_word(*payload_) ? check_plain_access(*payload_, address_space_size)
-                                                                     : tlm::TLM_BURST_ERROR_RESPONSE);
+    payload_->set_response_status(is_byte_or_aligned_word(*payload_)
+                                      ? check_plain_access(*payload_, decoder_.map().widths().address_count())
+                                      : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
     return outcome_ == outcome::refused;
-}
-
-/// For the processor's own cycles in LT. AT always waits, and so shows that this changes nothing.
-bool cycle_runner::is_quiet_until(tick moment) const {
-    return kind_ == call::blocking && signals_ != nullptr && signals_->may_be_early && monitors_.empty() &&
-           current_tick() + sc_core::sc_time_to_pending_activity().value() > moment;
-}
-
-bool cycle_runner::call_early() {
-    if (!std::ranges::all_of(parts(), [](const cycle_part& each) { return each.where->may_be_early; }) ||
-        !is_quiet_until(access_))
-        return false;
-    for (const cycle_part& selected : parts())
-        selected.link->request().signals.is_early = true;
-    if (route_.part_count != 0 && signals_->space != function_code::cpu_space)
-        decoder_.offer_route({address_, payload_->get_data_length(), direction_of(*payload_), signals_->space},
-                             signals_->space, route_);
-    return true;
 }
 
 void cycle_runner::pass_time_until(tick moment) {
@@ -263,20 +228,20 @@ void cycle_runner::await_answers() {
     }
 
     if (function_code_of(*payload_) == function_code::cpu_space) {
-        if (!is_quiet_until(request_))
-            wait_until(request_);
+        wait_until(request_);
         decode_acknowledge();
     } else {
         decode_address();
     }
+    prepare_requests();
     if (outcome_ == outcome::by_targets && route_.part_count == 0 && unmapped_ == unmapped_policy::hang) {
         hung_ = describe();
         while (outcome_ != outcome::abandoned)
             sc_core::wait(progress_);
     }
-    if (route_.vpa)
-        access_ = vpa_transfer_time(route_.wait);
-    if (synchronised_ && !call_early())
+    if (route_.timing.on_e)
+        access_ = vpa_transfer_time(route_.timing.wait);
+    if (synchronised_)
         pass_time_until(access_);
     if (!synchronised_ && kind_ == call::blocking)
         for (const cycle_part& selected : parts())
@@ -288,28 +253,31 @@ void cycle_runner::await_parts() {
     for (tick now = current_tick(); outcome_ != outcome::abandoned; now = current_tick()) {
         for (const cycle_part& selected : parts())
             selected.link->send(std::max(access_, now), now);
-        if (answered() || (now > access_ && now - access_ > patience_))
+        if (answered() || (now > access_ && now - access_ > timeout_))
             return;
         // One tick more, so that an answer at the very moment of the time-out wins whatever the order of processes.
-        if (patience_ == never)
+        if (timeout_ == never)
             sc_core::wait(progress_);
         else
-            sc_core::wait(to_time(access_ + patience_ + 1 - now), progress_);
+            sc_core::wait(to_time(access_ + timeout_ + 1 - now), progress_);
     }
 }
 
 /// TAS holds AS, and so VPA, from its read. Its write then takes the very next E cycle.
 tick cycle_runner::vpa_transfer_time(clock_count wait) const {
     const bool is_held = signals_ != nullptr && signals_->read_modify_write && payload_->is_write();
-    if (is_held && follows_vpa_read(clock_.clock_at(request_) - clocks_before_request))
-        return e_.transfer_time(request_ - clock_.start_of(pause_in_tas), 0);
-    return e_.transfer_time(request_, wait);
+    const clock_count start = clock_.clock_at(request_) - clocks_before_request;
+    if (is_held && follows_vpa_read(start))
+        return route_timing{.on_e = true}.access_time(clock_, start - pause_in_tas);
+    return route_timing{wait, true}.access_time(clock_, start);
 }
 
 tick cycle_runner::end_with_vpa(tick latency, tick earliest) {
     const bool is_avec = !has_6800_interface_ && function_code_of(*payload_) == function_code::cpu_space;
-    if (signals_ != nullptr)
-        (has_6800_interface_ || is_avec ? signals_->vpa : signals_->waited_for_e) = true;
+    if (signals_ != nullptr && (has_6800_interface_ || is_avec))
+        signals_->vpa = true;
+    if (details_ != nullptr && !is_avec)
+        details_->waited_for_e = true;
     if (is_avec)
         return std::max(request_ + latency, earliest);
     tick response = vpa_transfer_time(wait_states(clock_, latency));
@@ -329,6 +297,8 @@ tick cycle_runner::conclude_unanswered() {
         std::fill_n(payload_->get_data_ptr(), payload_->get_data_length(), floating_byte);
     if (outcome_ == outcome::autovector || (route_.part_count == 0 && unmapped_ == unmapped_policy::open)) {
         payload_->set_response_status(tlm::TLM_OK_RESPONSE);
+        if (details_ != nullptr)
+            details_->port_allowed = outcome_ == outcome::autovector;
         return outcome_ == outcome::autovector ? end_with_vpa(0, request_) : request_;
     }
     payload_->set_response_status(route_.part_count == 0 ? tlm::TLM_ADDRESS_ERROR_RESPONSE
@@ -336,22 +306,12 @@ tick cycle_runner::conclude_unanswered() {
     return access_ + watchdog_;
 }
 
-void cycle_runner::pass_on_steadiness() {
-    const bus_extension& first = parts().front().link->answer().signals;
-    const bus_extension& last = parts().back().link->answer().signals;
-    if (!first.asks_if_steady || !last.asks_if_steady || first.steady_reads != last.steady_reads)
-        return;
-    signals_->steady_until = std::min(first.steady_until, last.steady_until);
-    signals_->steady_reads = first.steady_reads;
-    signals_->counters = decoder_.counters_of(signals_->space, route_);
-}
-
 tick cycle_runner::conclude_in_parts() {
     if (route_.part_count == 0 || outcome_ == outcome::abandoned || !answered())
         return conclude_unanswered();
     const tick answer = std::max(parts().front().link->answer_time(), parts().back().link->answer_time());
-    const tick latency = add_wait_states(clock_, answer - access_, route_.wait);
-    if (latency > patience_)
+    const tick latency = add_wait_states(clock_, answer - access_, route_.timing.wait);
+    if (latency > timeout_)
         return conclude_unanswered();
 
     const bool whole = parts().front().bytes == payload_->get_data_length();
@@ -364,20 +324,21 @@ tick cycle_runner::conclude_in_parts() {
             std::copy_n(reply.data.data(), selected.bytes, payload_->get_data_ptr() + selected.first_byte);
         if (!reply.is_response_ok())
             status = status_to_pass_on(reply);
-        route_.vpa = route_.vpa || reply.signals.vpa;
+        route_.timing.on_e = route_.timing.on_e || reply.signals.vpa;
         if (signals_ != nullptr) {
             signals_->rerun = signals_->rerun || reply.signals.rerun;
             signals_->late_error = signals_->late_error || reply.signals.late_error;
-            signals_->waited_for_e = reply.signals.waited_for_e;
-            signals_->waited_for_bus = reply.signals.waited_for_bus;
+        }
+        if (details_ != nullptr) {
+            details_->waited_for_e = reply.details.waited_for_e;
+            details_->waited_for_bus = reply.details.waited_for_bus;
+            details_->port_allowed = reply.details.port_allowed && parts().front().link->answer().details.port_allowed;
         }
     }
-    if (signals_ != nullptr && signals_->asks_if_steady && status == tlm::TLM_OK_RESPONSE)
-        pass_on_steadiness();
     payload_->set_response_status(status);
     payload_->set_dmi_allowed(whole && parts().front().link->answer().is_dmi_allowed() &&
                               decoder_.allows_dmi(*parts().front().where));
-    if (route_.vpa && status == tlm::TLM_OK_RESPONSE)
+    if (route_.timing.on_e && status == tlm::TLM_OK_RESPONSE)
         return end_with_vpa(latency, answer);
     return std::max(request_ + latency, answer);
 }

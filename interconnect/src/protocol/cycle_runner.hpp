@@ -2,8 +2,6 @@
 
 #include "decoding/address_decoder.hpp"
 
-#include <vp68k/interconnect/bus_shortcut.hpp>
-
 #include <span>
 
 namespace vp68k::detail {
@@ -19,7 +17,7 @@ public:
 
     address_decoder& decoding() { return decoder_; }
     void route_unclaimed_acknowledges(std::size_t region_index) { unclaimed_acknowledges_ = region_index; }
-    void set_monitoring(bus_monitor& monitor, bool wanted);
+    void set_monitoring(bus_monitor& monitor, std::optional<monitored> what);
     sc_core::sc_event& progress() { return progress_; }
 
     /// When a cycle that has passed through is to have its response.
@@ -29,11 +27,9 @@ public:
     }
 
     void count(traffic_route& route, const tlm::tlm_generic_payload& payload, tick latency, bool vpa) const {
-        cycle_counters& counters = route.by_function_code[static_cast<unsigned>(function_code_of(payload)) % 8];
-        ++counters.cycles;
-        if (latency > free_latency(clock_) || !payload.is_response_ok())
-            (vpa ? counters.e_synchronisation : counters.wait_states) +=
-                cycle_length(clock_, latency, payload.is_response_ok()) - shortest_bus_cycle;
+        const clock_count clocks = cycle_length(clock_, latency, payload.is_response_ok());
+        route.by_function_code[static_cast<unsigned>(function_code_of(payload)) % 8].add(1, clocks - shortest_bus_cycle,
+                                                                                         vpa);
     }
 
     /// AS is asserted at `request`. True if the answer is in; if not, a thread must call await_answers().
@@ -46,39 +42,29 @@ public:
     /// AS is negated.
     void end(tick moment);
 
-    // For bus_shortcut::run_early(), and defined with it.
-    template <direction Dir>
-    bool reach_chips(early_cycle& cycle);
-    inline bool autovector_early(early_cycle& cycle);
-
     /// Before the first cycle, if abandon() will be called. It makes waiting a little dearer.
     void expect_resets() { resettable_ = true; }
     /// A cycle that still waits for its answer fails now.
     void abandon();
 
-    [[nodiscard]] bool in_time(tick latency) const { return latency <= watchdog_; }
     [[nodiscard]] const std::optional<monitored_cycle>& hung_cycle() const { return hung_; }
 
 private:
     enum class outcome : std::uint8_t { by_targets, refused, autovector, abandoned };
 
     [[nodiscard]] std::span<const cycle_part> parts() const { return route_.parts(); }
-    void select(const address_map::entry& where, std::uint32_t offset, unsigned first_byte, unsigned bytes);
+    void prepare_requests();
     [[nodiscard]] monitored_cycle describe() const;
-    bool is_spoiled();
+    bool is_failed_by_monitor();
     void report(tick response);
     void count_cycle(tick response);
     tick conclude_unreported();
     bool begin_in_parts();
     void decode_address();
     void decode_acknowledge();
-    [[nodiscard]] bool is_quiet_until(tick moment) const;
-    bool call_early();
     void pass_time_until(tick moment);
     void await_parts();
     [[nodiscard]] bool answered() const;
-    void pass_on_steadiness();
-    inline static void end_early(early_cycle& cycle, clock_count end, bool with_vpa);
     tick conclude_in_parts();
     tick conclude_unanswered();
     [[nodiscard]] tick vpa_transfer_time(clock_count wait) const;
@@ -93,7 +79,7 @@ private:
     std::optional<std::size_t> unclaimed_acknowledges_;
     sc_core::sc_event progress_;
     std::optional<monitored_cycle> hung_;
-    std::vector<bus_monitor*> monitors_;
+    std::vector<std::pair<bus_monitor*, monitored>> monitors_;
     bool resettable_ = false;
     address_decoder decoder_;
 
@@ -102,12 +88,13 @@ private:
     std::optional<window> through_;
     tlm::tlm_generic_payload* payload_ = nullptr;
     bus_extension* signals_ = nullptr;
+    response_details* details_ = nullptr;
     bus_address address_ = 0;
     tick request_ = 0;
-    tick access_ = 0;   ///< when the targets are asked: the request, or the transfer of a 6800 cycle
-    tick patience_ = 0; ///< the watchdog's, unless the cycle has left this bus
+    tick access_ = 0;  ///< when the targets are asked: the request, or the transfer of a 6800 cycle
+    tick timeout_ = 0; ///< the watchdog's, or `never` if the cycle has left this bus
     outcome outcome_ = outcome::by_targets;
-    chip_route route_;
+    cycle_route route_;
     call kind_ = call::blocking;
     bool synchronised_ = false;
 };

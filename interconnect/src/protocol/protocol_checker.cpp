@@ -1,6 +1,7 @@
 #include <vp68k/interconnect/protocol_checker.hpp>
 
 #include <vp68k/interconnect/bus_extension.hpp>
+#include <vp68k/interconnect/grants.hpp>
 
 #include <fmt/format.h>
 
@@ -223,6 +224,8 @@ bool protocol_checker::get_direct_mem_ptr(payload_type& payload, tlm::tlm_dmi& d
             "a DMI range must hold the address that was asked for");
     require(!granted || (descriptor.get_dmi_ptr() != nullptr && !descriptor.is_none_allowed()), dmi,
             "a DMI grant must have a pointer and allow some access");
+    if (auto* request = payload.get_extension<grant_request>())
+        request->pass_on(to_target, from_initiator);
     return granted;
 }
 

@@ -1,8 +1,7 @@
 #include <vp68k/interconnect/system_bus.hpp>
 
 #include "cycle_runner.hpp"
-
-#include <vp68k/interconnect/dmi_latency.hpp>
+#include "grants/grant_issuer.hpp"
 
 #include <utility>
 
@@ -18,10 +17,13 @@ sc_core::sc_time delay_until(tick moment, tick now) {
 } // namespace
 
 system_bus::system_bus(const sc_core::sc_module_name& name, const clock_domain& clock, const bus_options& options)
-    : sc_module{name}, clock_{clock}, options_{options},
+    : sc_module{name}, clock_{clock}, options_{options}, map_{options.widths},
       cycle_{std::make_unique<detail::cycle_runner>(
           clock, options, map_, interrupts,
-          [this](bus_address first, bus_address last) { withdraw_grants(first, last); })} {
+          [this](bus_address first, bus_address last) { grants_->revoke(first, last); })},
+      grants_{std::make_unique<detail::grant_issuer>(socket, clock, options, cycle_->decoding(), interrupts)} {
+    if (!options.widths.is_supported())
+        throw std::invalid_argument{"a bus has 8 or 16 data lines, and 16 to 24 address lines"};
     socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
     SC_THREAD(answer_deferred_requests);
     SC_METHOD(sense_reset);
@@ -36,7 +38,7 @@ std::size_t system_bus::map(target_socket& target, const region& where) {
     if (link == links_.end()) {
         link = links_.insert(link, std::make_unique<detail::target_link>(
                                        sc_core::sc_gen_unique_name("bus_link"), target, cycle_->progress(),
-                                       [this](const detail::target_link& from) { withdraw_grants(from); }));
+                                       [this](const detail::target_link& from) { grants_->revoke(from); }));
     }
     cycle_->decoding().add_region(**link);
     return index;
@@ -80,12 +82,12 @@ std::optional<monitored_cycle> system_bus::hung_cycle() const {
     return cycle_->hung_cycle();
 }
 
-void system_bus::add_monitor(bus_monitor& monitor) {
-    cycle_->set_monitoring(monitor, true);
+void system_bus::add_monitor(bus_monitor& monitor, monitored what) {
+    cycle_->set_monitoring(monitor, what);
 }
 
 void system_bus::remove_monitor(bus_monitor& monitor) {
-    cycle_->set_monitoring(monitor, false);
+    cycle_->set_monitoring(monitor, std::nullopt);
 }
 
 void system_bus::count_traffic() {
@@ -222,49 +224,7 @@ void system_bus::answer_deferred_requests() {
 }
 
 bool system_bus::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
-    detail::address_decoder& decoder = cycle_->decoding();
-    const auto address = static_cast<bus_address>(payload.get_address());
-    const function_code fc = function_code_of(payload);
-    const address_map::entry* where = decoder.find(payload);
-    const auto bytes = where != nullptr ? decoder.stretch_around(*where, address) : address_map::stretch{};
-    if (!(payload.is_write() ? bytes.writers : bytes.readers).contains(fc) || !decoder.allows_dmi(*where))
-        return refuse_dmi(dmi, access_asked_by(payload), payload.get_address(), payload.get_address());
-
-    const std::uint32_t offset = where->target_address(address);
-    payload.set_address(offset);
-    const bool granted = decoder.link_of(*where).socket->get_direct_mem_ptr(payload, dmi);
-
-    // The answer holds for the one stretch that was asked about.
-    const sc_dt::uint64 below = std::min<sc_dt::uint64>(offset - dmi.get_start_address(), address - bytes.first);
-    if (granted)
-        dmi.set_dmi_ptr(dmi.get_dmi_ptr() + (offset - below - dmi.get_start_address()));
-    dmi.set_start_address(address - below);
-    dmi.set_end_address(address + std::min<sc_dt::uint64>(dmi.get_end_address() - offset, bytes.last - address));
-
-    const auto is_in_time = [&](direction dir) {
-        add_wait_states(clock_, dmi, payload, dir, where->wait_for(dir));
-        return cycle_->in_time(dmi_latency(dmi, payload, dir, 2));
-    };
-    const bool reads = is_in_time(direction::read) && dmi.is_read_allowed() && bytes.readers.contains(fc);
-    const bool writes = is_in_time(direction::write) && dmi.is_write_allowed() && bytes.writers.contains(fc);
-    if (!granted || !(payload.is_write() ? writes : reads))
-        return refuse_dmi(dmi, access_asked_by(payload), dmi.get_start_address(), dmi.get_end_address());
-    if (!reads || !writes)
-        dmi.set_granted_access(reads ? tlm::tlm_dmi::DMI_ACCESS_READ : tlm::tlm_dmi::DMI_ACCESS_WRITE);
-    if (auto* signals = payload.get_extension<bus_extension>())
-        signals->counters = decoder.counters_of(fc, where->index);
-    return has_granted_ = true;
-}
-
-void system_bus::withdraw_grants(bus_address first, bus_address last) {
-    if (has_granted_)
-        socket->invalidate_direct_mem_ptr(first, last);
-}
-
-void system_bus::withdraw_grants(const detail::target_link& from) {
-    for (const address_map::entry& where : map_.entries())
-        if (&cycle_->decoding().link_of(where) == &from)
-            withdraw_grants(where.base & ~where.ignored_lines, where.last_address | where.ignored_lines);
+    return grants_->answer(payload, dmi);
 }
 
 /// Calls `move(link, piece)` for each run of bytes that has one target, until it moves less than all. No protection

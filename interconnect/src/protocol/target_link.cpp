@@ -13,10 +13,6 @@ target_link::target_link(const sc_core::sc_module_name& name, tlm::tlm_base_targ
 
 void target_link::end_of_elaboration() {
     forward_path_ = socket.operator->();
-    // A device keeps its TLM interface to itself, so no cast leads from there.
-    if (sc_core::sc_object* owner = target_->get_base_export().get_parent_object();
-        dynamic_cast<void*>(owner) == dynamic_cast<void*>(forward_path_))
-        registers_ = dynamic_cast<byte_registers*>(owner);
 }
 
 void target_link::note_return(tlm::tlm_generic_payload& payload, tlm::tlm_sync_enum status, const tlm::tlm_phase& phase,

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <vp68k/interconnect/byte_registers.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 
 #include <functional>
@@ -50,9 +49,7 @@ public:
     void note_return(tlm::tlm_generic_payload& payload, tlm::tlm_sync_enum status, const tlm::tlm_phase& phase,
                      tick moment);
     [[nodiscard]] tlm::tlm_fw_nonblocking_transport_if<>* forward_path() const { return forward_path_; }
-    /// Null unless the target itself is that.
-    [[nodiscard]] byte_registers* registers() const { return registers_; }
-    /// So far.
+    /// True until the target first fails to complete a request at once.
     [[nodiscard]] bool completes_at_once() const { return completes_at_once_; }
     [[nodiscard]] bool is_ready() const { return unaccepted_ == nullptr; }
 
@@ -61,7 +58,7 @@ public:
     [[nodiscard]] bool answered() const { return state_ == state::responding || state_ == state::completed; }
     [[nodiscard]] bool is_complete() const { return state_ == state::completed; }
     [[nodiscard]] tick answer_time() const { return answer_time_; }
-    /// To the last new_request().
+    /// The payload of the last new_request(), as the target has answered it.
     [[nodiscard]] const bus_payload& answer() const { return *own_; }
 
     /// AS is negated. A request that is still unanswered is abandoned.
@@ -87,7 +84,6 @@ private:
 
     tlm::tlm_base_target_socket_b<>* target_;
     tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< the socket's, without its look-up in each call
-    byte_registers* registers_ = nullptr;
     sc_core::sc_event& progress_;
     std::function<void(const target_link&)> on_invalidate_;
     payload_pool pool_;

@@ -19,7 +19,7 @@ bool is_requesting(const interrupt_encoder::input& input) {
 
 interrupt_encoder::interrupt_encoder(const sc_core::sc_module_name& name) : sc_module{name} {
     SC_METHOD(encode);
-    sensitive << sensitivity_;
+    sensitive << any_request_;
 }
 
 void interrupt_encoder::add(sc_core::sc_signal_in_if<bool>& request, const source& added) {
@@ -28,8 +28,11 @@ void interrupt_encoder::add(sc_core::sc_signal_in_if<bool>& request, const sourc
     if (std::none_of(inputs_.begin(), inputs_.end(), [&](const input& known) { return known.line == &request; }))
         sensitivity_.bind(request);
     inputs_.push_back({added, &request});
-    if (typeid(request) == typeid(wire))
-        inputs_.back().level_of_wire = &request.read();
+    if (auto* line = dynamic_cast<wire*>(&request)) {
+        inputs_.back().level_of_wire = &line->value();
+        line->encoder_ = this;
+        ++line->requests_;
+    }
 }
 
 const interrupt_encoder::source* interrupt_encoder::requester(interrupt_level level) const {
@@ -69,10 +72,10 @@ void interrupt_encoder::encode() {
     ipl.write(look_at_lines(current_tick()));
 }
 
-bool interrupt_encoder::encode_ahead(tick moment) {
-    const interrupt_level before = ipl.read();
+bool interrupt_encoder::encode_locally(tick moment) {
+    const interrupt_level before = ipl.value();
     const interrupt_level level = look_at_lines(moment);
-    ipl.change_unseen(level);
+    ipl.change_locally(level);
     return level != before;
 }
 

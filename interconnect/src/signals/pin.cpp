@@ -2,27 +2,22 @@
 
 namespace vp68k {
 
-void output_pin::end_of_elaboration() {
-    basic_pin::end_of_elaboration();
-    wire_ = connected() ? dynamic_cast<wire*>(get_interface()) : nullptr;
-}
-
 void output_pin::drive(bool level) {
     if (!would_change(level))
         return;
-    if (wire_ == nullptr)
+    if (bound_wire() == nullptr)
         (*this)->write(level);
     else if (!level)
-        wire_->pull_low();
+        bound_wire()->pull_low();
     else if (driven_ == state::low)
-        wire_->let_go();
+        bound_wire()->let_go();
     driven_ = state_of(level);
 }
 
-bool output_pin::drive_unseen(bool level) {
+bool output_pin::drive_locally(bool level) {
     const bool before = this->level();
     if (level == (driven_ == state::low))
-        wire_->change_unseen(!level);
+        bound_wire()->change_driver_locally(!level);
     driven_ = state_of(level);
     return this->level() != before;
 }

@@ -1,7 +1,7 @@
 #include <vp68k/interconnect/detail/kernel.hpp>
 
 #include <vp68k/interconnect/bus_pins.hpp>
-#include <vp68k/interconnect/interrupt_encoder.hpp>
+#include <vp68k/interconnect/local_signal.hpp>
 
 #include <sys/single_threaded.h>
 
@@ -32,7 +32,7 @@ bool is_custom_channel(const sc_core::sc_object& object) {
     const std::string_view mangled_name = type.name();
     const bool is_standard = mangled_name.starts_with("N7sc_core") || mangled_name.starts_with("N3tlm");
     const bool is_ours = type == typeid(wire) || type == typeid(wire_group) || type == typeid(async_waiter) ||
-                         dynamic_cast<const interrupt_encoder*>(object.get_parent_object()) != nullptr;
+                         type == typeid(local_signal<interrupt_level>);
     return dynamic_cast<const sc_core::sc_prim_channel*>(&object) != nullptr && !is_standard && !is_ours;
 }
 

@@ -1,7 +1,8 @@
 #include <vp68k/peripherals/chip.hpp>
 
-#include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/interconnect/interrupt_encoder.hpp>
 
+#include <algorithm>
 #include <utility>
 
 namespace vp68k {
@@ -9,14 +10,14 @@ namespace vp68k {
 chip::chip(const sc_core::sc_module_name& name, unsigned registers) : device{name, registers} {}
 
 void chip::watch(sc_core::sc_port_base& pin) {
-    watched_.push_back(&pin);
+    watched_.emplace_back(pin);
 }
 
 void chip::before_end_of_elaboration() {
-    SC_METHOD(react);
-    sensitive << alarm_.event() << woken_;
-    for (const sc_core::sc_port_base* pin : watched_)
-        sensitive << *pin;
+    SC_METHOD(wake_up);
+    sensitive << timer_.event() << woken_;
+    for (detail::unwatching_finder& pin : watched_)
+        sensitive << pin;
 }
 
 void chip::drive(std::deque<output_pin>& port, unsigned levels, unsigned outputs) {
@@ -27,74 +28,99 @@ void chip::drive(std::deque<output_pin>& port, unsigned levels, unsigned outputs
     }
 }
 
-void chip::join(detail::local_event_queue& alarms) {
-    alarm_.join(alarms, [this](tick moment) {
-        go_ahead_to(moment);
-        react();
-    });
+/// Only if each wire that the chip can drive is a request to one and the same encoder, and has no other port on it.
+void chip::join_local_events() {
+    std::vector<const output_pin*> outputs;
+    for (const sc_core::sc_object* child : get_child_objects())
+        if (const auto* pin = dynamic_cast<const output_pin*>(child); pin != nullptr && pin->connected())
+            outputs.push_back(pin);
+    std::vector<const wire*> wires;
+    for (const output_pin* pin : outputs) {
+        const wire* line = pin->bound_wire();
+        if (line == nullptr || line->only_encoder() == nullptr ||
+            line->only_encoder() != outputs.front()->bound_wire()->only_encoder())
+            return;
+        const auto own_ports = std::ranges::count(outputs, line, &output_pin::bound_wire);
+        const bool senses_it = std::ranges::any_of(watched_, [&](const auto& each) { return &each.port() == pin; });
+        if (line->port_count() != own_ports + 1 || (senses_it && own_ports > 1))
+            return;
+        wires.push_back(line);
+    }
+    if (!wires.empty())
+        timer_.join(wires.front()->only_encoder()->local_events(), wires, [this](tick moment) {
+            go_ahead_to(moment);
+            react();
+        });
+}
+
+void chip::wake_up() {
+    if (!std::exchange(has_started_, true) && offers_port())
+        join_local_events();
+    react();
 }
 
 void chip::change(output_pin& pin, bool level) {
     if (!may_drive_)
         outputs_stale_ = true;
-    else if (!alarm_.is_ahead())
+    else if (!timer_.is_local())
         pin.drive(level);
-    else if (pin.drive_unseen(level))
-        alarm_.note_change_of_pin();
+    else if (pin.drive_locally(level))
+        timer_.note_change_of_pin();
 }
 
 void chip::react() {
     catch_up(now());
     sense_pins();
     may_drive_ = true;
-    set_alarm(update());
+    set_timer(update());
     may_drive_ = false;
 }
 
 void chip::access(tlm::tlm_generic_payload& payload) {
     catch_up(now());
     sense_pins();
-    if (bus_extension* signals = signals_of(payload);
-        signals != nullptr && signals->asks_if_steady && payload.get_data_length() == 1) {
-        const steadiness found = steadiness_of(static_cast<unsigned>(payload.get_address()));
-        signals->steady_until = found.until;
-        signals->steady_reads = found.reads;
-    }
     for (unsigned byte = 0; byte < payload.get_data_length(); ++byte) {
         const auto index = static_cast<unsigned>(payload.get_address()) + byte;
-        if (payload.is_write()) {
+        if (payload.is_write())
             write(index, payload.get_data_ptr()[byte]);
-        } else {
-            payload.get_data_ptr()[byte] = peek(index);
-            after_read(index);
-        }
+        else
+            payload.get_data_ptr()[byte] = read_register(index);
     }
     publish();
 }
 
-[[gnu::flatten]] std::uint8_t chip::read_early(unsigned index, tick moment, steadiness* asked) {
-    go_ahead_to(moment);
-    catch_up(moment);
-    sense_pins();
-    if (asked != nullptr)
-        *asked = steadiness_of(index);
+std::uint8_t chip::read_register(unsigned index) {
     const std::uint8_t value = peek(index);
     after_read(index);
-    publish();
     return value;
 }
 
-[[gnu::flatten]] void chip::write_early(unsigned index, std::uint8_t value, tick moment) {
+[[gnu::flatten]] std::uint16_t chip::read_at(tick moment, std::uint32_t offset, unsigned bytes, steadiness* asked) {
     go_ahead_to(moment);
     catch_up(moment);
     sense_pins();
-    write(index, value);
+    if (asked != nullptr && bytes == 1) [[unlikely]]
+        *asked = steadiness_of(offset);
+    unsigned data = read_register(offset);
+    if (bytes == 2) [[unlikely]]
+        data = data << 8U | read_register(offset + 1);
+    publish();
+    return static_cast<std::uint16_t>(data);
+}
+
+[[gnu::flatten]] void chip::write_at(tick moment, std::uint32_t offset, unsigned bytes, std::uint16_t data) {
+    go_ahead_to(moment);
+    catch_up(moment);
+    sense_pins();
+    if (bytes == 2) [[unlikely]]
+        write(offset++, static_cast<std::uint8_t>(data >> 8U));
+    write(offset, static_cast<std::uint8_t>(data));
     publish();
 }
 
 void chip::publish() {
-    may_drive_ = alarm_.is_ahead();
-    set_alarm(update());
+    may_drive_ = timer_.is_local();
+    set_timer(update());
     // A signal takes one writer, so the chip's own process drives the pins, in the first delta cycle of the access.
     if (std::exchange(outputs_stale_, false) && !may_drive_)
         now() == kernel_time() ? woken_.notify() : wake();

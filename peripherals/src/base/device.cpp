@@ -36,6 +36,8 @@ void device::serve(tlm::tlm_generic_payload& payload) {
     payload.set_response_status(check_plain_access(payload, size_));
     if (payload.is_response_ok() && payload.get_command() != tlm::TLM_IGNORE_COMMAND)
         access(payload);
+    if (auto* details = port_ != nullptr ? payload.get_extension<response_details>() : nullptr)
+        details->port_allowed = payload.is_response_ok();
 }
 
 void device::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -45,10 +47,7 @@ void device::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& de
 
 tlm::tlm_sync_enum device::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                            sc_core::sc_time& delay) {
-    const bus_extension* signals = signals_of(payload);
-    if (phase == tlm::BEGIN_REQ && (delay == sc_core::SC_ZERO_TIME || (signals != nullptr && signals->is_early)) &&
-        !response_open_) {
-        early_until_ = kernel_time() + delay.value();
+    if (phase == tlm::BEGIN_REQ && delay == sc_core::SC_ZERO_TIME && !response_open_) {
         serve(payload);
         return tlm::TLM_COMPLETED;
     }
@@ -73,7 +72,10 @@ void device::serve_waiting_request() {
     response_open_ = socket->nb_transport_bw(payload, phase, delay) == tlm::TLM_ACCEPTED;
 }
 
-bool device::get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& dmi) {
+bool device::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
+    if (port_ != nullptr && function_code_of(payload) != function_code::cpu_space && payload.get_data_length() <= 2 &&
+        check_plain_access(payload, size_) == tlm::TLM_OK_RESPONSE)
+        grant_port(payload, socket, *port_);
     return refuse_dmi(dmi, tlm::tlm_dmi::DMI_ACCESS_READ_WRITE, 0, ~std::uint64_t{0});
 }
 

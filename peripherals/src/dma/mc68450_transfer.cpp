@@ -10,6 +10,9 @@
 namespace vp68k {
 namespace {
 
+/// A1 to A23, and the data strobes.
+constexpr bus_address address_lines = 0xFF'FFFF;
+
 using channel = mc68450_channel;
 using counting = channel::counting;
 
@@ -84,7 +87,7 @@ bool mc68450::run_cycle(channel& own, const side& end, direction dir, std::uint3
         const tick request = clock_.start_of(state_.next_start + clocks_before_request);
         wait_until(request);
         bus_payload& payload = pool_.next();
-        prepare(payload, dir, address & address_mask, bytes);
+        prepare(payload, dir, address & address_lines, bytes);
         payload.signals.space = static_cast<function_code>(end.function);
         sc_core::sc_time delay;
         master->b_transport(payload, delay);

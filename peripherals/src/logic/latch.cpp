@@ -4,6 +4,7 @@ namespace vp68k {
 
 latch::latch(const sc_core::sc_module_name& name, std::uint8_t initial)
     : chip{name, 1}, initial_{initial}, value_{initial} {
+    allow_decoupled_access();
     watch(reset_n);
 }
 

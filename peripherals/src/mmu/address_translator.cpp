@@ -1,8 +1,7 @@
 #include <vp68k/peripherals/address_translator.hpp>
 
-#include <vp68k/interconnect/dmi_latency.hpp>
-
 #include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/dmi_latency.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 
 #include <utility>
@@ -11,7 +10,7 @@ namespace vp68k {
 namespace {
 
 bus_address address_of(const tlm::tlm_generic_payload& payload) {
-    return static_cast<bus_address>(payload.get_address()) & address_mask;
+    return static_cast<bus_address>(payload.get_address()) & address_translator::widths.last_address();
 }
 
 } // namespace
@@ -25,14 +24,12 @@ address_translator::address_translator(const sc_core::sc_module_name& name, tabl
 
 void address_translator::withdraw_grants() {
     if (std::exchange(has_granted_, false))
-        from_processor->invalidate_direct_mem_ptr(0, address_mask);
+        from_processor->invalidate_direct_mem_ptr(0, widths.last_address());
 }
 
 bool address_translator::begin_cycle(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
     logical_address_ = address_of(payload);
     earliest_response_ = 0;
-    if (bus_extension* signals = signals_of(payload))
-        signals->asks_if_steady = false; // the bus would not count the delay
     const function_code fc = function_code_of(payload);
     if (fc == function_code::cpu_space)
         return true;
@@ -91,12 +88,25 @@ tlm::tlm_sync_enum address_translator::nb_transport_bw(tlm::tlm_generic_payload&
 
 bool address_translator::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
     const bus_address address = address_of(payload);
+    auto* request = payload.get_extension<grant_request>();
+    has_granted_ = has_granted_ || request != nullptr; // which may remember a refusal
+    if (function_code_of(payload) == function_code::cpu_space && request != nullptr &&
+        request->wanted != grant_request::kind::memory) {
+        to_bus->get_direct_mem_ptr(payload, dmi);
+        request->pass_on(to_bus, from_processor);
+        return false;
+    }
+
     const auto found = segments_.look_up(address, function_code_of(payload));
     const bus_address physical = found ? found->physical(address) : 0;
     payload.set_address(physical);
     const bool granted = found && found->settled.at(payload.is_write() ? 1 : 0) &&
                          to_bus->get_direct_mem_ptr(payload, dmi) &&
                          (payload.is_write() ? dmi.is_write_allowed() : dmi.is_read_allowed());
+    if (request != nullptr) {
+        request->terms.delay += delay_;
+        request->pass_on(to_bus, from_processor);
+    }
     if (!granted)
         return refuse_dmi(dmi, access_asked_by(payload), address, address);
 
@@ -105,9 +115,7 @@ bool address_translator::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, t
     dmi.set_start_address(address - below);
     dmi.set_end_address(address + std::min<sc_dt::uint64>(dmi.get_end_address() - physical, found->last - address));
     dmi.set_granted_access(access_asked_by(payload));
-    add_wait_states(clock_, dmi, payload, payload.is_write() ? direction::write : direction::read, delay_);
-    if (auto* signals = payload.get_extension<bus_extension>())
-        signals->uncounted_wait_states = delay_;
+    add_wait_states(clock_, dmi, request, payload.is_write() ? direction::write : direction::read, delay_);
     return has_granted_ = true;
 }
 
@@ -116,7 +124,7 @@ unsigned address_translator::transport_dbg(tlm::tlm_generic_payload& payload) {
     piece.signals.space = function_code_of(payload);
     unsigned done = 0;
     while (done < payload.get_data_length()) {
-        const bus_address address = (address_of(payload) + done) & address_mask;
+        const bus_address address = (address_of(payload) + done) & widths.last_address();
         const auto found = segments_.look_up(address, piece.signals.space);
         if (!found)
             break;

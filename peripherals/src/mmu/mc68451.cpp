@@ -136,8 +136,9 @@ std::optional<address_translator::segment> mc68451::look_up(bus_address address,
         return std::nullopt;
     const descriptor& found = state_.descriptors.at(*number);
     // A mask with holes makes a segment of several pieces.
-    const bus_address offsets =
-        (bus_address{1} << std::countr_zero(found.word(lam) << page_bits | address_space_size)) - 1;
+    const bus_address offsets = (bus_address{1} << std::countr_zero(found.word(lam) << page_bits |
+                                                                    address_translator::widths.address_count())) -
+                                1;
     const bus_address first = address & ~offsets;
     const bool writable = !found.has(write_protected);
     const bool settled = found.has(used) && (!found.has(interrupts) || found.has(interrupt_pending));

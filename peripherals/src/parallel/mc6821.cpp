@@ -53,6 +53,7 @@ mc6821::side_pins::side_pins(const std::string& letter)
       c2{("c" + letter + "2").c_str()}, irq_n{("irq" + letter).c_str()} {}
 
 mc6821::mc6821(const sc_core::sc_module_name& name, const e_clock& e) : chip{name, 4}, e_{e} {
+    allow_decoupled_access();
     watch(reset_n);
     for (side_pins* pins : {&a, &b}) {
         watch(pins->c1);

@@ -75,6 +75,7 @@ constexpr std::uint8_t byte_of(unsigned port, unsigned word) {
 
 mc68230::mc68230(const sc_core::sc_module_name& name, const clock_domain& clock, interrupt_level timer_level)
     : chip{name, register_count}, clock_{clock}, timer_level_{timer_level} {
+    allow_decoupled_access();
     for (unsigned pair = 0; pair < 2; ++pair) {
         watch(h1_and_h3.at(pair));
         watch(h2_and_h4.at(pair));

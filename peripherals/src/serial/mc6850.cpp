@@ -55,6 +55,7 @@ mc6850::mc6850(const sc_core::sc_module_name& name, const clock_domain& to_trans
     : chip{name, 2}, transmit_clock_{to_transmit}, receive_clock_{to_receive},
       line_{
           [this](const serial_frame& frame) { accept(frame); }, [this] { wake(); }, {.changes_format_at_once = true}} {
+    allow_decoupled_access();
     for (input_pin* each : {&rxd, &cts_n, &dcd_n, &transmit_clock, &receive_clock})
         watch(*each);
 }

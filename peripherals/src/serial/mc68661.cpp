@@ -41,6 +41,7 @@ mc68661::mc68661(const sc_core::sc_module_name& name, version rates, std::option
       line_{[this](const serial_frame& frame) { accept(frame); },
             [this] { wake(); },
             {.restarts_after_framing_error = true}} {
+    allow_decoupled_access();
     for (input_pin* each : {&rxd, &cts_n, &dcd_n, &dsr_n, &reset_n})
         watch(*each);
 }

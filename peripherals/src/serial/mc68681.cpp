@@ -79,6 +79,7 @@ mc68681::mc68681(const sc_core::sc_module_name& name, const clock_domain& crysta
                  const input_clocks& oscillators)
     : chip{name, register_count}, crystal_{crystal}, variant_{kind}, oscillators_{oscillators},
       channels_{mc68681_channel{[this] { wake(); }}, mc68681_channel{[this] { wake(); }}} {
+    allow_decoupled_access();
     for (input_pin& each : rxd)
         watch(each);
     for (input_pin& each : ip)

@@ -60,6 +60,7 @@ mc68901::mc68901(const sc_core::sc_module_name& name, const clock_domain& crysta
                  std::optional<clock_domain> serial_clock)
     : chip{name, register_count}, crystal_{crystal}, serial_clock_{serial_clock},
       usart_{[this](usart_event what) { request_for_usart(what); }, [this] { wake(); }} {
+    allow_decoupled_access();
     for (output_pin& each : gpio)
         watch(each);
     for (input_pin& each : timer_inputs)

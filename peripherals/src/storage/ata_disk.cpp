@@ -21,6 +21,7 @@ constexpr std::uint8_t floating = 0xFF;
 ata_disk::ata_disk(const sc_core::sc_module_name& name, tick latency, unsigned data_bits, unsigned gap)
     : chip{name, register_count * (data_bits / 8 + gap)}, is_wide_{data_bits == 16}, stride_{data_bits / 8 + gap},
       drives_{ata_drive{std::max<tick>(latency, 1), false}, ata_drive{std::max<tick>(latency, 1), true}} {
+    allow_decoupled_access();
     watch(reset_n);
 }
 

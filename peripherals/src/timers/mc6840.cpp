@@ -53,6 +53,7 @@ mc6840::timer_pins::timer_pins(const std::string& number)
       output{("o" + number).c_str()} {}
 
 mc6840::mc6840(const sc_core::sc_module_name& name, const e_clock& e) : chip{name, 8}, e_{e} {
+    allow_decoupled_access();
     watch(reset_n);
     for (timer_pins& pins : timers) {
         watch(pins.clock_n);

@@ -61,6 +61,7 @@ pulse pulse_at(clock_count position, clock_count start, clock_count length, cloc
 
 mc6845::mc6845(const sc_core::sc_module_name& name, const clock_domain& character_clock)
     : chip{name, 2}, clock_{character_clock} {
+    allow_decoupled_access();
     watch(light_pen);
     watch(reset_n);
 }

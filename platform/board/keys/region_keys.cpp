@@ -88,7 +88,7 @@ region read_region(const setting& device, const clock_domain& clock, termination
     if (where.spaces.empty())
         device.require("space", "").refuse_value(R"(nothing could reach the device, so name a space, such as "user")");
     if (const setting* stride = device.find("stride"))
-        where.stride = stride->as_number(1, address_space_size / 2);
+        where.stride = stride->as_number(1, widest_address_space / 2);
     if (const setting* span = device.find("span"))
         where.span = span->as_size();
     if (const setting* ignore = device.find("ignore"))

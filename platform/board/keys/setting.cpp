@@ -94,14 +94,14 @@ std::uint32_t setting::as_number(std::uint32_t lowest, std::uint32_t highest) co
 
 std::uint32_t setting::as_address() const {
     const auto number = parse_number(value());
-    if (!number || *number > address_mask)
+    if (!number || *number >= widest_address_space)
         refuse_value("give an address from 0 to 0xFFFFFF");
     return static_cast<std::uint32_t>(*number);
 }
 
 std::uint32_t setting::as_size() const {
     const auto bytes = parse_size(value());
-    if (!bytes || *bytes == 0 || *bytes > address_space_size)
+    if (!bytes || *bytes == 0 || *bytes > widest_address_space)
         refuse_value(R"(give a size from 1 byte to 16 MiB, such as "64 KiB")");
     return static_cast<std::uint32_t>(*bytes);
 }

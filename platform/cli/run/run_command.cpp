@@ -81,7 +81,8 @@ std::optional<int> report_ending(board& target, debug_tools& tools, const run_re
         const detail::processor_view& first = tools.view(0);
         const register_set registers =
             first.cpu().at_rest() ? first.cpu().registers() : first.registers_in_instruction();
-        return fmt::format("at clock {}, PC {}", result.clocks, first.describe_code(registers.pc & address_mask));
+        return fmt::format("at clock {}, PC {}", result.clocks,
+                           first.describe_code(registers.pc & first.address_mask()));
     };
     if (result.ending == run_ending::limit_reached && limit == never) {
         say("run: simulated time has run out after 200 days; end the run with --until");
@@ -104,7 +105,6 @@ int run(const run_options& options) {
     const setting description = describe_board(options.board);
     board target{"board", description, options.mode == "lt" ? timing_mode::lt : timing_mode::at,
                  options.check_protocol ? protocol_checks::on : protocol_checks::off};
-    target.leave_requests_unwatched(); // until a waveform taps them
     clock_count limit = read_limit(options.until, target.clock());
     const std::vector<image> images = read_firmware(options, description.find("firmware"));
     if (options.ram_seed)

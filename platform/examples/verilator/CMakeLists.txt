@@ -7,7 +7,7 @@ find_package(verilator REQUIRED)
 
 add_library(verilated_glue STATIC)
 verilate(verilated_glue SYSTEMC SOURCES glue.v VERILATOR_ARGS -Wall)
-target_link_libraries(verilated_glue PUBLIC vp68k::interconnect)
+target_link_libraries(verilated_glue PUBLIC vp68k::systemc)
 set_target_properties(verilated_glue PROPERTIES SYSTEM ON)
 
 add_executable(glue_in_verilog main.cpp)

@@ -111,7 +111,7 @@ std::string wrong_byte_lane(const processor_view& view, bus_address address, fun
     if (!beside)
         return {};
     return fmt::format("the wrong byte lane: \"{}\" has its registers at {} addresses; use ${:06X}", beside.where->name,
-                       address % 2 == 0 ? "odd" : "even", (address ^ 1U) & address_mask);
+                       address % 2 == 0 ? "odd" : "even", (address ^ 1U) & view.address_mask());
 }
 
 std::string misdirected_access(const processor_view& view, const access_fault& fault) {
@@ -129,8 +129,8 @@ std::string misdirected_access(const processor_view& view, const access_fault& f
                "byte by byte";
     const auto found = view.find(fault.address, fault.fc, fault.dir);
     if (fault.dir == direction::write && found.is_memory() && !found.is_ram()) {
-        const std::string name = view.symbols().name_of(fault.address & address_mask);
-        return (fault.address & address_mask) < 0x400
+        const std::string name = view.symbols().name_of(fault.address & view.address_mask());
+        return (fault.address & view.address_mask()) < 0x400
                    ? "a write to ROM, among the vectors: a null pointer, or a vector that is set at run time"
                    : fmt::format("a write to ROM: {} is constant, or the linker script leaves it in ROM",
                                  name.empty() ? "the data" : name);
@@ -150,7 +150,8 @@ std::string blank_reset_vectors(std::uint32_t ssp, std::uint32_t pc) {
 std::string swapped_reset_vectors(const processor_view& view, std::uint32_t ssp, std::uint32_t pc) {
     const auto could_start = [&](std::uint32_t stack, std::uint32_t start) {
         return is_stack_top(view, stack) && start % 2 == 0 && start >= 8 &&
-               (start <= address_mask || start >> 24U == 0xFF) && view.find(start, supervisor_program).is_memory();
+               (start <= view.address_mask() || start >> 24U == 0xFF) &&
+               view.find(start, supervisor_program).is_memory();
     };
     if (could_start(ssp, pc))
         return {};

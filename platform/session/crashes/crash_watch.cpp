@@ -17,10 +17,10 @@ constexpr std::size_t jumps_shown = 6;
 /// What start-up code calls the handler that it puts into every vector that the program leaves out.
 constexpr std::array default_handler_names{"unexpected_exception", "default_handler", "unhandled_exception"};
 
-std::string summarise(const access_fault& fault) {
+std::string summarise(const processor_view& view, const access_fault& fault) {
     return fmt::format("{} {} ${:06X}",
                        fault.why == access_fault::cause::bus_error ? "a bus error" : "an address error",
-                       fault.dir == direction::read ? "reading" : "writing", fault.address & address_mask);
+                       fault.dir == direction::read ? "reading" : "writing", fault.address & view.address_mask());
 }
 
 std::vector<std::string> describe_registers(const register_set& registers, const cpu_model& model) {
@@ -165,7 +165,7 @@ report crash_watch::begin_report(const std::string& headline) const {
 }
 
 std::string crash_watch::describe(const access_fault& fault) const {
-    const bus_address address = fault.address & address_mask;
+    const bus_address address = fault.address & view_.address_mask();
     const std::string name = view_.symbols().name_of(address);
     return fmt::format("{} of ${:06X}{} in {}: {}", fault.dir == direction::read ? "read" : "write", address,
                        name.empty() ? "" : " (" + name + ")", name_of_space(fault.fc),
@@ -203,14 +203,14 @@ void crash_watch::add_state(report& to, const register_set& registers) const {
 report crash_watch::explain_double_fault() const {
     const core_state& state = view_.state();
     const std::string when =
-        fmt::format("double bus fault at clock {}: {}", state.clock, summarise(state.double_fault));
+        fmt::format("double bus fault at clock {}: {}", state.clock, summarise(view_, state.double_fault));
     if (!state.last_fault) {
         report found = begin_report(when + " during reset; check the reset vectors at addresses 0 to 7");
         found.add("Likely cause", {reset_mistake_});
         found.add("Access", {describe(state.double_fault)});
         return found;
     }
-    report found = begin_report(fmt::format("{} while taking {}", when, summarise(*state.last_fault)));
+    report found = begin_report(fmt::format("{} while taking {}", when, summarise(view_, *state.last_fault)));
     if (has_crashed_)
         return found;
     const register_set registers = view_.registers_before_exception();
@@ -252,7 +252,7 @@ report crash_watch::explain_standstill(run_ending ending) const {
     if (ending == run_ending::stopped) {
         found = begin_report(fmt::format("STOP at clock {}, PC ${:06X}, interrupt mask {}, and nothing is pending that "
                                          "could wake the processor",
-                                         state.clock, view_.cpu().core().registers().pc & address_mask,
+                                         state.clock, view_.cpu().core().registers().pc & view_.address_mask(),
                                          state.interrupt_mask));
         found.add("Likely cause", {has_crashed_ ? "" : nothing_to_wake(view_)});
     } else if (ending == run_ending::held) {

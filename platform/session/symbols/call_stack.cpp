@@ -69,7 +69,7 @@ private:
             return false;
         const std::uint32_t after = view_.peek_value(slot, 4).value_or(1);
         for (const unsigned length : {6U, 4U, 2U}) {
-            const bool could_be_code = after <= address_mask || (after ^ pc_) <= address_mask;
+            const bool could_be_code = after <= view_.address_mask() || (after ^ pc_) <= view_.address_mask();
             const auto opcode = after % 2 == 0 && could_be_code ? view_.peek_value(after - length, 2) : std::nullopt;
             const auto call = opcode ? decode(static_cast<std::uint16_t>(*opcode)) : std::nullopt;
             if (call && (call->form.op == operation::jsr || call->form.op == operation::bsr) &&

@@ -12,7 +12,8 @@
 
 namespace vp68k::detail {
 
-debug_info::debug_info(std::vector<const image*> images) : images_{std::move(images)} {
+debug_info::debug_info(std::vector<const image*> images, const bus_widths& bus)
+    : images_{std::move(images)}, address_mask_{bus.last_address()} {
     for (const image* file : images_) {
         sections_.insert(sections_.end(), file->sections.begin(), file->sections.end());
         for (const symbol& each : file->symbols)
@@ -20,10 +21,10 @@ debug_info::debug_info(std::vector<const image*> images) : images_{std::move(ima
     }
     // As the tools see each address: a 68000 has no A24 to A31.
     for (image::section& each : sections_)
-        each.address &= address_mask;
+        each.address &= address_mask_;
     for (std::vector<symbol>* list : {&symbols_, &constants_})
         for (symbol& each : *list)
-            each.address &= address_mask;
+            each.address &= address_mask_;
     // Of those at one address, the last names it.
     const auto rank = [](const symbol& each) {
         return std::tuple{each.address, each.what, !each.is_weak, !each.name.starts_with("__")};
@@ -47,18 +48,21 @@ std::string debug_info::first_elf_file() const {
 
 const image::section* debug_info::section_at(bus_address address) const {
     const auto found = std::find_if(sections_.begin(), sections_.end(), [&](const image::section& each) {
-        return (address & address_mask) - each.address < each.size;
+        return (address & address_mask_) - each.address < each.size;
     });
     return found != sections_.end() ? &*found : nullptr;
 }
 
 const debug_info::symbol* debug_info::symbol_at(bus_address address) const {
-    address &= address_mask;
-    const auto after = std::upper_bound(symbols_.begin(), symbols_.end(), address,
-                                        [](bus_address wanted, const symbol& each) { return wanted < each.address; });
+    address &= address_mask_;
+    auto& [known_address, known] = recent_symbols_[address / 2 % recent_symbols_.size()];
+    if (known != nullptr && known_address == address)
+        return known;
+    const auto after = std::ranges::upper_bound(symbols_, address, {}, &symbol::address);
     if (after == symbols_.begin() || address - std::prev(after)->address >= std::prev(after)->size)
         return nullptr;
-    return &*std::prev(after);
+    known_address = address;
+    return known = &*std::prev(after);
 }
 
 const debug_info::symbol* debug_info::find(std::string_view name) const {
@@ -90,7 +94,7 @@ const debug_info::symbol& debug_info::require(std::string_view name, std::string
 }
 
 std::string debug_info::name_of(bus_address address) const {
-    address &= address_mask;
+    address &= address_mask_;
     const symbol* found = symbol_at(address);
     if (found == nullptr)
         return {};
@@ -100,7 +104,7 @@ std::string debug_info::name_of(bus_address address) const {
 std::pair<const image::section*, std::uint32_t> debug_info::as_linked(bus_address address) const {
     for (const image* file : images_)
         for (const image::section& each : file->sections)
-            if (const std::uint32_t offset = (address - each.address) & address_mask; offset < each.size)
+            if (const std::uint32_t offset = (address - each.address) & address_mask_; offset < each.size)
                 return {&each, each.address + offset};
     return {};
 }
@@ -126,7 +130,7 @@ const std::vector<line_row>& debug_info::lines() const {
         all.insert(all.end(), own.begin(), own.end());
     }
     for (line_row& each : all)
-        each.address &= address_mask;
+        each.address &= address_mask_;
     std::stable_sort(all.begin(), all.end(), [](const line_row& one, const line_row& other) {
         return std::pair{one.address, one.file != nullptr} < std::pair{other.address, other.file != nullptr};
     });
@@ -134,7 +138,7 @@ const std::vector<line_row>& debug_info::lines() const {
 }
 
 const line_row* debug_info::row_at(bus_address address) const {
-    address &= address_mask;
+    address &= address_mask_;
     const auto after = std::upper_bound(lines().begin(), lines().end(), address,
                                         [](bus_address wanted, const line_row& each) { return wanted < each.address; });
     return after == lines().begin() || !std::prev(after)->file ? nullptr : &*std::prev(after);

@@ -14,7 +14,12 @@ public:
     using symbol = image::symbol;
 
     /// The images must outlive it.
-    explicit debug_info(std::vector<const image*> images);
+    explicit debug_info(std::vector<const image*> images, const bus_widths& bus = {});
+    debug_info(const debug_info&) = delete;
+    debug_info& operator=(const debug_info&) = delete;
+
+    /// Addresses are compared on these lines.
+    [[nodiscard]] bus_address address_mask() const { return address_mask_; }
 
     /// In the order of their addresses, without the constants. A label's size reaches to the next symbol.
     [[nodiscard]] const std::vector<symbol>& symbols() const { return symbols_; }
@@ -46,9 +51,12 @@ private:
     const std::deque<dwarf_file>& dwarf() const;
 
     std::vector<const image*> images_;
+    bus_address address_mask_;
     std::vector<image::section> sections_;
     std::vector<symbol> symbols_;
     std::vector<symbol> constants_;
+    /// A profile and the checks look up the target of each call and return.
+    mutable std::array<std::pair<bus_address, const symbol*>, 256> recent_symbols_{};
     mutable std::deque<dwarf_file> dwarf_;
     mutable std::optional<std::vector<line_row>> lines_;
 };

@@ -16,16 +16,19 @@ constexpr std::size_t most_reports = 20;
 constexpr std::size_t most_findings = 10'000;
 constexpr std::uint16_t nop = 0x4E71;
 
-bool is_program(function_code fc) {
-    return fc == function_code::supervisor_program || fc == function_code::user_program;
-}
-
 } // namespace
 
 checks::checks(const processor_view& view, const crash_watch& crashes, filled_bytes& written, report_sink sink)
     : view_{view}, crashes_{crashes}, written_{written}, sink_{std::move(sink)}, stacks_{view} {
     view.cpu().observe(*this, observed::exceptions_and_instructions);
-    view.processor().bus->add_monitor(*this);
+    view.cpu().observe_data_cycles(*this);
+    view.processor().bus->add_monitor(*this, monitored::transactions);
+    for (const board::fitted_device& each : view.target().devices()) {
+        if (each.storage != nullptr && each.storage->writable()) {
+            written[each.storage].resize(each.storage->size());
+            rams_.emplace_back(each.storage->bytes(), &written[each.storage]);
+        }
+    }
     if (view.index() == 0 && view.target().shared_bus() != nullptr)
         view.target().shared_bus()->add_monitor(shared_monitor_);
 }
@@ -50,9 +53,7 @@ void checks::publish(finding kind, const std::string& problem, bus_address blame
 std::optional<std::vector<bool>::reference> checks::written_flag(const processor_view::place& found) {
     if (!found.is_ram())
         return std::nullopt;
-    std::vector<bool>& flags = written_[found.fitted->storage];
-    flags.resize(found.fitted->storage->size());
-    return flags.at(found.where->target_address(found.address));
+    return written_.at(found.fitted->storage).at(found.where->target_address(found.address));
 }
 
 void checks::note_written(bus_address address, std::size_t count) {
@@ -79,7 +80,7 @@ bool checks::is_half_of_word(const monitored_cycle& cycle) const {
     return decoded && decoded->form.size != operand_size::byte && decoded->form.op != operation::movep;
 }
 
-void checks::check_read(const monitored_cycle& cycle) {
+void checks::check_read(const monitored_cycle& cycle, bus_address logical_address) {
     // Half a word is enough: a byte on the stack is popped as a word, and a struct is copied with its padding.
     const bool is_word = cycle.bytes == 2 || is_half_of_word(cycle);
     for (unsigned byte = 0; byte < (is_word ? 2 : 1); ++byte)
@@ -88,14 +89,14 @@ void checks::check_read(const monitored_cycle& cycle) {
             return;
     if (cycle.master == 0 && is_dummy_read())
         return;
-    const std::string name = view_.symbols().name_of(view_.logical_address(cycle));
+    const std::string name = view_.symbols().name_of(logical_address);
     publish(finding::unwritten_read,
             fmt::format("{} RAM that was never written, at ${:06X}{}",
                         cycle.master == 0 ? "a read of" : "a bus master reads", cycle.address,
                         !name.empty()                  ? " (" + name + ")"
                         : stacks_.holds(cycle.address) ? " (the stack)"
                                                        : ""),
-            cycle.master == 0 ? last_pc_ : address_space_size + cycle.master);
+            cycle.master == 0 ? last_pc_ : widest_address_space + cycle.master);
 }
 
 void checks::cycle_ended(const monitored_cycle& cycle) {
@@ -108,19 +109,43 @@ void checks::cycle_ended(const monitored_cycle& cycle) {
             publish(finding::wrong_lane, mistake, last_pc_);
     if (cycle.dir == direction::read) {
         data_reads_ += cycle.master == 0 ? 1 : 0;
-        return check_read(cycle);
+        return check_read(cycle, view_.logical_address(cycle));
     }
     for (unsigned byte = 0; byte < cycle.bytes; ++byte)
         if (auto flag = written_flag(view_.find_on_bus(cycle.address + byte, cycle.fc, direction::write)))
             *flag = true;
 }
 
+void checks::direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host) {
+    data_reads_ += cycle.dir == direction::read ? 1 : 0;
+    for (const auto& [bytes, written] : rams_) {
+        const std::uintptr_t offset =
+            reinterpret_cast<std::uintptr_t>(host) - reinterpret_cast<std::uintptr_t>(bytes.data());
+        if (offset >= bytes.size())
+            continue;
+        if (cycle.dir == direction::write) {
+            (*written)[offset] = true;
+            (*written)[offset + cycle.bytes - 1] = true;
+        } else if (!(*written)[offset]) {
+            check_read({.address = view_.physical_address(cycle.address, cycle.fc).value_or(cycle.address),
+                        .bytes = cycle.bytes,
+                        .fc = cycle.fc},
+                       cycle.address);
+        }
+        return;
+    }
+}
+
 /// What the data there is, or nothing if it may be code.
 std::string checks::data_at(bus_address pc) {
     const debug_info& symbols = view_.symbols();
     const debug_info::symbol* name = symbols.symbol_at(pc);
-    if (name != nullptr && name->what == debug_info::symbol::kind::function)
+    if (name != nullptr && name->what == debug_info::symbol::kind::function) {
+        const bool is_last = name == &symbols.symbols().back();
+        known_code_ = {name->address,
+                       is_last ? name->size : std::min(name->size, std::next(name)->address - name->address)};
         return {};
+    }
     if (name != nullptr && name->what == debug_info::symbol::kind::object)
         return "the variable " + name->name;
     if (const image::section* home = symbols.section_at(pc))
@@ -136,14 +161,15 @@ void checks::exception_taken(unsigned /*vector*/, std::uint32_t /*handler*/) {
 }
 
 void checks::instruction_begins() {
-    const bus_address pc = view_.state().instruction_address & address_mask;
+    const bus_address pc = view_.state().instruction_address & view_.address_mask();
     if (const stack_tracker::stack* overflown = stacks_.follow(opcode_))
         publish(finding::overflow,
                 fmt::format("stack overflow: the stack from ${:06X} is down to ${:06X}, past {} at ${:06X}",
                             overflown->top, overflown->lowest, overflown->below, overflown->floor),
                 overflown->top);
-    const std::string data = data_at(pc);
-    if (!std::exchange(in_data_, !data.empty()) && in_data_)
+    if (pc - known_code_.first < known_code_.size)
+        in_data_ = false;
+    else if (const std::string data = data_at(pc); !std::exchange(in_data_, !data.empty()) && in_data_)
         publish(finding::data_executed, fmt::format("execution from data: ${:06X} is in {}", pc, data), last_pc_);
     last_pc_ = pc;
     opcode_ = view_.state().ir;

@@ -34,12 +34,13 @@ private:
     void instruction_begins() override;
     void exception_taken(unsigned vector, std::uint32_t handler) override;
     void cycle_ended(const monitored_cycle& cycle) override;
+    void direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host) override;
 
     /// Nothing unless RAM is there.
     std::optional<std::vector<bool>::reference> written_flag(const processor_view::place& found);
     [[nodiscard]] bool is_dummy_read() const;
     [[nodiscard]] bool is_half_of_word(const monitored_cycle& cycle) const;
-    void check_read(const monitored_cycle& cycle);
+    void check_read(const monitored_cycle& cycle, bus_address logical_address);
     [[nodiscard]] std::string data_at(bus_address pc);
     void publish(finding kind, const std::string& problem, bus_address blamed);
 
@@ -49,6 +50,9 @@ private:
     report_sink sink_;
     shared_monitor shared_monitor_{*this};
     stack_tracker stacks_;
+    /// The board's RAMs, so that a direct cycle needs no decoding.
+    std::vector<std::pair<std::span<const std::uint8_t>, std::vector<bool>*>> rams_;
+    code_range known_code_; ///< the function that the last instruction was in
     std::set<std::pair<finding, bus_address>> reported_;
     bus_address last_pc_ = 0;
     std::uint16_t opcode_ = 0;

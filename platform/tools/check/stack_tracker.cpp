@@ -53,13 +53,13 @@ void stack_tracker::switch_to(std::uint32_t sp) {
 
 const stack_tracker::stack* stack_tracker::follow(std::uint16_t last_opcode) {
     const core_state& state = view_.state();
-    const std::uint32_t sp = state.r.back() & address_mask;
+    const std::uint32_t sp = state.r.back() & view_.address_mask();
     if (std::exchange(sp_, sp) == sp && supervisor_ == state.supervisor)
         return nullptr;
     // An exception from the user state has already stacked its frame.
     const bool has_entered = !supervisor_ && state.supervisor;
     if (std::exchange(supervisor_, state.supervisor) != state.supervisor || !current_ || can_load_sp(last_opcode))
-        switch_to(has_entered ? state.ssp_before_exception & address_mask : sp);
+        switch_to(has_entered ? state.ssp_before_exception & view_.address_mask() : sp);
     if (!current_)
         return nullptr;
 

@@ -139,12 +139,24 @@ bool debugged_cpu::is_idle() const {
 }
 
 void debugged_cpu::observe_as_needed() {
-    const bool each_instruction =
-        stepping_ || pending_ || has_changes() || awaits_reset_ || conditions_.breakpoint_count() != 0;
-    view_.cpu().observe(*this, each_instruction ? observed::exceptions_and_instructions : observed::exceptions);
-    const bool watching = !conditions_.watchpoints.empty();
+    m68000& cpu = view_.cpu();
+    const bool each_instruction = stepping_ || pending_ || has_changes() || awaits_reset_;
+    cpu.observe(*this, each_instruction ? observed::exceptions_and_instructions : observed::exceptions);
+    std::vector<bus_address> breakpoints;
+    for (const stop_conditions::breakpoint_set& each : conditions_.breakpoints)
+        breakpoints.insert(breakpoints.end(), each.addresses.begin(), each.addresses.end());
+    cpu.observe_instructions_at(*this, std::move(breakpoints));
+
+    std::vector<watched_range> watched;
+    watched.reserve(conditions_.watchpoints.size());
+    for (const watchpoint& each : conditions_.watchpoints)
+        watched.push_back({each.address, each.address + each.length - 1, each.on != watchpoint::kind::write,
+                           each.on != watchpoint::kind::read});
+    const bool watching = !watched.empty();
+    cpu.keep_on_bus(*this, std::move(watched));
     if (std::exchange(monitoring_, watching) != watching)
-        watching ? view_.processor().bus->add_monitor(*this) : view_.processor().bus->remove_monitor(*this);
+        watching ? view_.processor().bus->add_monitor(*this, monitored::transactions)
+                 : view_.processor().bus->remove_monitor(*this);
 }
 
 bool debugged_cpu::resume(bool stepping) {
@@ -219,9 +231,8 @@ void debugged_cpu::cycle_ended(const monitored_cycle& on_bus) {
     using enum watchpoint::kind;
     monitored_cycle cycle = on_bus;
     cycle.address = view_.logical_address(on_bus);
-    const bool in_program = cycle.fc == function_code::supervisor_program || cycle.fc == function_code::user_program;
-    if (reset_asked_ ||
-        (cycle.master == 0 && in_program && cycle.address - view_.state().instruction_address < reach_of_prefetch))
+    if (reset_asked_ || (cycle.master == 0 && is_program(cycle.fc) &&
+                         cycle.address - view_.state().instruction_address < reach_of_prefetch))
         return;
     for (const watchpoint& each : conditions_.watchpoints)
         if (cycle.touches(each.address, each.address + each.length - 1) &&

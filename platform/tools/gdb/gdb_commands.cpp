@@ -127,7 +127,7 @@ std::string change_stop_point(stop_conditions& conditions, std::string_view argu
     const auto length = take_hex(arguments);
     if (kind > static_cast<unsigned>(watchpoint::kind::access))
         return {};
-    if (!kind || !address || !length || (*kind >= 2 && *length - 1 >= address_space_size) ||
+    if (!kind || !address || !length || (*kind >= 2 && *length - 1 >= widest_address_space) ||
         (inserting && conditions.breakpoint_count() + conditions.watchpoints.size() >= most_stop_points))
         return malformed;
     const auto change = [inserting](auto& set, const auto& point) {
@@ -137,7 +137,7 @@ std::string change_stop_point(stop_conditions& conditions, std::string_view argu
         change(conditions.breakpoints.at(*kind).addresses, *address);
     else
         change(conditions.watchpoints,
-               watchpoint{static_cast<watchpoint::kind>(*kind), *address & address_mask, *length});
+               watchpoint{static_cast<watchpoint::kind>(*kind), *address % widest_address_space, *length});
     return ok;
 }
 

@@ -110,7 +110,7 @@ void interrupt_timing::status_loaded() {
     }
     if (state_.interrupt_mask != mask_)
         change_mask(state_.interrupt_mask, has_entered ? state_.clock_before_exception : state_.clock,
-                    (has_entered ? last.to : state_.sr_loaded_at) & address_mask);
+                    (has_entered ? last.to : state_.sr_loaded_at) & view_.address_mask());
 }
 
 void interrupt_timing::change_mask(interrupt_level mask, clock_count clock, std::optional<bus_address> address) {

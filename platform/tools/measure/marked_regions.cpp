@@ -23,7 +23,7 @@ std::string marked_regions::name_at(bus_address address) const {
 void marked_regions::mark(std::uint32_t value) {
     const core_state& state = view_.state();
     const bool ends = (value & ends_region) != 0;
-    const std::string name = name_at(value & address_mask);
+    const std::string name = name_at(value & view_.address_mask());
     auto known = regions_.find(name);
     if (known == regions_.end() && !ends && regions_.size() < most_regions) {
         known = regions_.emplace(name, region{}).first;

@@ -9,11 +9,11 @@ namespace vp68k::detail {
 namespace {
 
 /// As many return addresses as the address space holds.
-constexpr std::size_t most_frames = address_space_size / 4;
+constexpr std::size_t most_frames = widest_address_space / 4;
 /// A return that goes further is noticed by the next call.
 constexpr std::ptrdiff_t most_frames_in_a_return = 1024;
 constexpr bus_address longest_instruction = 10;
-constexpr bus_address nowhere = address_space_size;
+constexpr bus_address nowhere = widest_address_space;
 
 } // namespace
 
@@ -21,7 +21,7 @@ profiler::profiler(const processor_view& view, timeline* lanes, bool by_instruct
     : view_{view}, state_{view.state()}, lanes_{lanes}, by_instruction_{by_instruction},
       stopped_node_{tree_.enter(call_tree::root, 0, add_function("(stopped)", nowhere), false)},
       halted_node_{tree_.enter(call_tree::root, 0, add_function("(halted)", nowhere), false)} {
-    view.cpu().observe(*this, observed::exceptions_and_instructions);
+    view.cpu().observe(*this, by_instruction ? observed::exceptions_and_instructions : observed::exceptions);
     if (lanes != nullptr)
         lane_ = lanes->add_lane(view.processor().name, view.processor().name, timeline::activity::function);
 }
@@ -77,8 +77,11 @@ void profiler::charge_until(clock_count clock, const delays& delayed) {
     };
     const clock_count stopped = take(&delays::stopped);
     const clock_count halted = take(&delays::halted);
-    if (clocks != 0 || instructions_due_ != 0) // before the reset vectors are read, there is no function
-        charge(node_ != call_tree::root ? node_ : halted_node_, clocks, std::exchange(instructions_due_, 0));
+    const std::uint64_t instructions = state_.instructions - std::exchange(charged_instructions_, state_.instructions);
+    if (instructions > 1)
+        address_ = state_.previous_instruction & view_.address_mask();
+    if (clocks != 0 || instructions != 0) // before the reset vectors are read, there is no function
+        charge(node_ != call_tree::root ? node_ : halted_node_, clocks, instructions);
     if (stopped != 0)
         charge(stopped_node_, stopped, 0);
     if (halted != 0)
@@ -95,7 +98,8 @@ void profiler::call(const frame& caller, std::size_t parent, bus_address target)
 void profiler::unwind(const frames::iterator& to) {
     entry_ = to->entry_before;
     node_ = to->node_before;
-    stack_.erase(to, stack_.end());
+    for (auto count = stack_.end() - to; count != 0; --count)
+        stack_.pop_back();
 }
 
 void profiler::park_stack() {
@@ -132,14 +136,14 @@ void profiler::follow_jump(std::uint32_t sp) {
     if (std::exchange(jumps_seen_, state_.jumps.count) == jumps_seen_)
         return;
     const jump& last = state_.jumps.before_last(0);
-    const bus_address target = last.to & address_mask;
+    const bus_address target = last.to & view_.address_mask();
     range_size_ = 0;
     if (last.why == jump::cause::call) {
         const std::uint32_t sp_before = sp + 4;
         // After a longjmp, say.
         while (!stack_.empty() && !stack_.back().is_exception && stack_.back().sp_after_return <= sp_before)
             unwind(std::prev(stack_.end()));
-        call({last.from & address_mask, sp_before, entry_, node_, false}, node_, target);
+        call({last.from & view_.address_mask(), sp_before, entry_, node_, false}, node_, target);
     } else if (last.why == jump::cause::return_from_call || last.why == jump::cause::return_from_exception) {
         return_to(target, sp, last.why == jump::cause::return_from_exception);
     }
@@ -150,7 +154,7 @@ void profiler::locate(bus_address address) {
     if (symbol == nullptr) {
         // Without symbols, all up to the return belongs to what was called.
         range_begin_ = view_.symbols().symbols().empty() ? 0 : address;
-        range_size_ = view_.symbols().symbols().empty() ? address_space_size : 1;
+        range_size_ = view_.symbols().symbols().empty() ? widest_address_space : 1;
         if (view_.symbols().symbol_at(tree_.functions[tree_.nodes[node_].function].address) == nullptr)
             return;
     } else {
@@ -165,11 +169,11 @@ void profiler::locate(bus_address address) {
 void profiler::instruction_begins() {
     charge_until(state_.clock, state_.delayed);
     follow_jump(state_.r.back());
-    const bus_address address = state_.instruction_address & address_mask;
+    const bus_address address = state_.instruction_address & view_.address_mask();
     if (address - range_begin_ >= range_size_)
         locate(address);
     address_ = address;
-    instructions_due_ = 1;
+    await_next_function();
 }
 
 void profiler::exception_taken(unsigned vector, std::uint32_t handler) {
@@ -183,14 +187,21 @@ void profiler::exception_taken(unsigned vector, std::uint32_t handler) {
     if (!stack_.empty() && stack_.back().is_exception && stack_.back().sp_after_return == sp &&
         (before.sr & 0x2000U) != 0)
         unwind(std::prev(stack_.end()));
-    call({before.pc & address_mask, sp, entry_, node_, true}, has_caller ? node_ : call_tree::root,
-         handler & address_mask);
+    call({before.pc & view_.address_mask(), sp, entry_, node_, true}, has_caller ? node_ : call_tree::root,
+         handler & view_.address_mask());
     if (vector == 0) {
         stack_.clear();
         parked_.clear();
     }
-    address_ = handler & address_mask;
+    address_ = handler & view_.address_mask();
     range_size_ = 0;
+    await_next_function();
+}
+
+/// Until then, all clocks and instructions belong to the same node.
+void profiler::await_next_function() {
+    if (!by_instruction_)
+        view_.cpu().observe_leaving(*this, code_range{range_begin_, range_size_});
 }
 
 void profiler::finish(clock_count end) {

@@ -49,6 +49,7 @@ private:
     void unwind(const frames::iterator& to);
     void park_stack();
     void locate(bus_address address);
+    void await_next_function();
 
     const processor_view& view_;
     const core_state& state_;
@@ -70,8 +71,8 @@ private:
     bus_address range_begin_ = 0;
     std::uint32_t range_size_ = 0;
 
-    bus_address address_ = 0;
-    std::uint64_t instructions_due_ = 0;
+    bus_address address_ = 0; ///< of the last instruction
+    std::uint64_t charged_instructions_ = 0;
     clock_count charged_until_ = 0;
     delays charged_delays_;
     std::size_t charged_node_ = call_tree::root;

@@ -71,15 +71,15 @@ bool script_bench::terminal::take_output_through(std::string_view text) {
 
 void script_bench::await_instruction(const processor_view& view, bus_address address) {
     probes_[view.index()].awaited = address;
-    view.cpu().observe(probes_[view.index()], observed::exceptions_and_instructions);
+    view.cpu().observe_instructions_at(probes_[view.index()], {address});
 }
 
 void script_bench::probe::instruction_begins() {
-    if (awaited != (view.state().instruction_address & address_mask))
+    if (awaited != (view.state().instruction_address & view.address_mask()))
         return;
     view.cpu().synchronise();
     awaited.reset();
-    view.cpu().observe(*this, observed::exceptions);
+    view.cpu().observe_instructions_at(*this, {});
     owner.on_arrival_();
 }
 
@@ -98,24 +98,37 @@ void script_bench::probe::exception_taken(unsigned vector, std::uint32_t /*handl
 
 void script_bench::fail_next_cycle(const processor_view& view, bus_address first, bus_address last) {
     probe& own = probes_[view.index()];
-    own.spoiled.emplace_back(first, last);
+    own.failing.emplace_back(first, last);
+    own.keep_failing_cycles_on_bus();
+    // The ranges are of the bus's addresses, which an MMU makes differ from the processor's.
     if (!std::exchange(own.monitoring, true))
-        view.processor().bus->add_monitor(own);
+        view.processor().bus->add_monitor(own, view.processor().mmu != nullptr ? monitored::all_cycles
+                                                                               : monitored::transactions);
+}
+
+void script_bench::probe::keep_failing_cycles_on_bus() {
+    std::vector<watched_range> ranges;
+    ranges.reserve(failing.size());
+    for (const auto& [first, last] : failing)
+        ranges.push_back({first, last});
+    view.cpu().keep_on_bus(*this, std::move(ranges));
 }
 
 bool script_bench::probe::inject_bus_error(const monitored_cycle& beginning) {
-    const auto found = std::find_if(spoiled.begin(), spoiled.end(),
+    const auto found = std::find_if(failing.begin(), failing.end(),
                                     [&](const auto& range) { return beginning.touches(range.first, range.second); });
-    if (found == spoiled.end())
+    if (found == failing.end())
         return false;
-    spoiled.erase(found);
+    failing.erase(found);
     return true;
 }
 
 void script_bench::tidy() {
     for (probe& each : probes_)
-        if (each.spoiled.empty() && std::exchange(each.monitoring, false))
+        if (each.failing.empty() && std::exchange(each.monitoring, false)) {
             each.view.processor().bus->remove_monitor(each);
+            each.keep_failing_cycles_on_bus();
+        }
 }
 
 } // namespace vp68k::detail

@@ -59,12 +59,13 @@ private:
         void instruction_begins() override;
         void exception_taken(unsigned vector, std::uint32_t handler) override;
         bool inject_bus_error(const monitored_cycle& beginning) override;
+        void keep_failing_cycles_on_bus();
 
         script_bench& owner;
         const processor_view& view;
         std::optional<bus_address> awaited;
         std::array<pin_group, highest_interrupt_level + 1> requests;
-        std::vector<std::pair<bus_address, bus_address>> spoiled;
+        std::vector<std::pair<bus_address, bus_address>> failing;
         bool monitoring = false;
     };
 

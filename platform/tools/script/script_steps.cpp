@@ -112,7 +112,7 @@ private:
         const auto base = parse_number(first);
         const std::uint64_t sum =
             (base ? *base : view_->symbols().require(first, line_->place()).address) + offset.value_or(0);
-        if (!offset || std::max({sum, *offset, base.value_or(0)}) > address_mask)
+        if (!offset || std::max({sum, *offset, base.value_or(0)}) >= widest_address_space)
             line_->refuse(in_quotes(text) + " is not an address; give such as 0x100000, counter or table+4");
         return static_cast<bus_address>(sum);
     }
@@ -301,7 +301,7 @@ private:
     }
     void bus_error() {
         const bus_address first = address();
-        const bus_address last = line_->at_end() ? first : first + line_->number("a size", 1, address_space_size) - 1;
+        const bus_address last = line_->at_end() ? first : first + line_->number("a size", 1, widest_address_space) - 1;
         add({[&bench = bench_, view = view_, first, last] { bench.fail_next_cycle(*view, first, last); }});
     }
     void reset() {

@@ -41,37 +41,29 @@ std::string record_of(const std::string& path, const source_counts& source) {
 coverage::coverage(const processor_views& views) {
     for (const processor_view& view : views)
         if (!view.symbols().lines().empty())
-            view.cpu().observe(counters_.emplace_back(view), observed::exceptions_and_instructions);
-    if (counters_.empty())
+            counted_.emplace_back(&view)->cpu().count_executions();
+    if (counted_.empty())
         throw input_error{"--coverage", "the firmware has no line table; run an ELF file that was compiled with -g"};
-}
-
-void coverage::counter::instruction_begins() {
-    ++counts[view.state().instruction_address & address_mask];
-}
-
-std::uint64_t coverage::counter::count_at(bus_address address) const {
-    const auto found = counts.find(address);
-    return found != counts.end() ? found->second : 0;
 }
 
 void coverage::write(output_file& file) const {
     std::map<std::string, source_counts> sources;
-    for (const counter& each : counters_) {
+    for (const processor_view* view : counted_) {
+        const core& counts = view->cpu().core();
         // A line may lie in several pieces, and has run as often as the busiest.
         std::map<std::pair<std::string, unsigned>, std::uint64_t> lines;
         const debug_info::symbol* function = nullptr;
-        for (const line_row& row : each.view.symbols().lines()) {
+        for (const line_row& row : view->symbols().lines()) {
             if (!row.file || !row.begins_statement)
                 continue;
             std::uint64_t& count = lines[{*row.file, row.line}];
-            count = std::max(count, each.count_at(row.address));
+            count = std::max(count, counts.executions_at(row.address));
 
-            const debug_info::symbol* here = each.view.symbols().symbol_at(row.address);
+            const debug_info::symbol* here = view->symbols().symbol_at(row.address);
             if (here != nullptr && here != function && here->what == debug_info::symbol::kind::function) {
                 function = here;
                 function_count& entry = sources[*row.file].functions[here->name];
-                entry = {row.line, entry.calls + each.count_at(here->address)};
+                entry = {row.line, entry.calls + counts.executions_at(here->address)};
             }
         }
         for (const auto& [place, count] : lines)

@@ -3,8 +3,6 @@
 #include "output_file.hpp"
 #include "processor_view.hpp"
 
-#include <unordered_map>
-
 namespace vp68k::detail {
 
 /// Counts how often each instruction runs, and gives that by line and function in lcov's format.
@@ -16,16 +14,7 @@ public:
     void write(output_file& file) const;
 
 private:
-    struct counter : cpu_observer {
-        explicit counter(const processor_view& view) : view{view} {}
-        void instruction_begins() override;
-        [[nodiscard]] std::uint64_t count_at(bus_address address) const;
-
-        const processor_view& view;
-        std::unordered_map<bus_address, std::uint64_t> counts;
-    };
-
-    std::deque<counter> counters_;
+    std::vector<const processor_view*> counted_;
 };
 
 } // namespace vp68k::detail

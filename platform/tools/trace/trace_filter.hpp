@@ -18,7 +18,8 @@ public:
     trace_filter(const trace_limits& limits, const processor_views& views);
 
     void note_instruction(std::size_t processor, bus_address address, tick now);
-    [[nodiscard]] bool awaits_symbol() const { return !(from_.time == never ? from_ : to_).addresses.empty(); }
+    [[nodiscard]] const trigger& awaited() const { return from_.time == never ? from_ : to_; }
+    [[nodiscard]] bool awaits_symbol() const { return !awaited().addresses.empty(); }
     [[nodiscard]] tick from() const { return from_.time; }
     [[nodiscard]] tick to() const { return to_.time; }
     [[nodiscard]] bool covers(tick moment) const { return from_.time <= moment && moment < to_.time; }

@@ -53,10 +53,12 @@ void tracer::attend() {
 }
 
 void tracer::switch_taps(bool tracing) {
-    const bool observing = (tracing && instructions_ != nullptr) || filter_.awaits_symbol();
-    for (const processor_view& view : views_)
-        view.cpu().observe(processor_taps_[view.index()],
-                           observing ? observed::exceptions_and_instructions : observed::nothing);
+    for (const processor_view& view : views_) {
+        processor_tap& tap = processor_taps_[view.index()];
+        view.cpu().observe(tap, tracing && instructions_ != nullptr ? observed::exceptions_and_instructions
+                                                                    : observed::nothing);
+        view.cpu().observe_instructions_at(tap, filter_.awaited().breakpoints(view.index()));
+    }
     if (std::exchange(tracing_, tracing) != tracing)
         for (const auto& [bus, monitor] : monitors_)
             tracing ? bus->add_monitor(*monitor) : bus->remove_monitor(*monitor);
@@ -81,7 +83,7 @@ void tracer::processor_tap::end_step(const register_set& after) {
 void tracer::processor_tap::begin_step(const register_set& before, std::optional<unsigned> vector) {
     end_step(before);
     const clock_count clock = view_.state().clock;
-    const bus_address address = before.pc & address_mask;
+    const bus_address address = before.pc & view_.address_mask();
     if (owner_.instructions_ == nullptr || !owner_.filter_.covers(view_.processor().clock.start_of(clock)) ||
         !owner_.filter_.takes_instruction(view_, address))
         return;
@@ -98,7 +100,7 @@ void tracer::processor_tap::instruction_begins() {
     trace_filter& filter = owner_.filter_;
     if (filter.awaits_symbol()) {
         const tick now = view_.processor().clock.start_of(view_.state().clock);
-        filter.note_instruction(view_.index(), view_.state().instruction_address & address_mask, now);
+        filter.note_instruction(view_.index(), view_.state().instruction_address & view_.address_mask(), now);
         if (filter.from() == now)
             owner_.switch_taps(true);
     }

@@ -9,8 +9,6 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <nlohmann/json.hpp>
-
 using namespace vp68k;
 using namespace vp68k::test;
 
@@ -18,7 +16,10 @@ namespace {
 
 /// Reads as 0 until a second has passed.
 struct late_flag : chip {
-    explicit late_flag(const sc_core::sc_module_name& name) : chip{name, 1} {}
+    late_flag(const sc_core::sc_module_name& name, bool promises) : chip{name, 1} {
+        if (promises)
+            allow_decoupled_access();
+    }
 
     void sense_pins() override {}
     [[nodiscard]] std::uint8_t peek(unsigned /*index*/) const override { return now() >= due ? 1 : 0; }
@@ -35,8 +36,8 @@ struct late_flag : chip {
 /// Gives the reads that were made, having checked those that were due.
 std::uint64_t reads_of_a_poll(timing_mode mode, bool may_skip) {
     board target{"board", read_board("reference"), mode, protocol_checks::on};
-    late_flag flag{"flag"};
-    target.attach(flag.socket, {.name = "flag", .base = 0xE00000, .size = 1, .may_skip_reads = may_skip});
+    late_flag flag{"flag", may_skip};
+    target.attach(flag.socket, {.name = "flag", .base = 0xE00000, .size = 1});
     BOOST_TEST(run_to_end(target, {make_rom("lea 0xE00000,a0; 1: tst.b (a0); beq.s 1b; move.w #3,EXIT")}) == 3);
     // After reset's 40 clocks and LEA's 12, a pass takes 18, and its read asserts AS in the second.
     BOOST_TEST(flag.made + flag.skipped == (8'000'000 - 53 + 17) / 18 + 1);
@@ -51,7 +52,7 @@ BOOST_AUTO_TEST_CASE(lt_skips_the_reads_that_a_device_calls_steady) {
     BOOST_TEST(reads_of_a_poll(timing_mode::lt, true) < 1000U);
 }
 
-BOOST_AUTO_TEST_CASE(a_foreign_device_gets_every_read) {
+BOOST_AUTO_TEST_CASE(a_device_that_promises_nothing_gets_every_read) {
     BOOST_TEST(reads_of_a_poll(timing_mode::lt, false) > 444'000U);
 }
 

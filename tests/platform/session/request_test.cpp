@@ -78,38 +78,55 @@ BOOST_AUTO_TEST_CASE(a_process_can_follow_ipl) {
 }
 
 BOOST_AUTO_TEST_CASE(most_ticks_that_nobody_watches_need_no_delta_cycle) {
-    target.leave_requests_unwatched();
     run();
     BOOST_TEST(sc_core::sc_delta_count() < ticks / 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_tapped_request_keeps_its_events) {
-    target.leave_requests_unwatched();
     const edge_watch watch{"watch", target.tap("timer.irq", {}).front().line->value_changed_event()};
     run();
     watch.check();
 }
 
-BOOST_AUTO_TEST_CASE(tapping_every_wire_brings_back_the_events_of_ipl) {
-    target.leave_requests_unwatched();
-    target.tap_all();
-    const edge_watch watch{"watch", target.bus().interrupts.ipl.value_changed_event()};
+BOOST_AUTO_TEST_CASE(a_request_that_is_tapped_but_not_watched_needs_no_events) {
+    target.tap("timer.irq", {});
     run();
-    watch.check();
+    BOOST_TEST(sc_core::sc_delta_count() < ticks / 2);
 }
 
-BOOST_AUTO_TEST_CASE(wires_that_are_all_tapped_keep_their_events_whatever_is_promised_later) {
-    const std::vector<board::named_wire> wires = target.tap_all();
-    target.leave_requests_unwatched();
-    const auto request =
-        std::ranges::find_if(wires, [](const auto& each) { return each.device == "timer" && each.pin == "irq"; });
-    const edge_watch watch{"watch", request->line->value_changed_event()};
+BOOST_AUTO_TEST_CASE(a_trace_file_gets_each_change_of_ipl) {
+    sc_core::sc_trace_file* file = sc_core::sc_create_vcd_trace_file(scratch("ipl").c_str());
+    sc_core::sc_trace(file, target.bus().interrupts.ipl, "ipl");
     run();
-    watch.check();
+    sc_core::sc_close_vcd_trace_file(file);
+    const std::vector<std::string> lines = lines_of(content_of(scratch("ipl.vcd")));
+    BOOST_TEST(std::ranges::count_if(lines, [](const std::string& each) { return each.starts_with("b110 "); }) ==
+               ticks);
+}
+
+BOOST_AUTO_TEST_CASE(a_process_that_begins_to_follow_ipl_in_mid_run_misses_nothing) {
+    struct late_watch : sc_core::sc_module {
+        SC_HAS_PROCESS(late_watch);
+        late_watch(const sc_core::sc_module_name& name, board& watched) : sc_module{name}, target{watched} {
+            SC_THREAD(count);
+        }
+        void count() {
+            sc_core::wait(to_time(ticks / 2 * tick_period + tick_period / 2));
+            deltas_before = sc_core::sc_delta_count();
+            for (;; ++changes)
+                sc_core::wait(target.bus().interrupts.ipl.value_changed_event());
+        }
+
+        board& target;
+        std::size_t changes = 0;
+        std::uint64_t deltas_before = 0;
+    } watch{"watch", target};
+    run();
+    BOOST_TEST(watch.deltas_before < ticks / 4);
+    BOOST_TEST(watch.changes == ticks);
 }
 
 BOOST_AUTO_TEST_CASE(an_observer_sees_a_request_that_came_while_the_frame_was_stacked) {
-    target.leave_requests_unwatched();
     request_counter counter{target};
     run("trap #0");
     BOOST_TEST(counter.right > 100 * ticks);

@@ -2,9 +2,10 @@
 
 #include <vp68k/cpu/core_state.hpp>
 #include <vp68k/interconnect/cpu_model.hpp>
-#include <vp68k/interconnect/traffic.hpp>
+#include <vp68k/interconnect/grant_terms.hpp>
 
 #include <memory>
+#include <vector>
 
 namespace vp68k {
 
@@ -18,9 +19,8 @@ enum class cycle_ending : std::uint8_t {
 /// A read that would give the same, in as many clocks from the same phase of E, and change nothing.
 struct repeatable_read {
     clock_count until = 0; ///< or the horizon, if that comes first
-    // If not null, these are to count the reads that are left out.
-    cycle_counters* counters = nullptr;
-    std::uint64_t* count = nullptr;
+    grant_terms terms = {};
+    std::uint64_t* count = nullptr; ///< if not null, it gets the number of reads that are left out
 };
 
 /// One cycle of the processor's bus.
@@ -62,7 +62,8 @@ public:
     /// An address error: the cycle takes its clocks, but never asserts AS.
     virtual void cycle_aborted(const bus_cycle& /*cycle*/) {}
 
-    /// Only after core::announce_instructions(true). It may call core::set_registers().
+    /// For the instructions that the core has been told to announce, and perhaps others. It may call
+    /// core::set_registers().
     virtual void instruction_begins() {}
     /// The frame is stacked and the vector read, and the handler is about to be fetched. Reset is vector 0.
     virtual void exception_taken(unsigned /*vector*/, std::uint32_t /*handler*/) {}
@@ -70,6 +71,8 @@ public:
     virtual void status_loaded() {}
     /// Only after core::announce_steps(true). An instruction, exception processing or a round of STOP has ended.
     virtual void step_ended() {}
+    /// Only after core::announce_data_cycles(true). The core has made the cycle in direct memory, at `host`.
+    virtual void direct_cycle_ended(const bus_cycle& /*cycle*/, const std::uint8_t* /*host*/) {}
 };
 
 /// Host memory that the core may use in place of bus cycles with one function code and direction.
@@ -82,10 +85,25 @@ struct direct_region {
     // The lengths of its cycles. With 0, that size goes to the bus. On a bus of 8 bits, all cycles are of bytes.
     clock_count byte_clocks = shortest_bus_cycle;
     clock_count word_clocks = shortest_bus_cycle;
-    cycle_counters* counters = nullptr; ///< if not null, it is up to date whenever the core calls out or returns
-    clock_count uncounted_wait_states = 0;
+    grant_terms terms = {}; ///< its counters are up to date whenever the core calls out or returns
 
     [[nodiscard]] clock_count clocks_for(unsigned bytes) const { return bytes == 1 ? byte_clocks : word_clocks; }
+};
+
+/// Addresses whose cycles must go to the bus, whatever has been granted.
+struct watched_range {
+    bus_address first = 0;
+    bus_address last = 0;
+    bool reads = true;
+    bool writes = true;
+
+    [[nodiscard]] bool covers(direction dir) const { return dir == direction::read ? reads : writes; }
+    bool operator==(const watched_range&) const = default;
+};
+
+struct code_range {
+    bus_address first = 0;
+    std::uint32_t size = 0;
 };
 
 namespace detail {
@@ -114,9 +132,6 @@ public:
     [[nodiscard]] clock_count skipped_clocks() const;
     /// Between instructions. Time and all that is pending stay as they are. A new PC ends STOP and a double fault.
     void set_registers(const register_set& registers);
-    void announce_instructions(bool wanted);
-    void announce_status(bool wanted);
-    void announce_steps(bool wanted);
     /// The processor then runs from these registers at `clock`, with nothing pending.
     void restart(const register_set& registers, clock_count clock);
     /// Between runs: the processor begins its reset sequence at `clock`, and keeps the registers that this leaves
@@ -140,9 +155,23 @@ public:
     /// Withdraws each grant that touches the range.
     void revoke(bus_address first, bus_address last);
 
-private:
-    friend class m68000;
+    // For tools. Each replaces what the last call asked for. See core_bus for what is announced.
+    void announce_instructions(bool wanted);
+    void announce_instructions_at(const std::vector<bus_address>& breakpoints);
+    /// An instruction outside the range, and the first after a jump, a call, a return, an exception or HALT.
+    void announce_leaving(const std::optional<code_range>& range);
+    void announce_data_cycles(bool wanted);
+    void announce_status(bool wanted);
+    void announce_steps(bool wanted);
+    void keep_on_bus(const std::vector<watched_range>& ranges);
+    void count_executions();
+    /// Since count_executions(): how often an instruction has begun there.
+    [[nodiscard]] std::uint64_t executions_at(bus_address address) const;
 
+    /// Not for users.
+    detail::engine& engine() { return *engine_; }
+
+private:
     std::unique_ptr<detail::engine> engine_;
 };
 

@@ -69,7 +69,7 @@ struct access_fault {
 };
 
 /// A change of flow other than a branch.
-struct alignas(16) jump {
+struct jump {
     enum class cause : std::uint8_t { jump, call, return_from_call, exception, return_from_exception };
 
     std::uint32_t from = 0;
@@ -81,13 +81,22 @@ struct alignas(16) jump {
 struct jump_history {
     static constexpr std::size_t length = 32;
 
-    std::array<jump, length> ring{};
+    // A ring in three arrays, which the host indexes more cheaply than one of structs.
+    std::array<std::uint32_t, length> from{};
+    std::array<std::uint32_t, length> to{};
+    std::array<jump::cause, length> why{};
     std::uint64_t count = 0;
 
-    constexpr void add(const jump& taken) { ring[count++ % length] = taken; }
+    constexpr void add(const jump& taken) {
+        const std::size_t slot = count++ % length;
+        from[slot] = taken.from;
+        to[slot] = taken.to;
+        why[slot] = taken.why;
+    }
     /// 0 is the latest.
-    [[nodiscard]] constexpr const jump& before_last(std::size_t steps) const {
-        return ring[(count - 1 - steps) % length];
+    [[nodiscard]] constexpr jump before_last(std::size_t steps) const {
+        const std::size_t slot = (count - 1 - steps) % length;
+        return {from[slot], to[slot], why[slot]};
     }
 };
 
@@ -126,9 +135,9 @@ struct restart_point {
 
     struct cycles_done {
         std::uint8_t cycles = 0;
-        std::uint8_t notes = 0;
+        std::uint8_t logged_reads = 0;
         bool replaying = false;
-        bool loads_registers = false; ///< MOVEM has its words there, and not in the notes
+        bool loads_registers = false; ///< MOVEM has its words there, and not in the read log
         bool begins_again = false;    ///< the frame describes no cycle of the instruction's
         bool skips_locked_write = false;
         bool faults_are_double = false;
@@ -155,7 +164,7 @@ struct restart_point {
     bool looping = false;
     cycles_done progress;
     cycle_kind last_cycle;
-    std::array<std::uint16_t, 16> notes{}; ///< the words read
+    std::array<std::uint16_t, 16> read_log{};
 
     [[nodiscard]] constexpr std::uint32_t ssp() const { return supervisor ? r.back() : other_stack_pointer; }
 };
@@ -179,12 +188,16 @@ struct resumption {
     std::uint16_t status_at_restart_point = 0;
     std::array<change, 2> changes{};
 
-    // As RTE has left them. They come back at the failed cycle.
+    // The clock and the registers as RTE has left them. They come back at the failed cycle.
     clock_count clock = 0;
     std::array<std::uint32_t, 16> r{};
     std::uint32_t other_stack_pointer = 0;
     std::uint16_t status = 0;
 };
+
+inline constexpr unsigned sr_trace = 0x8000;
+inline constexpr unsigned sr_supervisor = 0x2000;
+inline constexpr unsigned sr_mask_shift = 8;
 
 /// All that a processor remembers.
 struct core_state {
@@ -218,6 +231,8 @@ struct core_state {
 
     /// Of the instruction under way, or the one that an interrupt holds back. Valid in a bus cycle and in an exception.
     std::uint32_t instruction_address = 0;
+    /// Of the last instruction that has begun. Kept only after core::announce_leaving().
+    std::uint32_t previous_instruction = 0;
     // As the last exception found them.
     std::uint16_t sr_before_exception = 0;
     std::uint32_t ssp_before_exception = 0;
@@ -238,6 +253,15 @@ struct core_state {
     restart_point saved;
     resumption resumed;
 
+    constexpr std::uint32_t& sp() { return r.back(); }
+    [[nodiscard]] constexpr std::uint16_t sr() const {
+        return static_cast<std::uint16_t>((trace ? sr_trace : 0) | (supervisor ? sr_supervisor : 0) |
+                                          interrupt_mask << sr_mask_shift | flags.bits());
+    }
+    /// Between instructions. STOP makes no prefetch, so it leaves the queue as it found it.
+    [[nodiscard]] constexpr std::uint32_t next_instruction() const {
+        return activity == core_activity::stopped ? fetch_address : fetch_address - 4;
+    }
     /// `delayed`, with the STOP that it is in up to that clock.
     [[nodiscard]] constexpr delays delays_by(clock_count moment) const {
         delays all = delayed;

@@ -7,11 +7,11 @@ namespace {
 
 struct undefined_opcodes {
     template <instruction_form F>
-    static void execute(sequencer auto& cpu, unsigned opcode) {
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
         switch (opcode >> 12U) {
-        case 0xA: cpu.whole().refuse_instruction(exception_vector::line_a); break;
-        case 0xF: cpu.whole().refuse_instruction(exception_vector::line_f); break;
-        default: cpu.whole().refuse_instruction(exception_vector::illegal_instruction); break;
+        case 0xA: cpu.exceptions().refuse_instruction(exception_vector::line_a); break;
+        case 0xF: cpu.exceptions().refuse_instruction(exception_vector::line_f); break;
+        default: cpu.exceptions().refuse_instruction(exception_vector::illegal_instruction); break;
         }
     }
 };

@@ -5,7 +5,8 @@
 //     template <instruction_form F> requires(...) static void execute(sequencer auto& cpu, unsigned opcode);
 //
 // and find_handler<Group>() instantiates them for every form in the table that they accept. The 68010 shares
-// those handlers, but for the forms that the group's differs_on_68010() picks.
+// those handlers, but for the forms that the group's differs_on_68010() picks. An execute() that takes only a
+// bus_sequencer gets no direct handler.
 
 #include "bus_sequencer.hpp"
 #include "direct_sequencer.hpp"
@@ -16,7 +17,7 @@
 
 namespace vp68k::detail {
 
-// One for each file in instructions/. Nulls if the form is in another group.
+// One for each file in isa/semantics/. Nulls if the form is in another group.
 handler_pair find_m68010(const instruction_form& form, instruction_set set);
 handler_pair find_move(const instruction_form& form, instruction_set set);
 handler_pair find_transfer(const instruction_form& form, instruction_set set);
@@ -64,33 +65,21 @@ concept differs_on_68010 = Group::differs_on_68010(F);
 template <class Group, instruction_form F, instruction_set Set>
 [[gnu::flatten]] void execute_on_bus(engine& owner) {
     bus_sequencer cpu{owner, Set};
-    Group::template execute<F>(cpu, owner.ird);
-}
-
-constexpr bool is_stepped(operand_mode mode) {
-    return mode == operand_mode::postincrement || mode == operand_mode::predecrement;
+    Group::template execute<F>(cpu, owner.state.ird);
 }
 
 template <class Group, instruction_form F, instruction_set Set>
-[[gnu::flatten]] void execute_directly(threaded_interpreter& owner, raw_word raw_opcode,
-                                       threaded_interpreter::progress done, const std::uint8_t* next, raw_word irc) {
-    using enum operation;
-    direct_sequencer cpu{owner, raw_opcode, done, next, irc, Set};
-    const unsigned opcode = value_of(raw_opcode);
-    if constexpr (is_stepped(F.source.mode) || is_one_of(F, link, dbcc))
-        cpu.keep_source(cpu.r[(F.op == dbcc ? 0 : 8) + std::size_t{F.source.register_number(opcode)}]);
-    if constexpr (is_stepped(F.destination.mode))
-        cpu.keep_destination(cpu.r[8 + std::size_t{F.destination.register_number(opcode)}]);
-    else if constexpr (is_one_of(F, pea, bsr, jsr, rts, rtd))
-        cpu.keep_destination(cpu.sp());
-    Group::template execute<F>(cpu, opcode);
+[[gnu::flatten]] void execute_directly(engine& owner, raw_word opcode, packed_counters done, const std::uint8_t* next,
+                                       raw_word irc) {
+    direct_sequencer cpu{owner, opcode, done, next, irc, Set, is_memory(F.destination.mode)};
+    Group::template execute<F>(cpu, value_of(opcode));
     if (!cpu.has_ended())
         cpu.execute_next();
 }
 
 template <class Group, instruction_form F, instruction_set Set>
 constexpr handler_pair instantiate_pair() {
-    if constexpr (runs_directly(F))
+    if constexpr (requires(direct_sequencer& cpu) { Group::template execute<F>(cpu, 0U); })
         return {&execute_on_bus<Group, F, Set>, &execute_directly<Group, F, Set>};
     else
         return {&execute_on_bus<Group, F, Set>, &threaded_interpreter::decline};

@@ -1,44 +1,34 @@
 #pragma once
 
-#include "threaded_interpreter.hpp"
+#include "packed_counters.hpp"
 
 #include <vp68k/cpu/instruction.hpp>
+
+#include <boost/endian/conversion.hpp>
 
 namespace vp68k::detail {
 
 class engine;
 
+/// A word of the program in the host's byte order, as wide as the host's registers.
+using raw_word = std::size_t;
+
+inline unsigned value_of(raw_word word) {
+    return boost::endian::big_to_native(static_cast<std::uint16_t>(word));
+}
+
+using bus_handler = void (*)(engine& cpu);
+/// What changes in every instruction travels in the arguments, so that it stays in the host's registers.
+/// `next` is where the next prefetch reads.
+using direct_handler = void (*)(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next,
+                                raw_word irc);
+
 /// The two that an opcode has.
 struct handler_pair {
-    void (*on_bus)(engine& owner) = nullptr;
-    threaded_interpreter::handler direct = nullptr;
+    bus_handler on_bus = nullptr;
+    direct_handler direct = nullptr;
 };
 
 handler_pair handlers_for(std::uint16_t opcode, instruction_set set);
-
-constexpr bool writes_memory(const instruction_form& form) {
-    return form.destination.mode >= operand_mode::indirect && form.destination.mode <= operand_mode::absolute_long;
-}
-
-/// Whether the form has a direct handler. One that has may give up after it has set the flags for a write, so it must
-/// not depend on them as well.
-constexpr bool runs_directly(const instruction_form& form) {
-    using enum operation;
-    switch (form.op) {
-    case addx:
-    case subx:
-    case abcd:
-    case sbcd:
-    case negx:
-    case nbcd:
-    case roxl:
-    case roxr:
-    case tas: return !writes_memory(form);
-    case movep:
-    case move_system:
-    case rtr: return false;
-    default: return form.op < and_system || form.op == rtd;
-    }
-}
 
 } // namespace vp68k::detail

@@ -18,6 +18,13 @@ template <operand_size Size>
 using unsigned_of = std::conditional_t<Size == operand_size::byte, std::uint8_t,
                                        std::conditional_t<Size == operand_size::word, std::uint16_t, std::uint32_t>>;
 
+constexpr bool is_memory(operand_mode mode) {
+    return mode >= operand_mode::indirect && mode <= operand_mode::pc_indexed;
+}
+
+class bus_sequencer;
+class direct_sequencer;
+
 enum class word_order : bool { high_first, low_first };
 
 template <class Cpu>

@@ -1,47 +1,33 @@
 #pragma once
 
+#include "handlers.hpp"
 #include "interpreter/direct_memory.hpp"
-
-#include <boost/endian/conversion.hpp>
+#include "interpreter/instruction_probes.hpp"
 
 #include <csetjmp>
 
 namespace vp68k::detail {
 
-/// A word of the program in the host's byte order, as wide as its registers.
-using raw_word = std::size_t;
-
-inline unsigned value_of(raw_word word) {
-    return boost::endian::big_to_native(static_cast<std::uint16_t>(word));
-}
-
 /// Runs instructions in direct memory, as handlers that jump to one another, for as long as nothing else can happen.
-class threaded_interpreter : public core_state {
+/// Its static functions are handlers too, and find it in the engine.
+class threaded_interpreter {
 public:
-    /// Since the chain began: the clocks, above 12 bits of instructions, above 12 bits of prefetches.
-    using progress = std::uint64_t;
-    static constexpr unsigned count_bits = 12;
-    static constexpr progress of_clocks(clock_count clocks) { return clocks << 2 * count_bits; }
-
-    /// What changes in every instruction travels in the arguments, so that it stays in the host's registers.
-    using handler = void (*)(threaded_interpreter& owner, raw_word opcode, progress done, const std::uint8_t* next,
-                             raw_word irc);
-
     explicit threaded_interpreter(const cpu_model& model);
 
     /// Runs up to the first boundary between instructions from `until`, or less, and makes no cycle from `horizon` on.
-    /// False if the next instruction is one for the bus.
-    bool run_chain(direct_memory& memory, clock_count until, clock_count horizon);
+    /// False if the next instruction is one for its bus handler.
+    bool run(engine& cpu, clock_count until, clock_count horizon);
+    /// After the probes have changed.
+    void reset_probes(const instruction_probes& probes);
 
-    // For the handlers.
-    [[noreturn]] static void give_up(threaded_interpreter& owner, raw_word opcode, progress done,
-                                     const std::uint8_t* next, raw_word irc);
-    /// The handler of an instruction that is always for the bus.
-    static void decline(threaded_interpreter& owner, raw_word opcode, progress done, const std::uint8_t* next,
-                        raw_word irc);
-    /// `after_sample` has the prefetches since the instruction looked at IPL, and its other clocks.
-    static void end(threaded_interpreter& owner, raw_word opcode, progress done, const std::uint8_t* next, raw_word irc,
-                    progress after_sample);
+    /// Ends the run before an instruction that has to begin again in its bus handler, and jumps to `on_side_exit`.
+    [[noreturn]] static void side_exit(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next,
+                                       raw_word irc);
+    /// The same by a plain return. It is the direct handler of an instruction that has only a bus handler.
+    static void decline(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next, raw_word irc);
+    /// `after_sample` has the prefetches since the last instruction looked at IPL, and its other clocks.
+    static void end(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next, raw_word irc,
+                    packed_counters after_sample);
 
     [[nodiscard]] std::uint32_t address_of(const std::uint8_t* host) const {
         return static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(host) - host_minus_address_);
@@ -51,26 +37,35 @@ public:
         return reinterpret_cast<const std::uint8_t*>(host_minus_address_ + address);
     }
 
-    progress limit = 0;
-    progress horizon = 0; ///< less the longest ordinary instruction
-    std::array<progress, 8> cost_with_prefetches{};
+    // What the handlers read, for the run under way.
+    packed_counters limit = 0;
+    packed_counters horizon = 0; ///< less the longest ordinary instruction
+    std::array<packed_counters, 8> cost_with_prefetches{};
     const direct_memory::page_tables* pages = nullptr;
-    direct_memory::granted_region* code = nullptr;
+    direct_memory::region* code = nullptr;
     std::uint32_t code_base = 0; ///< with the PC's upper bits
-    /// From there, the targets that leave room for the rest of the chain.
+    /// From code_base, the targets of jumps that leave room for the rest of the run.
     std::uint32_t reachable_words = 0;
     bus_address address_lines;
-    /// The caller of run_chain() sets it. It gets there if an instruction gives up, which must begin again on the bus.
-    std::jmp_buf on_giving_up{};
-    std::array<handler, 0x10000> handlers{};
+    /// The caller of run() sets it.
+    std::jmp_buf on_side_exit{};
+    /// By raw_word. A probe stands in for a handler that must be looked at first.
+    std::array<direct_handler, 0x10000> handlers{};
 
 private:
-    static void decode_and_execute(threaded_interpreter& owner, raw_word opcode, progress done,
-                                   const std::uint8_t* next, raw_word irc);
+    static void decode_and_execute(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next,
+                                   raw_word irc);
+    template <bool Counts, bool FollowsRange, bool HasBreakpoints>
+    static void probe(engine& cpu, raw_word opcode, packed_counters done, const std::uint8_t* next, raw_word irc);
+    bool prepare_probes(engine& cpu);
+    [[nodiscard]] std::uint64_t& count_of(const std::uint8_t* next) const;
 
     std::uintptr_t host_minus_address_ = 0;
     instruction_set set_;
     bool has_declined_ = false;
+    /// The handlers that probes stand in for. Empty while there are no probes.
+    std::vector<direct_handler> unprobed_;
+    std::uintptr_t count_base_ = 0;
 };
 
 } // namespace vp68k::detail

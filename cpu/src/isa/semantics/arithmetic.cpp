@@ -15,7 +15,7 @@ VP68K_INLINE clock_count second_pass_clocks(const sequencer auto& cpu, const ins
 /// An operand of ADDX, SUBX, ABCD or SBCD in memory. A long word is read low word first.
 template <operand_form Operand, operand_size Size, bool SamplesIpl>
 VP68K_INLINE std::uint32_t read_downwards(sequencer auto& cpu, unsigned opcode) {
-    std::uint32_t& pointer = register_of<Operand>(cpu, opcode);
+    auto&& pointer = register_of<Operand>(cpu, opcode);
     const std::uint32_t address = pointer - step_of<Operand, Size>(opcode);
     const std::uint32_t low = Size == longword ? read<word>(cpu, address + 2, lag_by_model) : 0;
     pointer = address;
@@ -24,6 +24,10 @@ VP68K_INLINE std::uint32_t read_downwards(sequencer auto& cpu, unsigned opcode) 
     if constexpr (Size == longword)
         return read<word>(cpu, address, lag_by_model) << 16U | low;
     return read<Size>(cpu, address, lag_by_model);
+}
+
+constexpr bool is_multiple_precision(const instruction_form& form) {
+    return is_one_of(form, operation::addx, operation::subx, operation::abcd, operation::sbcd);
 }
 
 struct arithmetic_group {
@@ -42,7 +46,7 @@ struct arithmetic_group {
     static void execute(sequencer auto& cpu, unsigned opcode) {
         const std::uint32_t source = read_operand<F.source, F.size>(cpu, opcode);
         if constexpr (F.destination.mode == address_register) {
-            std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+            auto&& target = register_of<F.destination>(cpu, opcode);
             target =
                 F.op == operation::add ? target + sign_extend<F.size>(source) : target - sign_extend<F.size>(source);
             cpu.prefetch();
@@ -68,7 +72,7 @@ struct arithmetic_group {
     template <instruction_form F>
         requires(F.op == operation::cmpm)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        std::uint32_t& from = register_of<F.source>(cpu, opcode);
+        auto&& from = register_of<F.source>(cpu, opcode);
         const std::uint32_t address = from;
         if (F.size == byte || steps_at_once(cpu, address, instruction_set::m68010))
             from += step_of<F.source, (F.size == byte ? byte : word)>(opcode);
@@ -78,7 +82,7 @@ struct arithmetic_group {
         else
             source = read<F.size>(cpu, address, lag_by_model);
 
-        std::uint32_t& to = register_of<F.destination>(cpu, opcode);
+        auto&& to = register_of<F.destination>(cpu, opcode);
         const std::uint32_t second_address = to;
         const std::uint32_t stepped = to + step_of<F.destination, F.size>(opcode);
         if (cpu.is_68010())
@@ -91,29 +95,31 @@ struct arithmetic_group {
     }
 
     template <instruction_form F>
-        requires(is_one_of(F, operation::addx, operation::subx, operation::abcd, operation::sbcd))
+        requires(is_multiple_precision(F) && F.source.mode == data_register)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        if constexpr (F.source.mode == data_register) {
-            constexpr clock_count decimal_clocks = is_one_of(F, operation::abcd, operation::sbcd) ? 2 : 0;
-            const std::uint32_t source = register_of<F.source>(cpu, opcode);
-            modify<F.destination, F.size>(
-                cpu, opcode, F.size == longword ? second_pass_clocks(cpu, F) : decimal_clocks,
-                [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
+        constexpr clock_count decimal_clocks = is_one_of(F, operation::abcd, operation::sbcd) ? 2 : 0;
+        const std::uint32_t source = register_of<F.source>(cpu, opcode);
+        modify<F.destination, F.size>(
+            cpu, opcode, F.size == longword ? second_pass_clocks(cpu, F) : decimal_clocks,
+            [&](std::uint32_t value) { return calculate<F.op, F.size>(cpu.flags, source, value); });
+    }
+
+    template <instruction_form F>
+        requires(is_multiple_precision(F) && F.source.mode != data_register)
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
+        cpu.idle(2);
+        const std::uint32_t source = read_downwards<F.source, F.size, false>(cpu, opcode);
+        const std::uint32_t destination = read_downwards<F.destination, F.size, F.size != longword>(cpu, opcode);
+        const std::uint32_t address = register_of<F.destination>(cpu, opcode);
+        const std::uint32_t result = calculate<F.op, F.size>(cpu.flags, source, destination);
+        if constexpr (F.size == longword) {
+            cpu.load_ir();
+            write<word>(cpu, address + 2, result, lag_0);
+            cpu.refill_irc();
+            write_back<word>(cpu, address, result >> 16U);
         } else {
-            cpu.idle(2);
-            const std::uint32_t source = read_downwards<F.source, F.size, false>(cpu, opcode);
-            const std::uint32_t destination = read_downwards<F.destination, F.size, F.size != longword>(cpu, opcode);
-            const std::uint32_t address = register_of<F.destination>(cpu, opcode);
-            const std::uint32_t result = calculate<F.op, F.size>(cpu.flags, source, destination);
-            if constexpr (F.size == longword) {
-                cpu.load_ir();
-                write<word>(cpu, address + 2, result, lag_0);
-                cpu.refill_irc();
-                write_back<word>(cpu, address, result >> 16U);
-            } else {
-                cpu.refill_irc();
-                write_back<F.size>(cpu, address, result);
-            }
+            cpu.refill_irc();
+            write_back<F.size>(cpu, address, result);
         }
     }
 };

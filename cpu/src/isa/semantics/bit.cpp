@@ -7,7 +7,7 @@ namespace vp68k::detail {
 namespace {
 
 template <operation Op>
-VP68K_INLINE std::uint32_t test_and_change(condition_flags& flags, std::uint32_t value, unsigned number) {
+VP68K_INLINE std::uint32_t test_and_change(auto& flags, std::uint32_t value, unsigned number) {
     const std::uint32_t bit = 1U << number;
     flags.set_nz(flags.n(), (value & bit) == 0);
     if constexpr (Op == operation::bchg)

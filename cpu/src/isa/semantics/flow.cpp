@@ -26,10 +26,10 @@ VP68K_INLINE std::uint32_t jump_target(sequencer auto& cpu, unsigned opcode) {
 /// The 68010 finds both address errors of BSR before it pushes.
 VP68K_INLINE void call_with_odd_address(sequencer auto& cpu, std::uint32_t target, std::uint32_t return_address) {
     if constexpr (direct<decltype(cpu)>) {
-        cpu.give_up();
+        cpu.side_exit();
     } else {
         if (cpu.sp() % 2 != 0)
-            cpu.whole().refuse_push(target);
+            cpu.exceptions().refuse_push(target);
         cpu.note_jump(target, jump::cause::call);
         cpu.fetch_target(target, after_opcode);
         push(cpu, return_address, after_opcode, after_opcode);
@@ -84,7 +84,7 @@ struct flow_group {
             const std::uint32_t fall_through = cpu.fetch_address;
             cpu.idle(2);
             cpu.fetch_target(branch_target<branch_word>(cpu, opcode), lag_0);
-            std::uint32_t& counter = register_of<F.source>(cpu, opcode);
+            auto&& counter = register_of<F.source>(cpu, opcode);
             const std::uint32_t count = truncate<word>(counter);
             merge<word>(counter, count - 1);
             if (count == 0)
@@ -128,7 +128,7 @@ struct flow_group {
 
     template <instruction_form F>
         requires(is_one_of(F, operation::rte, operation::rtr))
-    static void execute(sequencer auto& cpu, unsigned /*opcode*/) {
+    static void execute(bus_sequencer& cpu, unsigned /*opcode*/) {
         if (F.op == operation::rte && !cpu.check_privilege())
             return;
         const std::uint32_t frame = cpu.sp();

@@ -2,6 +2,7 @@
 
 #include "interpreter/handlers/dispatch.hpp"
 #include "isa/operands.hpp"
+#include "m68010/loop_mode.hpp"
 
 namespace vp68k::detail {
 namespace {
@@ -11,9 +12,9 @@ constexpr std::uint32_t function_code_bits = 7;
 struct m68010_group {
     template <instruction_form F>
         requires(F.op == operation::rte)
-    static void execute(sequencer auto& cpu, unsigned /*opcode*/) {
+    static void execute(bus_sequencer& cpu, unsigned /*opcode*/) {
         if (cpu.check_privilege())
-            cpu.whole().return_from_exception();
+            cpu.exceptions().return_from_exception();
     }
 
     template <instruction_form F>
@@ -31,8 +32,8 @@ struct m68010_group {
     static void execute(sequencer auto& cpu, unsigned opcode) {
         if constexpr (direct<decltype(cpu)>)
             if (cpu.irc() == loop_displacement)
-                cpu.give_up();
-        std::uint32_t& counter = register_of<F.source>(cpu, opcode);
+                cpu.side_exit();
+        auto&& counter = register_of<F.source>(cpu, opcode);
         const loop_outcome outcome = holds(F.condition, cpu.flags)  ? loop_outcome::condition_true
                                      : truncate<word>(counter) == 0 ? loop_outcome::expired
                                                                     : loop_outcome::repeat;
@@ -40,9 +41,12 @@ struct m68010_group {
             merge<word>(counter, counter - (outcome != loop_outcome::condition_true ? 1 : 0));
         };
         if constexpr (!direct<decltype(cpu)>) {
-            if (cpu.whole().loop.active) {
+            if (cpu.whole().state.loop.active) {
                 count_down();
-                return cpu.whole().step_loop(outcome);
+                step_loop(cpu.whole().state, cpu.whole().control, outcome);
+                if (outcome != loop_outcome::repeat)
+                    cpu.exceptions().refill_queue(cpu.fetch_address);
+                return;
             }
         }
 
@@ -61,15 +65,15 @@ struct m68010_group {
         cpu.prefetch();
         if constexpr (!direct<decltype(cpu)>)
             if (outcome == loop_outcome::repeat && displacement == loop_displacement)
-                cpu.whole().begin_loop();
+                begin_loop(cpu.whole().state);
     }
 
     template <instruction_form F>
         requires(F.op == operation::movec)
-    static void execute(sequencer auto& cpu, unsigned /*opcode*/) {
+    static void execute(bus_sequencer& cpu, unsigned /*opcode*/) {
         if (!cpu.check_privilege())
             return;
-        core_state& state = cpu.whole();
+        core_state& state = cpu.whole().state;
         const std::uint32_t extension = cpu.extension_word();
         std::uint32_t* control = nullptr;
         switch (static_cast<control_register_code>(extension & 0xFFFU)) {
@@ -82,11 +86,11 @@ struct m68010_group {
         cpu.idle(loads_control && control != nullptr ? 2 : 4);
         if (control == nullptr) {
             cpu.fetch_address -= 2;
-            return cpu.whole().refuse_instruction(exception_vector::illegal_instruction);
+            return cpu.exceptions().refuse_instruction(exception_vector::illegal_instruction);
         }
-        // After the last cycle that can fail, since a checkpoint has no control registers.
+        // After the last cycle that can fail, since a restart point has no control registers.
         cpu.prefetch();
-        std::uint32_t& general = cpu.r[extension >> 12U];
+        std::uint32_t& general = cpu.reg(extension >> 12U);
         if (loads_control)
             *control = control == &state.sfc || control == &state.dfc ? general & function_code_bits : general;
         else
@@ -95,19 +99,19 @@ struct m68010_group {
 
     template <instruction_form F>
         requires(F.op == operation::moves)
-    static void execute(sequencer auto& cpu, unsigned opcode) {
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
         if (!cpu.check_privilege())
             return;
         const std::uint32_t extension = cpu.extension_word();
         const std::uint32_t address = address_without_fetch<F.destination, F.size>(cpu, opcode);
-        std::uint32_t& general = cpu.r[extension >> 12U];
+        std::uint32_t& general = cpu.reg(extension >> 12U);
         cpu.idle(4);
         if ((extension & moves_to_memory) != 0) {
-            cpu.whole().write_in(static_cast<function_code>(cpu.whole().dfc), address, general, F.size, lag_0);
+            cpu.bus().write(static_cast<function_code>(cpu.whole().state.dfc), address, general, F.size, lag_0);
         } else {
             const std::uint32_t value =
-                cpu.whole().read_in(static_cast<function_code>(cpu.whole().sfc), address, F.size,
-                                    F.destination.mode == operand_mode::displacement ? lag_2 : lag_0);
+                cpu.bus().read(static_cast<function_code>(cpu.whole().state.sfc), address, F.size,
+                               F.destination.mode == operand_mode::displacement ? lag_2 : lag_0);
             if (extension >> 12U < 8)
                 merge<F.size>(general, value);
             else
@@ -118,9 +122,9 @@ struct m68010_group {
 
     template <instruction_form F>
         requires(F.op == operation::bkpt)
-    static void execute(sequencer auto& cpu, unsigned /*opcode*/) {
-        cpu.whole().acknowledge_breakpoint();
-        cpu.whole().refuse_instruction(exception_vector::illegal_instruction);
+    static void execute(bus_sequencer& cpu, unsigned /*opcode*/) {
+        cpu.exceptions().acknowledge_breakpoint();
+        cpu.exceptions().refuse_instruction(exception_vector::illegal_instruction);
     }
 };
 

@@ -8,7 +8,7 @@ namespace {
 
 /// A long MOVE tests its two words in separate microcycles, so a fault in the first write finds the flags part done.
 template <instruction_form F>
-VP68K_INLINE void set_flags_before_long_write(condition_flags& flags, std::uint32_t value) {
+VP68K_INLINE void set_flags_before_long_write(auto& flags, std::uint32_t value) {
     constexpr operand_mode to = F.destination.mode;
     if constexpr (is_memory(F.source.mode)) {
         if constexpr (to == indirect || to == postincrement || to == absolute_long)
@@ -56,7 +56,7 @@ VP68K_INLINE void write_upwards(sequencer auto& cpu, std::uint32_t address, std:
 
 template <instruction_form F>
 VP68K_INLINE void move_to_predecrement(sequencer auto& cpu, unsigned opcode, std::uint32_t value) {
-    std::uint32_t& pointer = register_of<F.destination>(cpu, opcode);
+    auto&& pointer = register_of<F.destination>(cpu, opcode);
     const std::uint32_t address = pointer - step_of<F.destination, F.size>(opcode);
     test_value<F.size>(cpu.flags, value);
     if (cpu.is_68010())

@@ -6,7 +6,7 @@
 namespace vp68k::detail {
 namespace {
 
-void report_overflow(condition_flags& flags, bool negative = true) {
+VP68K_INLINE void report_overflow(auto& flags, bool negative = true) {
     flags.set_nz(negative, false);
     flags.v = true;
     flags.c = false;
@@ -26,7 +26,7 @@ clock_count unsigned_division_clocks(const sequencer auto& cpu, std::uint32_t di
     return clocks;
 }
 
-void divide_unsigned(sequencer auto& cpu, std::uint32_t& target, std::uint32_t divisor) {
+void divide_unsigned(sequencer auto& cpu, auto& target, std::uint32_t divisor) {
     const std::uint32_t dividend = target;
     if (dividend >> 16U >= divisor) {
         report_overflow(cpu.flags, !cpu.is_68010() || divisor < 0x8000);
@@ -39,7 +39,7 @@ void divide_unsigned(sequencer auto& cpu, std::uint32_t& target, std::uint32_t d
 }
 
 /// The chip divides the magnitudes, and then mends the signs.
-void divide_signed(sequencer auto& cpu, std::uint32_t& target, std::uint32_t source) {
+void divide_signed(sequencer auto& cpu, auto& target, std::uint32_t source) {
     const std::int64_t dividend = as_signed<longword>(target);
     const std::int64_t divisor = as_signed<word>(source);
     const std::int64_t quotient = dividend / divisor;
@@ -75,7 +75,7 @@ struct multiply_divide_group {
         constexpr bool is_signed = F.op == operation::muls;
         const std::uint32_t source = read_operand<F.source, word>(cpu, opcode);
         cpu.prefetch();
-        std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+        auto&& target = register_of<F.destination>(cpu, opcode);
         target = test_value<longword>(cpu.flags, is_signed ? sign_extend<word>(source) * sign_extend<word>(target)
                                                            : source * truncate<word>(target));
         if (cpu.is_68010())
@@ -88,16 +88,16 @@ struct multiply_divide_group {
         requires(is_one_of(F, operation::divu, operation::divs))
     static void execute(sequencer auto& cpu, unsigned opcode) {
         const std::uint32_t divisor = read_operand<F.source, word>(cpu, opcode);
-        std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+        auto&& target = register_of<F.destination>(cpu, opcode);
         constexpr clock_count longest_division = 160;
         cpu.expect_idle(longest_division);
         if (divisor == 0) {
             if constexpr (direct<decltype(cpu)>) {
-                cpu.give_up();
+                cpu.side_exit();
             } else {
                 test_value<word>(cpu.flags, F.op == operation::divu ? target >> 16U : 0);
                 cpu.idle(4);
-                cpu.whole().trap(exception_vector::zero_divide);
+                cpu.exceptions().trap(exception_vector::zero_divide);
             }
         } else if constexpr (F.op == operation::divu) {
             divide_unsigned(cpu, target, divisor);

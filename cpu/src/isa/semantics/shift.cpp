@@ -45,7 +45,7 @@ VP68K_INLINE shifted shift_bits(std::uint64_t value, unsigned count, bool x) {
 }
 
 template <operation Op, operand_size Size>
-VP68K_INLINE std::uint32_t shift(condition_flags& flags, std::uint32_t value, unsigned count) {
+VP68K_INLINE std::uint32_t shift(auto& flags, std::uint32_t value, unsigned count) {
     if (count == 0) {
         test_value<Size>(flags, value);
         flags.c = (Op == operation::roxl || Op == operation::roxr) && flags.x;

@@ -7,7 +7,7 @@ namespace vp68k::detail {
 namespace {
 
 template <instruction_form F>
-VP68K_INLINE std::uint32_t transform(condition_flags& flags, std::uint32_t value) {
+VP68K_INLINE std::uint32_t transform(auto& flags, std::uint32_t value) {
     if constexpr (F.op == operation::neg)
         return calculate<operation::sub, F.size>(flags, value, 0);
     else if constexpr (F.op == operation::negx)
@@ -18,12 +18,16 @@ VP68K_INLINE std::uint32_t transform(condition_flags& flags, std::uint32_t value
         return test_value<F.size>(flags, F.op == operation::clr ? 0 : ~value);
 }
 
+VP68K_INLINE std::uint8_t test_and_set(auto& flags, std::uint32_t value) {
+    return static_cast<std::uint8_t>(test_value<byte>(flags, value) | 0x80U);
+}
+
 /// CLR on the 68010. With no extension word it writes first, so a fault finds An and the flags as they were.
 template <operand_form Operand, operand_size Size>
 VP68K_INLINE void clear_unread(sequencer auto& cpu, unsigned opcode) {
     if constexpr (Operand.mode <= predecrement) {
         constexpr bool goes_down = Operand.mode == predecrement;
-        std::uint32_t& pointer = register_of<Operand>(cpu, opcode);
+        auto&& pointer = register_of<Operand>(cpu, opcode);
         const std::uint32_t step = step_of<Operand, Size>(opcode);
         const std::uint32_t address = goes_down ? pointer - step : pointer;
         cpu.idle(goes_down ? 2 : 0);
@@ -76,22 +80,22 @@ struct single_operand_group {
     }
 
     template <instruction_form F>
-        requires(F.op == operation::tas)
+        requires(F.op == operation::tas && F.destination.mode == data_register)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        const auto test_and_set = [&](std::uint32_t value) {
-            return static_cast<std::uint8_t>(test_value<byte>(cpu.flags, value) | 0x80U);
-        };
-        if constexpr (F.destination.mode == data_register) {
-            modify<F.destination, byte>(cpu, opcode, 0, test_and_set);
-        } else {
-            const std::uint32_t address = cpu.is_68010() ? address_without_fetch<F.destination, byte>(cpu, opcode)
-                                                         : begin_operand_read<F.destination, byte>(cpu, opcode);
-            const std::uint8_t value = cpu.whole().locked_cycle(direction::read, address, std::uint8_t{0},
-                                                                operand_read_site(F.destination.mode, byte));
-            cpu.idle(2);
-            cpu.whole().locked_cycle(direction::write, address, test_and_set(value), lag_0);
-            cpu.prefetch();
-        }
+        modify<F.destination, byte>(cpu, opcode, 0,
+                                    [&](std::uint32_t value) { return test_and_set(cpu.flags, value); });
+    }
+
+    template <instruction_form F>
+        requires(F.op == operation::tas && F.destination.mode != data_register)
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
+        const std::uint32_t address = cpu.is_68010() ? address_without_fetch<F.destination, byte>(cpu, opcode)
+                                                     : begin_operand_read<F.destination, byte>(cpu, opcode);
+        const std::uint8_t value =
+            cpu.bus().locked_cycle(direction::read, address, 0, operand_read_site(F.destination.mode, byte));
+        cpu.idle(2);
+        cpu.bus().locked_cycle(direction::write, address, test_and_set(cpu.flags, value), lag_0);
+        cpu.prefetch();
     }
 
     template <instruction_form F>

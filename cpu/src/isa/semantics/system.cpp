@@ -19,7 +19,7 @@ VP68K_INLINE void load_status(bus_sequencer& cpu, std::uint32_t value) {
     else
         cpu.flags.set_bits(value);
     if (cpu.is_68010())
-        return cpu.whole().refill_queue(cpu.irc_address());
+        return cpu.exceptions().refill_queue(cpu.irc_address());
     cpu.fetch_target(cpu.irc_address(), lag_2);
     cpu.prefetch();
 }
@@ -75,14 +75,14 @@ template <instruction_form F>
 VP68K_INLINE void perform(bus_sequencer& cpu, unsigned /*opcode*/) {
     cpu.load_ir();
     cpu.idle(cpu.is_68010() ? 2 : 4);
-    cpu.whole().pulse_reset(clock_count{124});
+    cpu.bus().pulse_reset(clock_count{124});
     cpu.refill_irc();
 }
 
 template <instruction_form F>
     requires(F.op == operation::trap)
 VP68K_INLINE void perform(bus_sequencer& cpu, unsigned opcode) {
-    cpu.whole().trap(exception_vector::trap_0 + (opcode & 15U));
+    cpu.exceptions().trap(exception_vector::trap_0 + (opcode & 15U));
 }
 
 template <instruction_form F>
@@ -91,9 +91,9 @@ VP68K_INLINE void perform(bus_sequencer& cpu, unsigned /*opcode*/) {
     if (!cpu.flags.v)
         return cpu.prefetch();
     const std::uint32_t return_address = cpu.irc_address();
-    const std::uint16_t saved_sr = cpu.whole().begin_exception();
+    const std::uint16_t saved_sr = cpu.exceptions().begin();
     cpu.prefetch();
-    cpu.whole().finish_exception(exception_vector::trapv, return_address, saved_sr);
+    cpu.exceptions().finish(exception_vector::trapv, return_address, saved_sr);
 }
 
 template <instruction_form F>
@@ -107,7 +107,7 @@ VP68K_INLINE void perform(bus_sequencer& cpu, unsigned opcode) {
     const bool traps = first_test_traps || cpu.flags.n();
     cpu.idle(first_test_traps || (cpu.is_68010() && !traps) ? 4 : 6);
     if (traps)
-        cpu.whole().trap(exception_vector::chk);
+        cpu.exceptions().trap(exception_vector::chk);
     else
         cpu.prefetch();
 }

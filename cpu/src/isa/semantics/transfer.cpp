@@ -13,101 +13,49 @@ VP68K_INLINE void for_each_bit(unsigned mask, Visit visit) {
         visit(static_cast<unsigned>(std::countr_zero(mask)));
 }
 
-template <instruction_form F>
-VP68K_INLINE void store_registers(bus_sequencer& cpu, unsigned opcode) {
-    constexpr auto step = static_cast<std::uint32_t>(F.size);
-    const unsigned mask = cpu.extension_word();
-    std::uint32_t address = effective_address<F.destination>(cpu, opcode);
-    for_each_bit(mask, [&](unsigned bit) {
-        if constexpr (F.destination.mode == predecrement) {
-            const std::uint32_t value = cpu.r[15 - bit];
-            write<word>(cpu, address - 2, value, lag_0);
-            if constexpr (F.size == longword)
-                write<word>(cpu, address - 4, value >> 16U, lag_0);
-            address -= step;
-        } else {
-            write<F.size>(cpu, address, cpu.r[bit], lag_0);
-            address += step;
-        }
-    });
-    if constexpr (F.destination.mode == predecrement)
-        register_of<F.destination>(cpu, opcode) = address;
-    cpu.prefetch();
-}
-
-template <instruction_form F>
-VP68K_INLINE void load_registers(bus_sequencer& cpu, unsigned opcode) {
-    const unsigned mask = cpu.extension_word();
-    std::uint32_t address = effective_address<F.source>(cpu, opcode);
-    if (cpu.is_68010())
-        address = cpu.whole().begin_loading_registers(address);
-    if constexpr (F.source.mode == postincrement)
-        cpu.load_ir();
-    constexpr address_space space = space_of(F.source.mode);
-    const fault_site site = is_indexed(F.source.mode) && !cpu.is_68010() ? lag_4 : lag_0;
-    // A 68010 that resumes finds the words that it had read in their registers.
-    const auto next_word = [&]() __attribute__((always_inline)) {
-        const std::uint32_t from = std::exchange(address, address + 2);
-        return cpu.is_68010() ? cpu.whole().read_for_register(from, space) : read<word, space>(cpu, from, site);
-    };
-    for_each_bit(mask, [&](unsigned bit) {
-        std::uint32_t& target = cpu.r[bit];
-        if (cpu.is_68010() && bit == 15) { // A7 takes only its final value, so that a frame has somewhere to go
-            const std::uint32_t from = std::exchange(address, address + static_cast<std::uint32_t>(F.size));
-            const std::uint32_t value = sign_extend<F.size>(read<F.size, space>(cpu, from, site));
-            if (F.source.mode != postincrement || F.source.register_number(opcode) != 7)
-                target = value;
-        } else if constexpr (F.size == word) {
-            target = sign_extend<word>(next_word());
-        } else {
-            const std::uint32_t high = next_word();
-            target = high << 16U | truncate<word>(target);
-            merge<word>(target, next_word());
-        }
-    });
-    next_word(); // the chip reads ahead, and learns only then that the list has ended
-    if constexpr (F.source.mode == postincrement)
-        register_of<F.source>(cpu, opcode) = address - 2;
-    else
-        cpu.load_ir();
-    cpu.refill_irc();
-}
-
 template <operand_size Size>
 VP68K_INLINE std::uint32_t words_in_list(unsigned mask) {
     return static_cast<std::uint32_t>(count_ones(mask)) * static_cast<unsigned>(Size) / 2;
 }
 
 template <instruction_form F>
-VP68K_INLINE void store_registers(direct_sequencer& cpu, unsigned opcode) {
+VP68K_INLINE void store_registers(sequencer auto& cpu, unsigned opcode) {
     constexpr bool goes_down = F.destination.mode == predecrement;
-    constexpr auto step = static_cast<std::size_t>(F.size);
     const unsigned mask = cpu.extension_word();
     const std::uint32_t words = words_in_list<F.size>(mask);
-    const std::uint32_t lowest = effective_address<F.destination>(cpu, opcode) - (goes_down ? 2 * words : 0);
-    std::uint8_t* host = cpu.block<direction::write, address_space::data>(lowest, words) + (goes_down ? 2 * words : 0);
+    const std::uint32_t address = effective_address<F.destination>(cpu, opcode);
+    auto burst = cpu.template begin_burst<direction::write, address_space::data, goes_down>(address, words, lag_0);
     for_each_bit(mask, [&](unsigned bit) {
-        direct_sequencer::store<F.size>(goes_down ? host -= step : std::exchange(host, host + step),
-                                        cpu.r[goes_down ? 15 - bit : bit]);
+        if constexpr (goes_down)
+            burst.template write_downwards<F.size>(cpu.r[15 - bit]);
+        else
+            burst.template write_upwards<F.size>(cpu.r[bit]);
     });
     if constexpr (goes_down)
-        register_of<F.destination>(cpu, opcode) = lowest;
+        register_of<F.destination>(cpu, opcode) = address - 2 * words;
     cpu.prefetch();
 }
 
 template <instruction_form F>
-VP68K_INLINE void load_registers(direct_sequencer& cpu, unsigned opcode) {
+VP68K_INLINE void load_registers(sequencer auto& cpu, unsigned opcode) {
+    constexpr bool steps = F.source.mode == postincrement;
     const unsigned mask = cpu.extension_word();
     const std::uint32_t words = words_in_list<F.size>(mask);
-    const std::uint32_t address = effective_address<F.source>(cpu, opcode);
-    if constexpr (F.source.mode == postincrement)
+    const std::uint32_t address = cpu.address_of_list(effective_address<F.source>(cpu, opcode));
+    if constexpr (steps)
         cpu.load_ir();
-    const std::uint8_t* host = cpu.block<direction::read, space_of(F.source.mode)>(address, words + 1);
-    for_each_bit(mask, [&](unsigned bit) {
-        cpu.r[bit] = sign_extend<F.size>(
-            direct_sequencer::load<F.size>(std::exchange(host, host + static_cast<std::size_t>(F.size))));
-    });
-    if constexpr (F.source.mode == postincrement)
+    auto burst = cpu.template begin_burst<direction::read, space_of(F.source.mode)>(
+        address, words + 1, is_indexed(F.source.mode) && !cpu.is_68010() ? lag_4 : lag_0);
+    // On a 68010, A7 takes only its final value, so that a frame has somewhere to go.
+    const unsigned whole_sp = cpu.is_68010() ? mask & 0x8000U : 0;
+    for_each_bit(mask & ~whole_sp, [&](unsigned bit) { burst.template load_register<F.size>(bit); });
+    if (whole_sp != 0) {
+        const std::uint32_t value = sign_extend<F.size>(burst.template read<F.size>());
+        if (!steps || F.source.register_number(opcode) != 7)
+            cpu.sp() = value;
+    }
+    burst.read_unlogged_word(); // the chip reads ahead, and learns only then that the list has ended
+    if constexpr (steps)
         register_of<F.source>(cpu, opcode) = address + 2 * words;
     else
         cpu.load_ir();
@@ -130,7 +78,7 @@ struct transfer_group {
 
     template <instruction_form F>
         requires(F.op == operation::movep && F.source.mode == data_register)
-    static void execute(sequencer auto& cpu, unsigned opcode) {
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.destination>(cpu, opcode);
         const std::uint32_t value = register_of<F.source>(cpu, opcode);
         for (unsigned shift = bits_of<F.size>; shift != 0; shift -= 8, address += 2)
@@ -140,9 +88,9 @@ struct transfer_group {
 
     template <instruction_form F>
         requires(F.op == operation::movep && F.source.mode != data_register)
-    static void execute(sequencer auto& cpu, unsigned opcode) {
+    static void execute(bus_sequencer& cpu, unsigned opcode) {
         std::uint32_t address = effective_address<F.source>(cpu, opcode);
-        std::uint32_t& target = register_of<F.destination>(cpu, opcode);
+        auto&& target = register_of<F.destination>(cpu, opcode);
         if constexpr (F.size == longword) {
             const std::uint32_t first = read<byte>(cpu, address, lag_4);
             target = first << 24U | read<byte>(cpu, address + 2, lag_4) << 16U | truncate<word>(target);
@@ -157,7 +105,10 @@ struct transfer_group {
     template <instruction_form F>
         requires(F.op == operation::exg)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        std::swap(register_of<F.source>(cpu, opcode), register_of<F.destination>(cpu, opcode));
+        const std::uint32_t source = register_of<F.source>(cpu, opcode);
+        const std::uint32_t destination = register_of<F.destination>(cpu, opcode);
+        register_of<F.source>(cpu, opcode) = destination;
+        register_of<F.destination>(cpu, opcode) = source;
         cpu.prefetch();
         cpu.idle(2);
     }
@@ -191,10 +142,11 @@ struct transfer_group {
     template <instruction_form F>
         requires(F.op == operation::link)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
+        auto&& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t offset = sign_extend<word>(cpu.extension_word());
         const std::uint32_t frame = cpu.sp() - 4;
-        const std::uint32_t saved = std::exchange(frame_pointer, frame);
+        const std::uint32_t saved = frame_pointer;
+        frame_pointer = frame;
         cpu.load_ir();
         write<longword>(cpu, frame, saved, lag_0);
         cpu.sp() = frame + offset;
@@ -204,7 +156,7 @@ struct transfer_group {
     template <instruction_form F>
         requires(F.op == operation::unlk)
     static void execute(sequencer auto& cpu, unsigned opcode) {
-        std::uint32_t& frame_pointer = register_of<F.source>(cpu, opcode);
+        auto&& frame_pointer = register_of<F.source>(cpu, opcode);
         const std::uint32_t frame = frame_pointer;
         const std::uint32_t saved = cpu.read_halves(frame, lag_0, [&] { cpu.load_ir(); });
         cpu.sp() = frame + 4;

@@ -39,6 +39,8 @@ public:
         function_codes writers;
     };
 
+    explicit address_map(const bus_widths& widths = {}) : widths_{widths} {}
+
     /// Returns its index. Throws map_error if it is malformed or overlaps an earlier one.
     std::size_t add(const region& added);
     /// Throws map_error if a region of the same layer has an address and a function code in common with this one.
@@ -62,12 +64,14 @@ public:
     }
     [[nodiscard]] stretch stretch_around(const entry& where, bus_address address) const;
 
+    [[nodiscard]] const bus_widths& widths() const { return widths_; }
     [[nodiscard]] const std::deque<entry>& entries() const { return entries_; }
 
 private:
     static constexpr unsigned block_bits = 14;
-    static constexpr bus_address block_count = address_space_size >> block_bits;
+    static constexpr bus_address block_count = widest_address_space >> block_bits;
 
+    bus_widths widths_;
     std::deque<entry> entries_;
     std::vector<const entry*> overlays_;
     std::vector<std::vector<const entry*>> blocks_{block_count + 1}; ///< the last, for addresses too high, is empty

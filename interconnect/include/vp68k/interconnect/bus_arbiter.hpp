@@ -24,7 +24,8 @@ struct arbiter_options {
 };
 
 /// Sits in front of a bus, and shares it among masters. If the bus is a processor's, the processor's cycles pass
-/// through unchanged, and the masters ask it for the bus by BR. Without BG connected, the bus is nobody's.
+/// through unchanged, as do its grants, and the masters ask it for the bus by BR. Without BG connected, the bus is
+/// nobody's.
 ///
 /// It samples on the falling edge of the clock and acts on the rising one, so the order of processes decides nothing.
 class bus_arbiter : public sc_core::sc_module, private tlm::tlm_fw_transport_if<>, private tlm::tlm_bw_transport_if<> {
@@ -58,9 +59,10 @@ private:
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;
     void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
+    void end_of_elaboration() override { forward_path_ = to_bus.operator->(); }
     void note_request(const sc_core::sc_time& delay);
     void note_response(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay);
-    /// `never` while its cycle has no answer.
+    /// When the processor negates AS, or `never` while its cycle has no answer.
     [[nodiscard]] clock_count processor_done_at() const;
 
     /// The first rising edge that can act on something that happens at `moment`.
@@ -83,13 +85,16 @@ private:
     clock_count release_at_ = never;
     clock_count free_from_ = 0;
     clock_count requesting_since_ = never;
-    /// The processor's last cycle.
+    /// The processor's last transaction.
     struct {
         tick request = never;
         tick response = 0; ///< `never` while it has none
         bool succeeded = true;
         bool is_tas_read = false;
     } processor_;
+    /// The end of the last cycle that the processor has made under a grant, as far as that can matter.
+    clock_count granted_cycle_end_ = 0;
+    tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< to_bus's, without its look-up in each call
 };
 
 } // namespace vp68k

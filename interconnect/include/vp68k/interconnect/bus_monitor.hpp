@@ -26,7 +26,12 @@ struct monitored_cycle {
     }
 };
 
-/// Sees each cycle of a system_bus, which grants no DMI meanwhile. It may be called ahead of the kernel's time.
+enum class monitored : std::uint8_t {
+    all_cycles,   ///< the bus makes no grants meanwhile
+    transactions, ///< not what a processor does under a grant; see m68000::keep_on_bus()
+};
+
+/// Sees the cycles of a system_bus. It may be called ahead of the kernel's time.
 class bus_monitor {
 public:
     virtual ~bus_monitor() = default;

@@ -21,7 +21,8 @@ struct cpu_model {
     bool ties_ipl0_to_ipl2 = false;
 
     [[nodiscard]] constexpr bool is_68010() const { return instructions == instruction_set::m68010; }
-    [[nodiscard]] constexpr bus_address address_lines() const { return (bus_address{1} << address_bits) - 1; }
+    [[nodiscard]] constexpr bus_widths widths() const { return {address_bits, data_bits}; }
+    [[nodiscard]] constexpr bus_address address_lines() const { return widths().last_address(); }
     /// The level that the processor sees when this one is requested.
     [[nodiscard]] constexpr interrupt_level level_seen(interrupt_level level) const {
         constexpr interrupt_level tied = 0b101;

@@ -24,12 +24,8 @@ public:
     [[nodiscard]] tick rise(std::uint64_t cycle) const { return fall(cycle) - 4 * processor_.period(); }
     [[nodiscard]] tick period() const { return clocks_per_e_cycle * processor_.period(); }
 
-    /// When the data moves in a 6800 cycle that asserts AS at `request` and gets VPA `wait` clocks late: one clock
-    /// before E falls, which is the last moment for a response that ends the cycle with that fall.
-    [[nodiscard]] tick transfer_time(tick request, clock_count wait) const {
-        return transfer_before(end_of_vpa_cycle(processor_.clock_at(request) + wait - clocks_before_request));
-    }
-    /// The same, for the cycle that ends at that clock.
+    /// When the data moves in the 6800 cycle that ends at that clock: one clock before E falls, which is the last
+    /// moment for a response that ends the cycle with that fall.
     [[nodiscard]] tick transfer_before(clock_count end) const {
         return processor_.start_of(end - shortest_bus_cycle + clocks_before_request) + free_latency(processor_);
     }

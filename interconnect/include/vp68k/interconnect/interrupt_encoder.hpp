@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/detail/local_event_queue.hpp>
+#include <vp68k/interconnect/local_signal.hpp>
 
 #include <array>
 #include <optional>
@@ -13,18 +14,8 @@ enum class polarity : bool { active_low, active_high };
 /// The priority encoder in front of the IPL pins, and the daisy chain that says who answers an acknowledge.
 class interrupt_encoder : public sc_core::sc_module {
 public:
-    class level_signal : public sc_core::sc_signal<interrupt_level> {
-    public:
-        using sc_signal::sc_signal;
-        using sc_signal::operator=;
-
-    private:
-        friend interrupt_encoder;
-        void change_unseen(interrupt_level level) { m_cur_val = m_new_val = level; }
-    };
-
     /// The highest level requested.
-    level_signal ipl{"ipl"};
+    local_signal<interrupt_level> ipl{"ipl"};
 
     struct source {
         interrupt_level level;
@@ -38,9 +29,9 @@ public:
     struct input : source {
         const sc_core::sc_signal_in_if<bool>* line;
         std::uint64_t requests = 0;
-        tick requested_at = 0; ///< when it last began to
+        tick requested_at = 0; ///< when its last request began
         bool was_requesting = false;
-        const bool* level_of_wire = nullptr; ///< if the line is a `wire`
+        const bool* level_of_wire = nullptr; ///< null unless the line is a `wire`
     };
     struct acknowledgement {
         std::size_t input;
@@ -66,7 +57,7 @@ public:
     [[nodiscard]] const std::optional<acknowledgement>& last_acknowledgement() const { return acknowledged_; }
 
     /// Not for users.
-    detail::local_event_queue& alarms() { return alarms_; }
+    detail::local_event_queue& local_events() { return local_events_; }
 
 private:
     SC_HAS_PROCESS(interrupt_encoder);
@@ -74,15 +65,16 @@ private:
 
     interrupt_level look_at_lines(tick moment);
     void encode();
-    /// With no event. True if the level has changed.
-    bool encode_ahead(tick moment);
+    /// encode(), ahead of the kernel and with no event. True if the level has changed.
+    bool encode_locally(tick moment);
 
     sc_core::sc_port<sc_core::sc_signal_in_if<bool>, 0, sc_core::SC_ZERO_OR_MORE_BOUND> sensitivity_{"requests"};
+    detail::unwatching_finder any_request_{sensitivity_};
     std::vector<input> inputs_;
     std::optional<acknowledgement> acknowledged_;
     std::uint64_t looks_ = 0;
     std::array<std::uint64_t, highest_interrupt_level + 1> looks_with_request_{};
-    detail::local_event_queue alarms_{*this};
+    detail::local_event_queue local_events_{*this};
 };
 
 } // namespace vp68k

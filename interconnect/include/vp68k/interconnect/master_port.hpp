@@ -22,7 +22,7 @@ struct master_options {
 
 /// Makes any TLM initiator a bus master. A transaction wins the bus, becomes as many cycles as its length, byte
 /// enables and streaming width call for, and gives the bus back. The read of a TAS keeps it for the write.
-/// There is no DMI, since every access has to be arbitrated.
+/// It refuses all grants, since every access has to be arbitrated.
 class master_port : public sc_core::sc_module, public bus_tenure {
 public:
     tlm_utils::simple_target_socket<master_port> socket{"socket"};
@@ -55,7 +55,7 @@ private:
     bus_arbiter& arbiter_;
     std::uint16_t number_;
     unsigned priority_;
-    tick lock_patience_;
+    tick longest_lock_;
     payload_pool pool_;
     sc_core::sc_mutex one_at_a_time_{"one_at_a_time"};
     sc_core::sc_event granted_;

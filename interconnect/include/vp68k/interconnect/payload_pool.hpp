@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/bus_extension.hpp>
+#include <vp68k/interconnect/response_details.hpp>
 #include <vp68k/interconnect/target_answers.hpp>
 
 #include <array>
@@ -10,14 +11,18 @@
 
 namespace vp68k {
 
-/// A payload for one bus cycle, with its own data and extension.
+/// A payload for one bus cycle, with its own data and extensions.
 class bus_payload : public tlm::tlm_generic_payload {
 public:
     explicit bus_payload(tlm::tlm_mm_interface* pool = nullptr) : tlm_generic_payload{pool} {
         set_data_ptr(data.data());
         set_extension(&signals);
+        set_extension(&details);
     }
-    ~bus_payload() override { clear_extension(&signals); }
+    ~bus_payload() override {
+        clear_extension(&signals);
+        clear_extension(&details);
+    }
     bus_payload(const bus_payload&) = delete;
     bus_payload& operator=(const bus_payload&) = delete;
 
@@ -28,11 +33,13 @@ public:
         set_streaming_width(bytes);
         set_dmi_allowed(false);
         set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
-        signals.vpa = signals.rerun = signals.waited_for_e = signals.late_error = false;
+        signals.vpa = signals.rerun = signals.late_error = false;
+        details.clear();
     }
 
     std::array<std::uint8_t, 2> data{};
     bus_extension signals;
+    response_details details;
 };
 
 /// As get_extension(), which is a call into the shared library.

@@ -5,7 +5,6 @@
 #include <vp68k/interconnect/wire.hpp>
 
 #include <deque>
-#include <typeinfo>
 
 namespace vp68k {
 
@@ -35,18 +34,18 @@ public:
             return *level_;
         return connected() ? (*this)->read() : unconnected_;
     }
+    /// Once elaboration has ended: null unless it is bound to a wire.
+    [[nodiscard]] wire* bound_wire() const { return wire_; }
 
 protected:
     void end_of_elaboration() override {
-        const sc_core::sc_interface* line = this->get_interface();
-        if (line == nullptr)
-            level_ = &unconnected_;
-        else if (typeid(*line) == typeid(wire))
-            level_ = &(*this)->read();
+        wire_ = dynamic_cast<wire*>(this->get_interface());
+        level_ = wire_ != nullptr ? &wire_->value() : connected() ? nullptr : &unconnected_;
     }
 
 private:
-    const bool* level_ = nullptr; ///< where it is always to be found, if that is known
+    const bool* level_ = nullptr; ///< null for a plain signal, which has to be read
+    wire* wire_ = nullptr;
     bool unconnected_;
 };
 
@@ -61,7 +60,7 @@ public:
     void drive(bool level);
 
     /// Not for users: changes its wire at once, and with no event. True if the wire's level has changed.
-    bool drive_unseen(bool level);
+    bool drive_locally(bool level);
 
     [[nodiscard]] bool has_been_driven() const { return driven_ != state::never_driven; }
     /// Whether drive() would do anything.
@@ -70,9 +69,7 @@ public:
 private:
     enum class state : std::uint8_t { never_driven, low, high };
     static constexpr state state_of(bool level) { return level ? state::high : state::low; }
-    void end_of_elaboration() override;
 
-    wire* wire_ = nullptr;
     state driven_ = state::never_driven;
 };
 

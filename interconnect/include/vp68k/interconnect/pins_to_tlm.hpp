@@ -10,7 +10,7 @@ namespace vp68k {
 
 struct pin_target_options {
     /// The address lines that reach the target.
-    bus_address lines = address_mask;
+    bus_address lines = ~bus_address{0};
     /// Whether it ends cycles itself, with the wait states that the target's latency comes to. If not, that is left
     /// to other logic on the pins, and it only moves the data.
     bool terminates = true;

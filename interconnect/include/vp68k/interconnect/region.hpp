@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/dram_refresh.hpp>
 #include <vp68k/interconnect/function_codes.hpp>
 
 #include <bit>
@@ -33,12 +34,6 @@ enum class region_layer : std::uint8_t {
     fallback,
 };
 
-/// Dynamic RAM is busy for `length` clocks in each `interval`. A refresh waits for an access, and an access for it.
-struct refresh_timing {
-    clock_count interval = 0; ///< 0 for none
-    clock_count length = 0;
-};
-
 /// Where a target answers, and how the board's logic ends its cycles.
 struct region {
     std::string name;
@@ -61,11 +56,6 @@ struct region {
     /// Any other code that selects it gets a bus error.
     function_codes readers = function_codes::all();
     function_codes writers = function_codes::all();
-    /// Whether the target is believed when it says that a read is steady. See bus_extension.
-    bool may_skip_reads = false;
-    /// Whether the target can act at an annotated time as though the kernel had come to it. In LT it is then called at
-    /// once, if no event lies before that time.
-    bool may_be_early = false;
 
     /// The last address at which the target answers, but for ignored lines.
     [[nodiscard]] std::uint64_t last() const {

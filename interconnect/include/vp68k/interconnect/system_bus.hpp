@@ -26,6 +26,7 @@ struct bus_options {
     clock_count timeout = 64; ///< from AS until the watchdog asserts BERR
     /// Without it, an autovector is asked for by AVEC, and the board's logic makes E and ends a 6800 cycle with DTACK.
     bool has_6800_interface = true;
+    bus_widths widths = {};
 };
 
 /// What makes an overlay go away until the next reset: whichever comes first.
@@ -35,8 +36,8 @@ struct overlay_end {
 };
 
 namespace detail {
-class bus_shortcut;
 class cycle_runner;
+class grant_issuer;
 class target_link;
 struct memory_window;
 } // namespace detail
@@ -62,17 +63,17 @@ public:
     /// That region's target gets the acknowledge cycles that no source claims, as an interrupt controller would.
     void route_unclaimed_acknowledges(std::size_t region_index);
 
-    // These change the map, at any time, and withdraw the DMI grants that they outdate.
+    // These change the map, at any time, and revoke the grants that they outdate.
     void enable(std::size_t region_index, bool enabled);
     /// The region then leads to the target's addresses from `bank` times its size.
     void select_bank(std::size_t region_index, std::uint32_t bank);
     void end_overlay(std::size_t region_index, const overlay_end& when);
 
     /// Either can be called at any time but from a monitor. A cycle that is under way may go unseen.
-    void add_monitor(bus_monitor& monitor);
+    void add_monitor(bus_monitor& monitor, monitored what = monitored::all_cycles);
     void remove_monitor(bus_monitor& monitor);
 
-    /// Before the first cycle. Unlike a monitor, it leaves DMI on.
+    /// Before the first cycle. The holders of grants count their own cycles.
     void count_traffic();
     /// In the order of their first use, which depends on the mode. Some may have no cycles.
     [[nodiscard]] const std::deque<traffic_route>& traffic() const;
@@ -86,6 +87,7 @@ public:
 
     [[nodiscard]] const address_map& regions() const { return map_; }
     [[nodiscard]] const clock_domain& clock() const { return clock_; }
+    [[nodiscard]] const bus_widths& widths() const { return options_.widths; }
     [[nodiscard]] const bus_options& options() const { return options_; }
     /// The cycle that only a reset will end, if there is one.
     [[nodiscard]] std::optional<monitored_cycle> hung_cycle() const;
@@ -93,7 +95,6 @@ public:
 
 private:
     SC_HAS_PROCESS(system_bus);
-    friend detail::bus_shortcut;
 
     /// A request that has gone to a memory.
     struct forwarded {
@@ -121,8 +122,6 @@ private:
     tlm::tlm_sync_enum end_cycle(tick moment);
     void end_of_elaboration() override;
     void sense_reset();
-    void withdraw_grants(const detail::target_link& from);
-    void withdraw_grants(bus_address first, bus_address last);
     template <class Move>
     unsigned move_in_pieces(const tlm::tlm_generic_payload& payload, Move move);
 
@@ -131,8 +130,8 @@ private:
     address_map map_;
     std::vector<std::unique_ptr<detail::target_link>> links_;
     std::unique_ptr<detail::cycle_runner> cycle_;
+    std::unique_ptr<detail::grant_issuer> grants_;
 
-    bool has_granted_ = false;
     bool is_busy_ = false;
     tick free_since_ = 0;
     unsigned blocked_callers_ = 0;

@@ -17,6 +17,11 @@ struct cycle_counters {
     clock_count e_synchronisation = 0;
 
     [[nodiscard]] clock_count clocks() const { return cycles * shortest_bus_cycle + wait_states + e_synchronisation; }
+    /// `lengthening` is what those cycles have taken beyond four clocks each.
+    void add(std::uint64_t count, clock_count lengthening, bool waited_for_e) {
+        cycles += count;
+        (waited_for_e ? e_synchronisation : wait_states) += lengthening;
+    }
     cycle_counters& operator+=(const cycle_counters& more) {
         cycles += more.cycles;
         wait_states += more.wait_states;

@@ -14,14 +14,29 @@ using bus_address = std::uint32_t;
 using interrupt_level = unsigned;
 
 inline constexpr clock_count never = std::numeric_limits<clock_count>::max();
-inline constexpr bus_address address_space_size = 0x100'0000;
-inline constexpr bus_address address_mask = address_space_size - 1;
+/// The most addresses that any bus or processor has. It sizes tables, and bounds what a file may name.
+inline constexpr bus_address widest_address_space = 0x100'0000;
 inline constexpr interrupt_level highest_interrupt_level = 7;
 
 /// States S0 to S7.
 inline constexpr clock_count shortest_bus_cycle = 4;
 /// E runs at a tenth of the processor clock.
 inline constexpr clock_count clocks_per_e_cycle = 10;
+
+/// The address and data lines of a bus.
+struct bus_widths {
+    unsigned address_bits = 24;
+    unsigned data_bits = 16;
+
+    [[nodiscard]] constexpr bus_address address_count() const { return bus_address{1} << address_bits; }
+    /// Also the mask of the address lines.
+    [[nodiscard]] constexpr bus_address last_address() const { return address_count() - 1; }
+    [[nodiscard]] constexpr unsigned cycles_in_a_word() const { return data_bits == 8 ? 2 : 1; }
+    [[nodiscard]] constexpr bool is_supported() const {
+        return (data_bits == 8 || data_bits == 16) && address_bits >= 16 && address_bits < 32 &&
+               address_count() <= widest_address_space;
+    }
+};
 
 enum class function_code : std::uint8_t {
     user_data = 1,
@@ -30,6 +45,10 @@ enum class function_code : std::uint8_t {
     supervisor_program = 6,
     cpu_space = 7,
 };
+
+constexpr bool is_program(function_code fc) {
+    return fc == function_code::supervisor_program || fc == function_code::user_program;
+}
 
 enum class direction : std::uint8_t { read, write };
 

@@ -12,6 +12,9 @@ class address_translator : public sc_core::sc_module,
                            private tlm::tlm_fw_transport_if<>,
                            private tlm::tlm_bw_transport_if<> {
 public:
+    /// On both sides.
+    static constexpr bus_widths widths{.address_bits = 24};
+
     /// Logical addresses that lead to consecutive physical ones.
     struct segment {
         bus_address first;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <vp68k/interconnect/byte_registers.hpp>
 #include <vp68k/interconnect/detail/local_event_queue.hpp>
 #include <vp68k/interconnect/pin.hpp>
 #include <vp68k/peripherals/device.hpp>
@@ -11,16 +10,16 @@ namespace vp68k {
 
 /// The plumbing of a chip with byte-wide registers and pins.
 ///
-/// A chip never ticks. Whatever reaches it (an access, a pin, its own alarm) goes through the same steps: catch_up(),
+/// A chip never ticks. Whatever reaches it (an access, a pin, its own timer) goes through the same steps: catch_up(),
 /// sense_pins(), the access if there is one, and update(). So things that coincide have one order, whichever process
 /// the kernel runs first.
-class chip : public device, public detail::byte_registers {
-public:
-    /// Not for users. Its outputs must all be on wires that only that agenda's encoder sees.
-    void join(detail::local_event_queue& alarms);
-
+class chip : public device, private target_port {
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);
+
+    /// From the constructor, for speed in LT. It promises that the chip takes the time from now() alone, has no process
+    /// or event of its own, and reaches the rest of the simulation only by drive() and wake(). See target_port.
+    void allow_decoupled_access() { offer_port(*this); }
 
     /// Brings the state up to `moment`, with the pins as they were last sensed.
     virtual void catch_up(tick /*moment*/) {}
@@ -32,12 +31,11 @@ protected:
     /// Derives the outputs from the state, with drive(). Returns when they next change by themselves, or `never`.
     virtual tick update() = 0;
 
-    /// Has `until`, and `reads`. If that is not null, it gets the count of those that are left out.
-    using steadiness = detail::steadiness;
+    // These two count only after allow_decoupled_access().
+    using steadiness = vp68k::steadiness;
     /// Asked before a read: until when more of the same would give what this one does, and change nothing that it has
-    /// not. The chip's alarm and its pins need no thought. A loop that polls the register is then skipped.
+    /// not. The chip's timer and its pins need no thought. A loop that polls the register is then skipped.
     virtual steadiness steadiness_of(unsigned /*index*/) { return {}; }
-
     /// Whether it will change nothing but itself and its pins when the time comes that update() has returned.
     [[nodiscard]] virtual bool keeps_to_itself() const { return false; }
 
@@ -68,18 +66,21 @@ private:
 
     void access(tlm::tlm_generic_payload& payload) final;
     std::uint8_t inspect(unsigned offset) final;
-    [[nodiscard]] bool has_register(std::uint32_t index) const final { return index < size(); }
-    std::uint8_t read_early(unsigned index, tick moment, steadiness* asked) final;
-    void write_early(unsigned index, std::uint8_t value, tick moment) final;
+    std::uint16_t read_at(tick moment, std::uint32_t offset, unsigned bytes, steadiness* asked) final;
+    void write_at(tick moment, std::uint32_t offset, unsigned bytes, std::uint16_t data) final;
+    std::uint8_t read_register(unsigned index);
+    void join_local_events();
+    void wake_up();
     void before_end_of_elaboration() override;
     void react();
     void change(output_pin& pin, bool level);
-    void set_alarm(tick moment) { alarm_.set(moment, keeps_to_itself()); }
+    void set_timer(tick moment) { timer_.set(moment, keeps_to_itself()); }
 
-    std::vector<sc_core::sc_port_base*> watched_;
+    std::deque<detail::unwatching_finder> watched_;
+    bool has_started_ = false;
     bool may_drive_ = false;
     bool outputs_stale_ = false;
-    detail::device_timer alarm_;
+    detail::device_timer timer_;
     sc_core::sc_event woken_;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/grants.hpp>
 #include <vp68k/peripherals/serial_line.hpp>
 
 #include <tlm>
@@ -33,8 +33,8 @@ public:
     /// In bytes, or byte-wide registers.
     [[nodiscard]] unsigned size() const { return size_; }
 
-    /// It is ahead of the kernel's time after an access that has come early.
-    [[nodiscard]] tick now() const { return std::max(kernel_time(), early_until_); }
+    /// It is ahead of the kernel's time after a decoupled access.
+    [[nodiscard]] tick now() const { return std::max(kernel_time(), local_time_); }
 
     /// The data sheet's name for what such an access would reach now, or nothing.
     [[nodiscard]] virtual std::string register_name(unsigned /*offset*/, direction /*dir*/) const { return {}; }
@@ -59,7 +59,7 @@ protected:
     virtual std::uint8_t inspect(unsigned offset) = 0;
     /// The vector for an interrupt acknowledge, if the device has one to give.
     virtual std::optional<std::uint8_t> acknowledge() { return std::nullopt; }
-    // For acknowledge(), which returns the second.
+    // For acknowledge(), which may return what ask_for_autovector() does.
     [[nodiscard]] interrupt_level level_being_acknowledged() const { return acknowledged_level_; }
     std::uint8_t ask_for_autovector() {
         autovectors_ = true;
@@ -67,8 +67,11 @@ protected:
     }
 
     [[nodiscard]] tick kernel_time() const { return simcontext()->time_stamp().value(); }
-    /// The kernel has nothing to do up to then.
-    void go_ahead_to(tick moment) { early_until_ = moment; }
+    /// From the constructor: a processor in LT may then reach the device by that port.
+    void offer_port(target_port& port) { port_ = &port; }
+    [[nodiscard]] bool offers_port() const { return port_ != nullptr; }
+    /// For a port: now() gives that moment, although the kernel has not come to it.
+    void go_ahead_to(tick moment) { local_time_ = moment; }
 
 private:
     SC_HAS_PROCESS(device);
@@ -83,11 +86,12 @@ private:
     void serve_waiting_request();
 
     unsigned size_;
+    target_port* port_ = nullptr;
     interrupt_level acknowledged_level_ = 0;
     bool autovectors_ = false;
     tlm::tlm_generic_payload* waiting_ = nullptr;
     tick waiting_until_ = 0;
-    tick early_until_ = 0;
+    tick local_time_ = 0;
     bool response_open_ = false;
     sc_core::sc_event request_due_;
 };

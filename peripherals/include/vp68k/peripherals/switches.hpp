@@ -10,7 +10,9 @@ public:
     std::deque<input_pin> d = numbered_pins<input_pin>("d", 8);
 
     explicit switches(const sc_core::sc_module_name& name, std::uint8_t setting = 0xFF)
-        : chip{name, 1}, setting_{setting} {}
+        : chip{name, 1}, setting_{setting} {
+        allow_decoupled_access();
+    }
 
     [[nodiscard]] std::string register_name(unsigned /*offset*/, direction /*dir*/) const override { return "D"; }
     std::vector<register_view> registers() override { return {{"D", peek(0)}}; }

@@ -129,16 +129,11 @@ public:
     /// Of all its processors, at any time. It changes no result.
     void set_mode(timing_mode mode);
 
-    /// Until the simulation starts. It promises that no process and no trace file will follow an `interrupts.ipl`, or a
-    /// request line that has not been tapped. LT then takes the interrupts of our chips several times faster.
-    void leave_requests_unwatched() { requests_are_unwatched_ = true; }
-
     /// Until the simulation starts: the wires of `DEVICE.PIN`, or the eight of a port, to read and to drive.
     /// `asked_by` is blamed if there are none.
     std::vector<tapped_wire> tap(std::string_view pins, const setting& asked_by);
 
-    /// Until the simulation starts: every pin that has a wire, and each output of a device, which gets one. It
-    /// overrules leave_requests_unwatched(), before or after.
+    /// Until the simulation starts: every pin that has a wire, and each output of a device, which gets one.
     std::vector<named_wire> tap_all();
 
     /// What the firmware wrote to the control device, which pauses the processors.
@@ -167,8 +162,6 @@ private:
     const host_line* console_ = nullptr;
     std::optional<std::uint16_t> exit_status_;
     tick exit_time_ = 0;
-    bool requests_are_unwatched_ = false;
-    bool all_pins_are_tapped_ = false;
     sc_core::sc_event exited_;
 };
 

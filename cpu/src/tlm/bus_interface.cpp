@@ -1,0 +1,223 @@
+#include "bus_interface.hpp"
+
+#include "interpreter/engine.hpp"
+#include "interpreter/fast_path.hpp"
+
+namespace vp68k::detail {
+namespace {
+
+bus_interface& interface_of(bus_unit& bus) {
+    return static_cast<bus_interface&>(bus.bound_bus()); // NOLINT(cppcoreguidelines-pro-type-static-cast-downcast)
+}
+
+} // namespace
+
+template <direction Dir>
+[[gnu::always_inline]] inline bool bus_interface::access_port(bus_cycle& cycle) {
+    if (cycle.start >= keeper.port_horizon() || !grants.access_port<Dir>(cycle))
+        return false;
+    peers.note_port_access();
+    keeper.update_horizon();
+    keeper.timers().follow_queue();
+    return true;
+}
+
+/// In AT, each cycle that may run ahead of the kernel begins here, and nearly all end here too: those that plain
+/// memory completes. For any other the core goes on to run_cycle(), which finds the transaction open.
+struct bus_interface::by_transaction {
+    static const cycle_path& fallback(const bus_unit& /*bus*/) { return slow_path; }
+
+    template <direction Dir, unsigned Bytes>
+    [[gnu::always_inline]] static bool transfer(bus_unit& bus, function_code fc, bus_address address,
+                                                std::uint32_t& data) {
+        bus_interface& self = interface_of(bus);
+        const clock_count start = bus.state().clock;
+        if (start >= self.keeper.at_horizon()) [[unlikely]]
+            return false;
+        const std::optional<clock_count> wait = self.transactions.begin<Dir, Bytes>(fc, address, data, start);
+        if (!wait) [[unlikely]]
+            return false;
+        bus.count_plain_cycle();
+        if (*wait != 0) [[unlikely]]
+            bus.lengthen_cycle(*wait, &delays::wait_states);
+        return true;
+    }
+};
+
+/// In LT, most cycles that are not in direct memory.
+struct bus_interface::by_port {
+    static const cycle_path& fallback(const bus_unit& /*bus*/) { return slow_path; }
+
+    template <direction Dir, unsigned Bytes>
+    [[gnu::always_inline]] static bool transfer(bus_unit& bus, function_code fc, bus_address address,
+                                                std::uint32_t& data) {
+        bus_cycle cycle{.start = bus.state().clock,
+                        .address = address,
+                        .data = static_cast<std::uint16_t>(Bytes == 1 ? data & 0xFFU : data),
+                        .bytes = Bytes,
+                        .dir = Dir,
+                        .fc = fc};
+        if (bus.pass().is_recording() || !interface_of(bus).access_port<Dir>(cycle))
+            return false;
+        data = cycle.data;
+        bus.note_cycle_to_device(Dir);
+        bus.count_plain_cycle();
+        if (cycle.clocks != shortest_bus_cycle)
+            bus.lengthen_cycle(cycle.clocks - shortest_bus_cycle,
+                               cycle.waited_for_e ? &delays::e_synchronisation : &delays::wait_states);
+        return true;
+    }
+};
+
+bus_interface::bus_interface(m68000& owner, const clock_domain& clock, const cpu_options& options)
+    : cpu{*this, options.model},
+      transactions{owner.socket, clock, options.model,
+                   [this](sc_dt::uint64 first, sc_dt::uint64 last) { grants.revoke(first, last); }},
+      peers{cpu, clock}, pins{"bus_control",
+                              clock,
+                              {owner.reset_n, owner.halt_n, owner.in_reset_n, owner.br_n, owner.bgack_n, owner.bg_n},
+                              peers},
+      keeper{cpu, clock, pins, peers, [this](bool was_lockstep) { visible.note_new_horizon(was_lockstep); }},
+      observers{cpu}, grants{owner.socket, cpu, clock, transactions, keeper, pins}, visible{cpu, keeper, clock},
+      clock_{clock}, kind_{options.bus}, model_{options.model} {
+    set_mode(options.mode);
+}
+
+void bus_interface::start(const sc_core::sc_interface* ipl) {
+    transactions.start();
+    keeper.start();
+    local_event_queue* queue = kind_ == bus_kind::system && ipl != nullptr ? grants.ask_for_interrupts() : nullptr;
+    if (queue != nullptr && queue->open(ipl, [this](tick moment, interrupt_level level) { see_ipl(moment, level); }))
+        keeper.timers().use(*queue);
+}
+
+void bus_interface::set_mode(timing_mode mode) {
+    keeper.set_mode(kind_ == bus_kind::pins ? timing_mode::lt : mode);
+    grants.revoke(0, model_.address_lines());
+    if (kind_ == bus_kind::system)
+        cpu.engine().bus.use_on_bus(mode == timing_mode::at ? fast_path_for<by_transaction>(model_)
+                                                            : fast_path_for<by_port>(model_));
+}
+
+void bus_interface::see_ipl(tick moment, interrupt_level level) {
+    cpu.set_ipl(sampling_clock(clock_, moment), model_.level_seen(std::min(level, highest_interrupt_level)));
+}
+
+wake_for bus_interface::purpose_of(const bus_cycle& cycle) const {
+    return peers.has_peers() && !cycle.read_modify_write && cpu.has_grant(cycle) ? wake_for::own_memory
+                                                                                 : wake_for::anything;
+}
+
+void bus_interface::run_cycle(bus_cycle& cycle) {
+    if (transactions.has_open()) {
+        const tick sent = keeper.now();
+        conclude(cycle, transactions.finish_open(cycle), sent);
+        return check_for_rerun(cycle);
+    }
+    const tick request = clock_.start_of(cycle.start + clocks_before_request);
+    const bool was_speculative = peers.is_active();
+    if (was_speculative)
+        keeper.confirm(request - 1, purpose_of(cycle));
+    if (!cycle.read_modify_write &&
+        (cycle.dir == direction::read ? access_port<direction::read>(cycle) : access_port<direction::write>(cycle)))
+        return;
+
+    keeper.give_timers_back(cycle.start);
+    if (cycle.start >= keeper.horizon() || kind_ != bus_kind::system || was_speculative || peers.has_active_peer() ||
+        keeper.how() == quantum_keeper::decoupling::carrying)
+        run_cycle_in_step(cycle);
+    else
+        transact(cycle, request);
+    check_for_rerun(cycle);
+}
+
+/// With the kernel caught up first, and once HALT and the other masters allow.
+void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
+    const clock_count lead = kind_ == bus_kind::pins ? 0 : clocks_before_request;
+    keeper.carry_kernel_towards(cycle.start + lead);
+    if (cycle.read_modify_write && cycle.dir == direction::write) // TAS has kept the bus
+        pins.pass_time_until(clock_.start_of(cycle.start + lead));
+    else
+        cycle.start = pins.claim_bus(cycle.start, lead, purpose_of(cycle), cycle.halted);
+
+    if (kind_ == bus_kind::pins) {
+        transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
+        cycle.clocks = clock_.first_clock_from(keeper.now()) - cycle.start;
+    } else if (kind_ == bus_kind::foreign && cycle.fc == function_code::cpu_space) {
+        cycle.ending = cycle_ending::vpa;
+        cycle.clocks = route_timing{.on_e = model_.has_6800_interface}.end_of_cycle(cycle.start) - cycle.start;
+    } else if (pins.may_hold_from(cycle.start) || !cpu.access_directly(cycle)) {
+        if (peers.has_active_peer())
+            pins.sleep_until(keeper.now());
+        transact(cycle, keeper.now());
+    }
+    if (cycle.start >= keeper.horizon() || peers.has_peers() || keeper.how() == quantum_keeper::decoupling::carrying)
+        keeper.find_horizon();
+}
+
+void bus_interface::transact(bus_cycle& cycle, tick request) {
+    const tick sent = keeper.now();
+    conclude(cycle,
+             keeper.mode() == timing_mode::lt ? transactions.transport_blocking(cycle, request)
+                                              : transactions.transport_non_blocking(cycle, request),
+             sent);
+}
+
+void bus_interface::conclude(const bus_cycle& cycle, transactor::hints offered, tick sent) {
+    if (!offered.dmi || keeper.now() != sent) {
+        pins.check_reset();
+        keeper.find_horizon();
+    } else {
+        keeper.update_horizon(); // plain memory schedules nothing, but a monitor may
+    }
+    if (keeper.mode() != timing_mode::lt)
+        return;
+    if (offered.dmi)
+        grants.ask_for_memory(cycle);
+    else if (offered.port && kind_ == bus_kind::system)
+        grants.ask_for_port(cycle);
+}
+
+void bus_interface::check_for_rerun(bus_cycle& cycle) {
+    if (cycle.ending == cycle_ending::berr && pins.can_be_halted()) [[unlikely]] {
+        keeper.catch_up(cycle.start + cycle.clocks, wake_for::anything);
+        if (pins.sees_halt(cycle.start + cycle.clocks))
+            cycle.ending = cycle_ending::rerun;
+    }
+}
+
+void bus_interface::pulse_reset(clock_count from, clock_count to) {
+    keeper.catch_up(from, wake_for::anything);
+    pins.pulse_reset_until(clock_.start_of(to));
+    keeper.find_horizon();
+}
+
+void bus_interface::instruction_begins() {
+    keeper.settle_peers();
+    observers.instruction_begins();
+}
+
+void bus_interface::exception_taken(unsigned vector, std::uint32_t handler) {
+    keeper.settle_peers();
+    // Observers are to see the requests as they were in the last cycle.
+    if (const clock_count last_request = cpu.state().clock - shortest_bus_cycle + clocks_before_request;
+        keeper.timers().next() < clock_.start_of(last_request))
+        keeper.look_ahead(last_request);
+    observers.exception_taken(vector, handler);
+}
+
+void bus_interface::status_loaded() {
+    keeper.settle_peers();
+    observers.status_loaded();
+}
+
+void bus_interface::step_ended() {
+    keeper.try_to_speculate();
+    if (keeper.how() != quantum_keeper::decoupling::lockstep)
+        return;
+    visible.begin_pause_between_steps();
+    keeper.wait_for_kernel();
+    visible.end_pause_between_steps();
+}
+
+} // namespace vp68k::detail
