@@ -1,6 +1,8 @@
 vp68k_library(peripherals
     src/base/chip.cpp
     src/base/device.cpp
+    src/base/device_types.cpp
+    src/base/register_table.cpp
     src/dma/mc68450.cpp
     src/dma/mc68450_channel.cpp
     src/dma/mc68450_transfer.cpp

@@ -41,13 +41,18 @@ vp68k_test_suite(interconnect vp68k::peripherals
     interconnect/arbitration/arbiter_test.cpp
     interconnect/decoding/address_map_test.cpp
     interconnect/decoding/decoding_test.cpp
+    interconnect/grants/grant_test.cpp
     interconnect/protocol/protocol_checker_test.cpp
     interconnect/protocol/protocol_test.cpp
     interconnect/protocol/system_bus_test.cpp
     interconnect/signals/interrupt_test.cpp
+    interconnect/signals/local_signal_test.cpp
+    interconnect/timing/timing_rule_test.cpp
     interconnect/transactors/register_adapter_test.cpp)
 vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
+    cpu/interpreter/direct_memory_test.cpp
     cpu/interpreter/exception_test.cpp
+    cpu/interpreter/probe_test.cpp
     cpu/isa/disassembler_test.cpp
     cpu/isa/instruction_test.cpp
     cpu/isa/m68008_timing_test.cpp
@@ -56,10 +61,13 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/tlm/bus_control_test.cpp
     cpu/tlm/external_reset_test.cpp
     cpu/tlm/initiator_test.cpp
+    cpu/tlm/speculation_test.cpp
     cpu/tlm/transaction_test.cpp)
+target_include_directories(test_cpu PRIVATE ${PROJECT_SOURCE_DIR}/cpu/src)
 target_link_libraries(test_cpu PRIVATE family_checks)
 vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/base/device_test.cpp
+    peripherals/base/register_table_test.cpp
     peripherals/dma/mc68450_test.cpp
     peripherals/mmu/mc68451_test.cpp
     peripherals/parallel/mc6821_test.cpp
@@ -86,6 +94,7 @@ vp68k_test_suite(platform random_boards
     platform/host/console_test.cpp
     platform/host/host_fault_test.cpp
     platform/session/crash_report_test.cpp
+    platform/session/grant_use_test.cpp
     platform/session/host_test.cpp
     platform/session/idle_test.cpp
     platform/session/live_input_test.cpp

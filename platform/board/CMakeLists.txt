@@ -11,7 +11,6 @@ vp68k_platform_part(board USES firmware SOURCES
     board.cpp
     board_builder.cpp
     bus_segment.cpp
-    device_types.cpp
     front_panel.cpp
     glue_logic.cpp
     loader.cpp
@@ -19,6 +18,7 @@ vp68k_platform_part(board USES firmware SOURCES
     netlist.cpp
     keys/board_file.cpp
     keys/cpu_keys.cpp
+    keys/device_keys.cpp
     keys/region_keys.cpp
     keys/setting.cpp
     plugins/foreign_ports.cpp

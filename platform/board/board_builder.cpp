@@ -30,6 +30,12 @@ names operator+(names first, const names& second) {
     return first;
 }
 
+names names_of(const std::vector<key_spec>& keys) {
+    names result;
+    std::ranges::transform(keys, std::back_inserter(result), &key_spec::name);
+    return result;
+}
+
 bool is_among(std::string_view name, const names& list) {
     return std::find(list.begin(), list.end(), name) != list.end();
 }
@@ -97,7 +103,7 @@ void board_builder::build() {
         if (const setting* overlay = entries_->at(index).find("overlay"))
             fit_overlay(*overlay, index);
     check_shared_addresses();
-    fit_screens();
+    find_named_memories();
     fit_panel();
     wire_up();
     fit_serial_lines();
@@ -181,16 +187,14 @@ bus_segment& board_builder::segment_of(const setting& device) {
 /// Also checks the keys, since the type says which there are.
 model_type board_builder::read_type(const setting& entry) const {
     const setting* plugin = entry.find("plugin");
-    const std::vector<model_type> types = plugin != nullptr ? load_plugin(*plugin) : device_types();
-    const names common =
-        names{"type", "bus", "plugin"} + region_keys() +
-        (plugin != nullptr ? names{"irq", "irq_to", "pins", "priority", "register_width", "byte_order", "waive"}
-                           : names{});
+    const std::vector<model_type> types = plugin != nullptr ? load_plugin(*plugin) : builtin_types();
+    const names common = names{"type", "bus", "plugin", "pins"} + region_keys() +
+                         (plugin != nullptr ? names{"priority", "register_width", "byte_order", "waive"} : names{});
     names type_names;
     names keys_of_any_type = common;
     for (const model_type& type : types) {
         type_names.push_back(type.name);
-        keys_of_any_type = keys_of_any_type + type.keys;
+        keys_of_any_type = keys_of_any_type + names_of(keys_of(type));
     }
     if (entry.find("type") == nullptr) {
         entry.allow_only(keys_of_any_type); // the likelier mistake is a misspelt "type"
@@ -202,8 +206,34 @@ model_type board_builder::read_type(const setting& entry) const {
         }
     }
     const model_type& type = types.at(entry.require("type", R"(type = "ram")").as_choice(type_names));
-    entry.allow_only(common + type.keys);
+    entry.allow_only(common + names_of(keys_of(type)));
     return type;
+}
+
+made_model board_builder::make(const setting& entry, const model_type& type, bus_segment& segment,
+                               std::uint16_t& master_number) {
+    // The prefix keeps a device's name from clashing with the board's own parts.
+    const std::string name = "device_" + entry.key;
+    const auto add_master = [&](bus_segment::initiator_socket& master) -> master_port& {
+        master_port& port = segment.add_master(entry, master);
+        master_number = port.number();
+        return port;
+    };
+    return type.make({{.name = name.c_str(),
+                       .clock = segment.clock(),
+                       .widths = segment.bus().widths(),
+                       .values = read_typed_keys(entry, type),
+                       .add_master = add_master,
+                       .select_by_ack = [&](bus_segment::initiator_socket& channel,
+                                            bus_address address) { segment.select_by_ack(channel, address); },
+                       .put_in_front_of_bus = [&](address_translator& mmu) { segment.add_mmu(entry, mmu); },
+                       .exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); },
+                       .refuse =
+                           [&](std::string_view key, std::string_view wanted) {
+                               const setting* given = entry.find(key);
+                               given != nullptr ? given->refuse_value(wanted) : entry.refuse(wanted);
+                           }},
+                      entry});
 }
 
 void board_builder::fit(const setting& entry) {
@@ -211,16 +241,8 @@ void board_builder::fit(const setting& entry) {
     const model_type type = read_type(entry);
     bus_segment& segment = segment_of(entry);
     region where = read_region(entry, segment.clock(), type.default_ending);
-    const auto on_exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); };
-    // The prefix keeps a device's name from clashing with the board's own parts.
-    const std::string name = "device_" + entry.key;
     std::uint16_t master_number = 0;
-    const auto add_master = [&](bus_segment::initiator_socket& master) -> master_port& {
-        master_port& port = segment.add_master(entry, master);
-        master_number = port.number();
-        return port;
-    };
-    made_model made = type.make(device_context{{name.c_str(), entry, segment.clock(), add_master}, segment, on_exit});
+    made_model made = make(entry, type, segment, master_number);
     if (entry.find("plugin") != nullptr)
         adapt_foreign_model(entry, segment, made);
     auto* storage = dynamic_cast<memory*>(made.model.get());
@@ -236,7 +258,9 @@ void board_builder::fit(const setting& entry) {
     board::fitted_device& device = board_.devices_.emplace_back(board::fitted_device{
         std::string{type.name}, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
     device.master_number = master_number;
+    device.chip = dynamic_cast<vp68k::device*>(device.model.get());
     sockets_.push_back(made.socket);
+    types_.push_back(type);
     try {
         device.region_index = segment.map(*made.socket, where);
     } catch (const map_error& error) {
@@ -379,6 +403,23 @@ void board_builder::check_shared_addresses() const {
             refuse_place(entries_->at(index), error);
         }
     }
+}
+
+/// Once all devices are there, since a key may name a memory that comes later.
+void board_builder::find_named_memories() {
+    names known;
+    std::vector<memory*> memories;
+    for (const board::fitted_device& each : board_.devices_) {
+        if (each.storage != nullptr) {
+            known.push_back(each.where.name);
+            memories.push_back(each.storage);
+        }
+    }
+    for (std::size_t index = 0; index < types_.size(); ++index)
+        for (const key_spec& key : types_[index].keys)
+            if (const setting* given = entries_->at(index).find(key.name);
+                given != nullptr && key.type == key_spec::kind::memory)
+                board_.devices_[index].named_memories[given->key] = memories.at(given->as_choice(known));
 }
 
 void board_builder::wire_up() {

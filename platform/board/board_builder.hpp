@@ -1,6 +1,7 @@
 #pragma once
 
-#include "device_types.hpp"
+#include "bus_segment.hpp"
+#include "keys/device_keys.hpp"
 
 namespace vp68k::detail {
 
@@ -23,6 +24,7 @@ private:
 
     [[nodiscard]] model_type read_type(const setting& entry) const;
     void fit(const setting& entry);
+    made_model make(const setting& entry, const model_type& type, bus_segment& segment, std::uint16_t& master_number);
     void adapt_foreign_model(const setting& entry, bus_segment& segment, made_model& made);
     void fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device);
     void connect_request(const setting& irq, std::string_view pins, bool is_vectored, const setting& entry,
@@ -30,11 +32,11 @@ private:
     void fit_overlay(const setting& overlay, std::size_t device_index);
     void end_overlay(const setting& overlay, const board::fitted_device& device, std::size_t region_index);
     void check_shared_addresses() const;
+    void find_named_memories();
     void wire_up();
     void fit_boot_copier(const setting& size, const board::fitted_device& device);
 
     // What a person sees and touches.
-    void fit_screens();
     void fit_panel();
     void fit_serial_lines();
 
@@ -46,6 +48,7 @@ private:
     std::vector<const setting*> processor_keys_;
     const std::vector<setting>* entries_ = nullptr;
     std::vector<system_bus::target_socket*> sockets_; ///< of the devices
+    std::vector<model_type> types_;                   ///< of the devices
     bus_segment* shared_ = nullptr;
     /// For each level, the processor that gets the vectors from the shared bus.
     std::map<interrupt_level, std::size_t> shared_vectors_;

@@ -90,7 +90,7 @@ void bus_segment::add_processor(timing_mode mode, netlist& nets) {
             nets.remove_pin(name_, fmt::format("irq{}", level));
 }
 
-void bus_segment::add_mmu(const setting& keys, mc68451& mmu) {
+void bus_segment::add_mmu(const setting& keys, address_translator& mmu) {
     if (!cpu_ || mmu_ != nullptr)
         keys.refuse(
             fmt::format("[{}] has no processor to itself; give each at most one MMU, on its own bus", keys.path));
@@ -200,9 +200,9 @@ void bus_segment::connect(netlist& nets) {
         return;
     system_bus::target_socket& physical =
         arbiter_ ? checked_on_way(arbiter_->from_processor) : checked_on_way(bus_.socket);
-    cpu_->socket.bind(mmu_ != nullptr ? checked_on_way(mmu_->translator.from_processor) : physical);
+    cpu_->socket.bind(mmu_ != nullptr ? checked_on_way(mmu_->from_processor) : physical);
     if (mmu_ != nullptr)
-        mmu_->translator.to_bus.bind(physical);
+        mmu_->to_bus.bind(physical);
     wire_processor(nets);
     if (nets.is_wired(name_, "halt"))
         nets.attach(name_, "in_reset", bus_.reset_n);

@@ -43,8 +43,8 @@ public:
     /// `keys` are the master's own, which may give its priority.
     master_port& add_master(const setting& keys, initiator_socket& master);
     /// Puts it between the processor and the bus.
-    void add_mmu(const setting& keys, mc68451& mmu);
-    [[nodiscard]] mc68451* mmu() const { return mmu_; }
+    void add_mmu(const setting& keys, address_translator& mmu);
+    [[nodiscard]] address_translator* mmu() const { return mmu_; }
     void select_by_ack(initiator_socket& channel, bus_address address);
     /// Sends what nothing on this bus answers to the other. Returns the port that it has there.
     master_port& fall_back_on(bus_segment& shared, const setting& processor_keys);
@@ -82,7 +82,7 @@ private:
     std::unique_ptr<m68000> cpu_;
     std::unique_ptr<bus_arbiter> arbiter_;
     std::vector<board::segment::master> masters_;
-    mc68451* mmu_ = nullptr;
+    address_translator* mmu_ = nullptr;
     reset_circuit* reset_ = nullptr;
     bool arbiter_is_wired_ = false;
     bool reset_is_wired_ = false;

@@ -4,8 +4,6 @@
 
 #include "text.hpp"
 
-#include <vp68k/peripherals/mc6845.hpp>
-
 #include <fmt/format.h>
 
 namespace vp68k::detail {
@@ -33,26 +31,6 @@ std::optional<char> read_key(const setting* key) {
 }
 
 } // namespace
-
-void board_builder::fit_screens() {
-    std::vector<std::string_view> names;
-    std::vector<memory*> memories;
-    for (const board::fitted_device& each : board_.devices_) {
-        if (each.storage != nullptr) {
-            names.push_back(each.where.name);
-            memories.push_back(each.storage);
-        }
-    }
-    for (std::size_t index = 0; index < entries_->size(); ++index) {
-        board::fitted_device& device = board_.devices_[index];
-        if (dynamic_cast<mc6845*>(device.model.get()) == nullptr)
-            continue;
-        if (const setting* characters = entries_->at(index).find("characters"))
-            device.characters = memories.at(characters->as_choice(names));
-        if (const setting* font = entries_->at(index).find("font"))
-            device.font = memories.at(font->as_choice(names));
-    }
-}
 
 void board_builder::fit_panel() {
     std::vector<std::string_view> taken = processor_names();
@@ -90,7 +68,7 @@ void board_builder::fit_serial_lines() {
     std::optional<std::size_t> first_free;
     for (std::size_t index = 0; index < entries_->size(); ++index) {
         const setting& entry = entries_->at(index);
-        auto* chip = dynamic_cast<device*>(board_.devices_[index].model.get());
+        device* chip = board_.devices_[index].chip;
         const std::size_t first = board_.host_lines_.size();
         std::vector<std::string_view> channels;
         for (const device::named_port& each :

@@ -1,7 +1,7 @@
 #include "command_line.hpp"
 #include "commands.hpp"
 
-#include "device_types.hpp"
+#include "keys/device_keys.hpp"
 #include "keys/region_keys.hpp"
 
 #include <vp68k/platform/input_error.hpp>
@@ -28,11 +28,14 @@ void add_keys(const setting& table, words& keys) { // NOLINT(misc-no-recursion)
             keys.push_back(each.path + "=");
     }
     const setting* type = table.find("type");
-    for (const model_type& each : detail::device_types())
-        if (type != nullptr && type->text == each.name)
-            for (const auto& names : {detail::region_keys(), each.keys})
-                for (const std::string_view name : names)
-                    keys.push_back(table.path + "." + std::string{name} + "=");
+    for (const model_type& each : detail::builtin_types()) {
+        if (type == nullptr || type->text != each.name)
+            continue;
+        for (const std::string_view name : detail::region_keys())
+            keys.push_back(table.path + "." + std::string{name} + "=");
+        for (const key_spec& key : detail::keys_of(each))
+            keys.push_back(table.path + "." + std::string{key.name} + "=");
+    }
 }
 
 /// Those that the chosen board has, and those that its devices could have.

@@ -208,7 +208,7 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
 
 void sweep_plan::start(std::size_t point, process_pool& pool) {
     command made = command_for(point);
-    pool.start(point, std::move(made.arguments),
+    pool.start(point, made.arguments,
                options_.input_file ? inputs_.content_of(*options_.input_file, firmware_file_size_limit)
                                    : std::string_view{},
                made.contents);

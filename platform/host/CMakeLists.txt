@@ -4,7 +4,8 @@ vp68k_platform_part(host SOURCES
     font.cpp
     input_error.cpp
     json_text.cpp
-    listener.cpp
     output_file.cpp
+    pty_listener.cpp
     quantity.cpp
+    tcp_listener.cpp
     text.cpp)

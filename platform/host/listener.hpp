@@ -1,6 +1,7 @@
 #pragma once
 
-#include <cstdint>
+#include <memory>
+#include <optional>
 #include <string>
 
 namespace vp68k::detail {
@@ -32,12 +33,13 @@ public:
     void hang_up() override;
     [[nodiscard]] std::string address() const override;
     /// It has input when a client has come.
-    [[nodiscard]] int descriptor() const { return socket_; }
+    [[nodiscard]] int descriptor() const;
+    /// Without waiting: what the client has sent, which may be nothing. No value if it has gone.
+    std::optional<std::string> receive();
 
 private:
-    int socket_ = -1;
-    int client_ = -1;
-    std::uint16_t port_ = 0;
+    struct sockets;
+    std::unique_ptr<sockets> sockets_;
 };
 
 class pty_listener final : public listener {

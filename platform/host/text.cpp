@@ -1,10 +1,12 @@
 #include "text.hpp"
 
 #include <boost/algorithm/hex.hpp>
-#include <boost/locale/encoding_utf.hpp>
+
+#include <iconv.h>
 
 #include <algorithm>
 #include <cctype>
+#include <vector>
 
 namespace vp68k::detail {
 namespace {
@@ -12,16 +14,17 @@ namespace {
 std::string as_utf8(std::string_view saved) {
     if (saved.starts_with("\xEF\xBB\xBF"))
         return std::string{saved.substr(3)};
-    const bool big_endian = saved.starts_with("\xFE\xFF");
-    if (!big_endian && !saved.starts_with("\xFF\xFE"))
+    if (!saved.starts_with("\xFE\xFF") && !saved.starts_with("\xFF\xFE"))
         return std::string{saved};
-    std::u16string units;
-    for (std::size_t at = 2; at + 1 < saved.size(); at += 2) {
-        const auto first = static_cast<unsigned char>(saved[at]);
-        const auto second = static_cast<unsigned char>(saved[at + 1]);
-        units += static_cast<char16_t>(big_endian ? first << 8U | second : second << 8U | first);
-    }
-    return boost::locale::conv::utf_to_utf<char>(units);
+    std::vector<char> text(2 * saved.size());
+    char* from = const_cast<char*>(saved.data()); // NOLINT(cppcoreguidelines-pro-type-const-cast): iconv only reads it
+    char* to = text.data();
+    std::size_t unread = saved.size();
+    std::size_t room = text.size();
+    iconv_t converter = ::iconv_open("UTF-8//IGNORE", "UTF-16");
+    ::iconv(converter, &from, &unread, &to, &room);
+    ::iconv_close(converter);
+    return {text.data(), to};
 }
 
 } // namespace

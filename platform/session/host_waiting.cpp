@@ -35,6 +35,7 @@ bool supervisor::expects_input() const {
     return any_attendant([this](attendant* each) { return each->expects_input() && patience_with(*each) != 0ms; });
 }
 
+// Not by Asio, which would make standard input non-blocking for the shell that shares it.
 void supervisor::sleep(host_clock::duration longest, int also_watched) const {
     std::vector<pollfd> watched{{also_watched, POLLIN, 0}};
     for (const attendant* each : attendants_)

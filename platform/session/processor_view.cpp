@@ -66,8 +66,7 @@ std::optional<bus_address> processor_view::physical_address(bus_address address,
 }
 
 bus_address processor_view::logical_address(const monitored_cycle& cycle) const {
-    return processor().mmu != nullptr && cycle.master == 0 ? processor().mmu->translator.logical_address()
-                                                           : cycle.address;
+    return processor().mmu != nullptr && cycle.master == 0 ? processor().mmu->logical_address() : cycle.address;
 }
 
 processor_view::place processor_view::find(bus_address address, function_code fc, direction dir) const {
@@ -110,7 +109,7 @@ std::size_t processor_view::debug_access(direction dir, bus_address address, std
                     static_cast<unsigned>(bytes.size()));
     payload.set_data_ptr(bytes.data());
     payload.signals.space = fc;
-    return processor().mmu->translator.from_processor.get_base_interface().transport_dbg(payload);
+    return processor().mmu->from_processor.get_base_interface().transport_dbg(payload);
 }
 
 std::vector<std::uint8_t> processor_view::peek(bus_address address, std::size_t count, function_code fc) const {
@@ -187,6 +186,8 @@ std::vector<std::string> describe_registers(device& chip) {
         const std::string value = fmt::format("${:0{}X}", each.value, 2 * each.bytes);
         lines.emplace_back(trimmed(fmt::format("{:<9} {:<5}  {}", each.name, value, each.meaning)));
     }
+    for (const device::counter& each : chip.counters())
+        lines.push_back(fmt::format("{:<9} {}", each.name, *each.value));
     return lines;
 }
 

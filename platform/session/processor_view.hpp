@@ -20,9 +20,7 @@ public:
         [[nodiscard]] bool is_ram() const { return is_memory() && fitted->storage->writable(); }
         [[nodiscard]] bool is_memory() const { return fitted != nullptr && fitted->storage != nullptr; }
         /// Null for a memory.
-        [[nodiscard]] device* chip() const {
-            return fitted != nullptr ? dynamic_cast<device*>(fitted->model.get()) : nullptr;
-        }
+        [[nodiscard]] device* chip() const { return fitted != nullptr ? fitted->chip : nullptr; }
     };
 
     /// The images must outlive it.
@@ -88,7 +86,7 @@ using processor_views = std::deque<processor_view>;
 /// Such as "address error" or "TRAP #3".
 std::string name_of_vector(unsigned vector);
 std::string_view name_of_space(function_code fc);
-/// One line for each register of a chip.
+/// One line for each register and counter of a chip.
 std::vector<std::string> describe_registers(device& chip);
 
 } // namespace vp68k::detail

@@ -12,7 +12,7 @@
 namespace vp68k::test {
 namespace {
 
-constexpr std::size_t pairs_of_runs = 3;
+constexpr std::size_t pairs_of_runs = 11;
 constexpr double plain_clocks = 1e9;
 constexpr int limit_reached = 124;
 

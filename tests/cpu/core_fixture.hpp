@@ -48,6 +48,20 @@ struct core_fixture : core_bus {
     }
     void start(std::string_view source) { start_code(assemble(source, code)); }
 
+    /// Grants all the memory to the supervisor, with the clocks and terms of `like`, and no horizon.
+    void grant_all(direct_region like = {}) {
+        like.last = static_cast<bus_address>(memory.size() - 1);
+        like.host = memory.data();
+        for (const function_code fc : {function_code::supervisor_program, function_code::supervisor_data}) {
+            for (const direction dir : {direction::read, direction::write}) {
+                like.fc = fc;
+                like.dir = dir;
+                cpu.grant(like);
+            }
+        }
+        cpu.set_horizon(never);
+    }
+
     /// One instruction, or one exception between instructions. Returns its clocks.
     clock_count step() {
         const clock_count before = cpu.state().clock;

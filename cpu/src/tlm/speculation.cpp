@@ -15,7 +15,7 @@ constexpr clock_count longest_window = 1U << 17U;
 constexpr clock_count least_gain = 24;
 // Each try that does not pay doubles the pause before the next.
 constexpr clock_count shortest_pause = 4;
-constexpr clock_count longest_pause = 1024;
+constexpr clock_count longest_pause = 32;
 
 bool overlap(const direct_region& one, const direct_region& other) {
     const std::less_equal<const std::uint8_t*> is_not_after;

@@ -9,6 +9,20 @@ namespace vp68k {
 
 chip::chip(const sc_core::sc_module_name& name, unsigned registers) : device{name, registers} {}
 
+std::vector<register_view> chip::registers() {
+    catch_up(now());
+    return device::registers();
+}
+
+void chip::declare_peeked(std::string name, unsigned offset, std::vector<std::string_view> bits,
+                          std::function<std::string()> meaning) {
+    declare({.name = std::move(name),
+             .offset = offset,
+             .value = [this, offset] { return peek(offset); },
+             .bits = std::move(bits),
+             .meaning = std::move(meaning)});
+}
+
 void chip::watch(sc_core::sc_port_base& pin) {
     watched_.emplace_back(pin);
 }

@@ -7,19 +7,16 @@
 
 namespace vp68k {
 
-std::string names_of_bits(std::uint8_t value, const std::array<std::string_view, 8>& names) {
-    std::string text;
-    for (unsigned place = 0; place < names.size(); ++place)
-        if ((value & 0x80U >> place) != 0 && !names[place].empty())
-            text.append(text.empty() ? "" : " ").append(names[place]);
-    return text;
-}
-
-device::device(const sc_core::sc_module_name& name, unsigned size) : sc_module{name}, size_{size} {
+device::device(const sc_core::sc_module_name& name, unsigned size) : sc_module{name}, size_{size}, table_{size} {
     socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
     SC_METHOD(serve_waiting_request);
     sensitive << request_due_;
     dont_initialize();
+}
+
+std::string device::register_name(unsigned offset, direction dir) const {
+    const register_spec* found = table_.find(offset, dir);
+    return found != nullptr ? found->name : "";
 }
 
 void device::serve(tlm::tlm_generic_payload& payload) {

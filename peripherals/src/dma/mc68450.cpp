@@ -30,6 +30,46 @@ mc68450::mc68450(const sc_core::sc_module_name& name, const clock_domain& clock,
     }
     watch(reset_n);
     SC_THREAD(run);
+    declare_registers();
+}
+
+device_type mc68450::type(variant which) {
+    static constexpr std::array<std::string_view, 4> acknowledged{"device0", "device1", "device2", "device3"};
+    const auto make = [which](const device_context& board) {
+        made_model made = make_model<mc68450>(board, board.clock, which);
+        auto& dma = static_cast<mc68450&>(*made.model);
+        dma.tenure.bind(board.add_master(dma.master));
+        for (std::size_t number = 0; number < dma.channels.size(); ++number)
+            if (board.has(acknowledged.at(number)))
+                board.select_by_ack(dma.channels[number].device, board.number(acknowledged.at(number)));
+        return made;
+    };
+    const bool is_68450 = which == variant::mc68450;
+    device_type described{
+        .name = is_68450 ? "mc68450" : "mc68440", .make = make, .keys = {"priority"}, .supplies_vector = true};
+    for (const std::string_view each : std::span{acknowledged}.first(is_68450 ? 4 : 2))
+        described.keys.emplace_back(each, key_spec::kind::address);
+    return described;
+}
+
+void mc68450::declare_registers() {
+    for (unsigned number = 0; number < channels.size(); ++number) {
+        for (register_spec& each : channel::register_layout()) {
+            const unsigned first = number * channel::size + each.offset.value_or(0);
+            each.value = [this, first, bytes = each.bytes] {
+                std::uint32_t value = 0;
+                for (unsigned offset = first; offset < first + bytes; ++offset)
+                    value = value << 8U | peek(offset);
+                return value;
+            };
+            if (each.name == "CER")
+                each.meaning = [this, first] { return channel::error_text(peek(first)); };
+            each.name += std::to_string(number);
+            each.offset = first;
+            declare(std::move(each));
+        }
+    }
+    declare_peeked("GCR", gcr_index);
 }
 
 void mc68450::rate_limiter::count_to(clock_count clock, bool has_bus) {
@@ -187,30 +227,6 @@ void mc68450::run() {
         if (tenure.size() != 0)
             tenure->release();
     }
-}
-
-std::string mc68450::register_name(unsigned offset, direction /*dir*/) const {
-    const unsigned number = offset / channel::size;
-    const std::string_view name = number < channels.size() ? channel::register_name(offset % channel::size) : "";
-    return offset == gcr_index ? "GCR" : name.empty() ? "" : std::string{name} + std::to_string(number);
-}
-
-std::vector<register_view> mc68450::registers() {
-    std::vector<register_view> views;
-    for (unsigned offset = 0; offset < register_count; ++offset) {
-        const std::string name = register_name(offset, direction::read);
-        const std::uint8_t value = peek(offset);
-        if (!views.empty() && views.back().name == name)
-            views.back() = {name, views.back().value << 8U | value, views.back().bytes + 1};
-        else if (name.starts_with("CSR"))
-            views.push_back(
-                {name, value, 1, names_of_bits(value, {"COC", "BTC", "NDT", "ERR", "ACT", "", "PCT", "PCS"})});
-        else if (name.starts_with("CCR"))
-            views.push_back({name, value, 1, names_of_bits(value, {"STR", "CNT", "HLT", "SAB", "INT"})});
-        else if (!name.empty())
-            views.push_back({name, value, 1, name.starts_with("CER") ? channel::error_text(value) : ""});
-    }
-    return views;
 }
 
 } // namespace vp68k

@@ -57,13 +57,17 @@ bool mc68450_channel::interrupting() const {
            ((csr & endings) != 0 || ((csr & pct) != 0 && pcl() == control_line::status_with_interrupt));
 }
 
-std::string_view mc68450_channel::register_name(unsigned offset) {
-    const char* found = offset == csr_offset ? "CSR" : offset == cer_offset ? "CER" : offset == ccr_offset ? "CCR" : "";
+std::vector<register_spec> mc68450_channel::register_layout() {
+    std::vector<register_spec> all{
+        {.name = "CSR", .offset = csr_offset, .bits = {"COC", "BTC", "NDT", "ERR", "ACT", "", "PCT", "PCS"}},
+        {.name = "CER", .offset = cer_offset},
+        {.name = "CCR", .offset = ccr_offset, .bits = {"STR", "CNT", "HLT", "SAB", "INT"}}};
     const mc68450_channel any;
     for_each_plain_register(any, [&](const auto& each, const char* name, unsigned first, unsigned, while_active) {
-        found = offset - first < sizeof each ? name : found;
+        all.push_back({.name = name, .offset = first, .bytes = sizeof each});
     });
-    return found;
+    std::ranges::sort(all, {}, &register_spec::offset);
+    return all;
 }
 
 std::string mc68450_channel::error_text(std::uint8_t code) {

@@ -14,7 +14,22 @@ constexpr unsigned clocks_end = 8;
 
 control_device::control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit,
                                unsigned data_bits)
-    : device{name, clocks_end}, clock_{clock}, on_exit_{std::move(on_exit)}, is_narrow_{data_bits == 8} {}
+    : device{name, clocks_end}, clock_{clock}, on_exit_{std::move(on_exit)}, is_narrow_{data_bits == 8} {
+    declare({.name = "EXIT", .offset = 0, .bytes = exit_end});
+    declare({.name = "CLOCKS", .offset = clocks_begin, .access = reached_by::reads, .bytes = 4, .value = [this] {
+                 return clocks();
+             }});
+    declare({.name = "MARK", .offset = clocks_begin, .access = reached_by::writes, .bytes = 4});
+}
+
+device_type control_device::type() {
+    return {.name = "control",
+            .make =
+                [](const device_context& board) {
+                    return make_model<control_device>(board, board.clock, board.exit, board.widths.data_bits);
+                },
+            .interrupts = {}};
+}
 
 std::uint32_t control_device::clocks() const {
     return static_cast<std::uint32_t>(std::max(clock_.clock_at(now()), clocks_before_request) - clocks_before_request);
@@ -57,16 +72,6 @@ void control_device::access(tlm::tlm_generic_payload& payload) {
     }
     if (end == clocks_end)
         latched_clocks_.reset();
-}
-
-std::string control_device::register_name(unsigned offset, direction dir) const {
-    if (offset < clocks_begin)
-        return offset < exit_end ? "EXIT" : "";
-    return dir == direction::read ? "CLOCKS" : "MARK";
-}
-
-std::vector<register_view> control_device::registers() {
-    return {{"CLOCKS", clocks(), 4}};
 }
 
 } // namespace vp68k

@@ -1,12 +1,45 @@
 #include <vp68k/peripherals/memory.hpp>
 
 #include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/peripherals/four_phase_memory.hpp>
 
 #include <algorithm>
 #include <cstring>
 #include <new>
 
 namespace vp68k {
+namespace {
+
+std::vector<key_spec> memory_keys(std::initializer_list<key_spec> more) {
+    std::vector<key_spec> keys{key_spec::required("size", key_spec::kind::size, "64 KiB"), "window",
+                               key_spec::choice("protocol", "early-completion", {"early-completion", "four-phase"})};
+    keys.insert(keys.end(), more);
+    return keys;
+}
+
+made_model make_memory(const device_context& board, memory_kind kind) {
+    return board.number("protocol") == 0 ? make_model<memory>(board, kind, board.number("size"))
+                                         : make_model<four_phase_memory>(board, kind, board.number("size"));
+}
+
+} // namespace
+
+device_type memory::ram_type() {
+    return {.name = "ram",
+            .make = [](const device_context& board) { return make_memory(board, memory_kind::ram); },
+            .keys = memory_keys({"refresh", "reload"}),
+            .interrupts = {}};
+}
+
+device_type memory::rom_type() {
+    const auto make = [](const device_context& board) {
+        return make_memory(board, board.number("on_write") == 0 ? memory_kind::rom : memory_kind::rom_ignoring_writes);
+    };
+    return {.name = "rom",
+            .make = make,
+            .keys = memory_keys({key_spec::choice("on_write", "berr", {"berr", "ignore"})}),
+            .interrupts = {}};
+}
 
 // calloc costs nothing for RAM that the firmware never touches.
 memory::memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size)

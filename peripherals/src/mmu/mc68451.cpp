@@ -81,6 +81,55 @@ mc68451::mc68451(const sc_core::sc_module_name& name, const clock_domain& clock,
     : chip{name, register_count}, translator{"translator", *this, clock, delay} {
     watch(reset_n);
     reset();
+    declare_registers();
+}
+
+device_type mc68451::type() {
+    const auto make = [](const device_context& board) {
+        made_model made = make_model<mc68451>(board, board.clock, board.number("delay"));
+        board.put_in_front_of_bus(static_cast<mc68451&>(*made.model).translator);
+        return made;
+    };
+    return {.name = "mc68451", .make = make, .keys = {key_spec::number("delay", "2", 16)}, .supplies_vector = true};
+}
+
+void mc68451::declare_registers() {
+    for (unsigned code = 0; code < accumulator / 2; ++code) {
+        const bool is_the_processors = code < 8 && code % 4 != 0 && code % 4 != 3;
+        is_the_processors ? declare_peeked("AST" + std::to_string(code), 2 * code)
+                          : declare({"AST" + std::to_string(code), 2 * code});
+    }
+    for (unsigned offset = accumulator; offset < dp; ++offset)
+        declare_peeked("AC" + std::to_string(offset - accumulator), offset);
+    declare_peeked("DP", dp);
+    declare_peeked("IVR", ivr);
+    declare_peeked("GSR", gsr, {"F", "DF", "", "", "", "", "", "IE"});
+    declare_peeked("LSR", lsr);
+    declare({"TRANSFER", transfer_descriptor, reached_by::reads});
+    declare({"SSR", transfer_descriptor, reached_by::writes});
+    declare_peeked("IDP", idp);
+    declare_peeked("RDP", rdp);
+    declare({"TRANSLATE", direct_translation});
+    declare({"LOAD", load});
+}
+
+/// With the descriptors that are enabled.
+std::vector<register_view> mc68451::registers() {
+    std::vector<register_view> all = chip::registers();
+    for (unsigned number = 0; number < descriptor_count; ++number) {
+        const descriptor& each = state_.descriptors[number];
+        const auto add = [&](const char* name, unsigned value, unsigned bytes, std::string meaning = {}) {
+            if (each.has(enabled))
+                all.push_back({name + std::to_string(number), value, bytes, std::move(meaning)});
+        };
+        add("LBA", each.word(lba), 2);
+        add("LAM", each.word(lam), 2);
+        add("PBA", each.word(pba), 2);
+        add("ASN", each.bytes[asn], 1);
+        add("ASM", each.bytes[asm_mask], 1);
+        add("SSR", each.bytes[ssr], 1, names_of_bits(each.bytes[ssr], {"U", "", "", "I", "IP", "M", "WP", "E"}));
+    }
+    return all;
 }
 
 /// Descriptor 0 then maps all of address space 0 to itself, so that the processor can boot.
@@ -277,49 +326,6 @@ tick mc68451::update() {
 
 std::optional<std::uint8_t> mc68451::acknowledge() {
     return state_.ivr;
-}
-
-std::string mc68451::register_name(unsigned offset, direction dir) const {
-    if (offset < accumulator)
-        return offset % 2 == 0 ? "AST" + std::to_string(offset / 2) : "";
-    if (offset < dp)
-        return "AC" + std::to_string(offset - accumulator);
-    switch (offset) {
-    case dp: return "DP";
-    case ivr: return "IVR";
-    case gsr: return "GSR";
-    case lsr: return "LSR";
-    case transfer_descriptor: return dir == direction::read ? "TRANSFER" : "SSR";
-    case idp: return "IDP";
-    case rdp: return "RDP";
-    case direct_translation: return "TRANSLATE";
-    case load: return "LOAD";
-    default: return {};
-    }
-}
-
-std::vector<register_view> mc68451::registers() {
-    std::vector<register_view> all;
-    for (const unsigned index : {2U, 4U, 10U, 12U})
-        all.push_back({register_name(index, direction::read), peek(index)});
-    for (unsigned index = accumulator; index <= rdp; ++index)
-        if (std::string name = register_name(index, direction::read); !name.empty() && index != transfer_descriptor)
-            all.push_back({std::move(name), peek(index), 1,
-                           index == gsr ? names_of_bits(state_.gsr, {"F", "DF", "", "", "", "", "", "IE"}) : ""});
-    for (unsigned number = 0; number < descriptor_count; ++number) {
-        const descriptor& each = state_.descriptors[number];
-        const auto add = [&](const char* name, unsigned value, unsigned bytes, std::string meaning = {}) {
-            if (each.has(enabled))
-                all.push_back({name + std::to_string(number), value, bytes, std::move(meaning)});
-        };
-        add("LBA", each.word(lba), 2);
-        add("LAM", each.word(lam), 2);
-        add("PBA", each.word(pba), 2);
-        add("ASN", each.bytes[asn], 1);
-        add("ASM", each.bytes[asm_mask], 1);
-        add("SSR", each.bytes[ssr], 1, names_of_bits(each.bytes[ssr], {"U", "", "", "I", "IP", "M", "WP", "E"}));
-    }
-    return all;
 }
 
 } // namespace vp68k

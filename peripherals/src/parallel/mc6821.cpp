@@ -59,6 +59,45 @@ mc6821::mc6821(const sc_core::sc_module_name& name, const e_clock& e) : chip{nam
         watch(pins->c1);
         watch(pins->c2);
     }
+    declare_registers();
+}
+
+device_type mc6821::type() {
+    return {.name = "mc6821",
+            .make = [](const device_context& board) { return make_model<mc6821>(board, e_clock{board.clock}); },
+            .default_ending = termination::vpa};
+}
+
+void mc6821::declare_registers() {
+    static constexpr std::array c2_uses{"input, falling",
+                                        "input, falling, interrupts",
+                                        "input, rising",
+                                        "input, rising, interrupts",
+                                        "handshake",
+                                        "pulse",
+                                        "low",
+                                        "high"};
+    for (const unsigned index : {side_a, side_b}) {
+        const side_state& side = state_.at(index);
+        const std::string letter = index == side_a ? "A" : "B";
+        const auto settings = [this, &side, index] {
+            return fmt::format("C1 {}{}; C2 {}; selects {}; flags:{}",
+                               has(side.control, c1_rising_edge) ? "rising" : "falling",
+                               has(side.control, c1_interrupt_enable) ? ", interrupts" : "",
+                               c2_uses.at(static_cast<std::size_t>(c2_mode_of(side.control))),
+                               register_name(2 * index, direction::read), (side.control & flags) != 0 ? "" : " none");
+        };
+        declare({.name = "PR" + letter, .offset = 2 * index, .when = [&side] {
+                     return has(side.control, data_register_selected);
+                 }});
+        declare({.name = "OR" + letter, .value = [&side] { return side.output; }});
+        declare({.name = "DDR" + letter, .offset = 2 * index, .value = [&side] { return side.direction; }});
+        declare({.name = "CR" + letter,
+                 .offset = 2 * index + 1,
+                 .value = [&side] { return side.control; },
+                 .bits = {"IRQ1", "IRQ2"},
+                 .meaning = settings});
+    }
 }
 
 void mc6821::end_of_elaboration() {
@@ -179,38 +218,6 @@ tick mc6821::update_side(const side_state& side, side_pins& pins) {
 
 [[gnu::flatten]] tick mc6821::update() {
     return std::min(update_side(state_[side_a], a), update_side(state_[side_b], b));
-}
-
-std::string mc6821::register_name(unsigned offset, direction /*dir*/) const {
-    const bool is_data = has(state_.at(side_of(offset)).control, data_register_selected);
-    return std::string{is_control(offset) ? "CR" : is_data ? "PR" : "DDR"} + (side_of(offset) == side_a ? "A" : "B");
-}
-
-std::vector<register_view> mc6821::registers() {
-    constexpr std::array c2_uses{"input, falling",
-                                 "input, falling, interrupts",
-                                 "input, rising",
-                                 "input, rising, interrupts",
-                                 "handshake",
-                                 "pulse",
-                                 "low",
-                                 "high"};
-    std::vector<register_view> views;
-    for (const unsigned index : {side_a, side_b}) {
-        const side_state& side = state_.at(index);
-        const std::string letter = index == side_a ? "A" : "B";
-        views.push_back({"OR" + letter, side.output});
-        views.push_back({"DDR" + letter, side.direction});
-        views.push_back(
-            {"CR" + letter, side.control, 1,
-             fmt::format("C1 {}{}; C2 {}; selects {}; flags: {}",
-                         has(side.control, c1_rising_edge) ? "rising" : "falling",
-                         has(side.control, c1_interrupt_enable) ? ", interrupts" : "",
-                         c2_uses.at(static_cast<std::size_t>(c2_mode_of(side.control))),
-                         register_name(2 * index, direction::read),
-                         (side.control & flags) != 0 ? names_of_bits(side.control, {"IRQ1", "IRQ2"}) : "none")});
-    }
-    return views;
 }
 
 } // namespace vp68k

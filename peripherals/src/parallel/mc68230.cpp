@@ -32,9 +32,6 @@ enum offset : std::uint8_t {
     tsr,
     register_count = 0x20
 };
-constexpr std::array<std::string_view, register_count> names{
-    "PGCR", "PSRR", "PADDR", "PBDDR", "PCDDR", "PIVR", "PACR", "PBCR", "PADR", "PBDR",  "PAAR",  "PBAR",  "PCDR", "PSR",
-    "",     "",     "TCR",   "TIVR",  "",      "CPRH", "CPRM", "CPRL", "",     "CNTRH", "CNTRM", "CNTRL", "TSR"};
 
 enum port_number : std::uint8_t { a, b, c };
 
@@ -83,6 +80,36 @@ mc68230::mc68230(const sc_core::sc_module_name& name, const clock_domain& clock,
     watch(pc[tin]);
     watch(reset_n);
     state_.control[pivr] = uninitialised_vector;
+    declare_registers();
+}
+
+device_type mc68230::type() {
+    const auto make = [](const device_context& board) {
+        return make_model<mc68230>(board, board.frequency_if_any("clock").value_or(board.clock),
+                                   board.number("timer_irq"));
+    };
+    return {.name = "mc68230",
+            .make = make,
+            .keys = {key_spec::frequency("clock")},
+            .supplies_vector = true,
+            .interrupts = {{"irq", "pc5"}, {"timer_irq", "pc3"}}};
+}
+
+void mc68230::declare_registers() {
+    unsigned offset = pgcr;
+    for (const char* name :
+         {"PGCR", "PSRR", "PADDR", "PBDDR", "PCDDR", "PIVR", "PACR", "PBCR", "PADR", "PBDR", "PAAR", "PBAR", "PCDR"})
+        declare_peeked(name, offset++);
+    declare_peeked("PSR", psr, {"H4", "H3", "H2", "H1", "H4S", "H3S", "H2S", "H1S"});
+    declare_peeked("TCR", tcr);
+    declare_peeked("TIVR", tivr);
+    declare({.name = "CPR", .bytes = 3, .value = [this] { return state_.timer.preload; }});
+    declare({.name = "CNTR", .bytes = 3, .value = [this] { return state_.timer.counter; }});
+    for (unsigned byte = 0; byte < 3; ++byte) {
+        declare({std::string{"CPR"} + "HML"[byte], cprh + byte});
+        declare({std::string{"CNTR"} + "HML"[byte], cntrh + byte});
+    }
+    declare_peeked("TSR", tsr);
 }
 
 unsigned mc68230::mode() const {
@@ -383,21 +410,6 @@ tick mc68230::update() {
     drive(pa, state_.outputs[a], directions(a));
     drive(pb, state_.outputs[b], directions(b));
     return std::min(next, update_port_c());
-}
-
-std::string mc68230::register_name(unsigned offset, direction /*dir*/) const {
-    return std::string{names.at(offset)};
-}
-
-std::vector<register_view> mc68230::registers() {
-    catch_up(now());
-    std::vector<register_view> all;
-    for (unsigned index = 0; index <= tivr; ++index)
-        if (!names.at(index).empty())
-            all.push_back({std::string{names.at(index)}, peek(index)});
-    all[psr].meaning = names_of_bits(peek(psr), {"H4", "H3", "H2", "H1", "H4S", "H3S", "H2S", "H1S"});
-    all.insert(all.end(), {{"CPR", state_.timer.preload, 3}, {"CNTR", state_.timer.counter, 3}, {"TSR", peek(tsr)}});
-    return all;
 }
 
 } // namespace vp68k

@@ -9,8 +9,6 @@
 namespace vp68k {
 namespace {
 
-constexpr unsigned control_and_status = 0; // the other register is data
-
 // The control register.
 constexpr unsigned counter_divide_bits = 0x03;
 constexpr unsigned master_reset = 0x03;
@@ -58,6 +56,70 @@ mc6850::mc6850(const sc_core::sc_module_name& name, const clock_domain& to_trans
     allow_decoupled_access();
     for (input_pin* each : {&rxd, &cts_n, &dcd_n, &transmit_clock, &receive_clock})
         watch(*each);
+    declare_registers();
+}
+
+device_type mc6850::type() {
+    const auto make = [](const device_context& board) {
+        const clock_domain of_both = board.frequency("clock");
+        return make_model<mc6850>(board, board.frequency_if_any("transmit_clock").value_or(of_both),
+                                  board.frequency_if_any("receive_clock").value_or(of_both));
+    };
+    return {.name = "mc6850",
+            .make = make,
+            .keys = {key_spec::frequency("clock", "153.6 kHz"), key_spec::frequency("transmit_clock"),
+                     key_spec::frequency("receive_clock"), "host"},
+            .default_ending = termination::vpa};
+}
+
+void mc6850::declare_registers() {
+    using enum reached_by;
+    declare({.name = "CR",
+             .offset = 0,
+             .access = writes,
+             .value = [this] { return state_.control; },
+             .meaning = [this] { return settings(); },
+             .on_write = [this](std::uint8_t value) { write_control(value); }});
+    declare({.name = "SR",
+             .offset = 0,
+             .access = reads,
+             .value = [this] { return status(); },
+             .bits = {"IRQ", "PE", "OVRN", "FE", "CTS", "DCD", "TDRE", "RDRF"},
+             .on_read = [this] { note_poll(); },
+             .steady =
+                 [this] {
+                     return running() ? steadiness{never, line_.poll_count(!state_.rx.full)} : steadiness{};
+                 }});
+    declare({.name = "RDR",
+             .offset = 1,
+             .access = reads,
+             .value = [this] { return state_.receive_data; },
+             .on_read = [this] { take_data(); }});
+    declare(
+        {.name = "TDR", .offset = 1, .access = writes, .on_write = [this](std::uint8_t value) { write_data(value); }});
+    declare_counter("overruns", overruns_);
+}
+
+std::string mc6850::settings() const {
+    constexpr std::array transmitter_uses{"RTS low", "RTS low, transmit interrupts", "RTS high", "break"};
+    if (!running())
+        return state_.reset == reset_state::power_on ? "never reset" : "master reset";
+    return fmt::format("{}, {}{}", format(transmit_clock_, transmit_clock).description(),
+                       transmitter_uses.at(static_cast<std::size_t>(transmit_control_of(state_.control))),
+                       (state_.control & receive_interrupt_enable) != 0 ? ", receive interrupts" : "");
+}
+
+void mc6850::note_poll() {
+    line_.note_poll(!state_.rx.full);
+    if (empty_polls() == polls_that_mean_waiting && !running())
+        complain_of_reset("is polled");
+}
+
+void mc6850::take_data() {
+    receiver& rx = state_.rx;
+    state_.carrier_lost = false; // the data sheet wants the status read first, and real chips do not
+    line_.note_emptied();
+    rx.full = rx.overrun = std::exchange(rx.character_lost, false) && !rx.overrun;
 }
 
 frame_format mc6850::format(const clock_domain& clock, const input_pin& pin) const {
@@ -78,6 +140,7 @@ void mc6850::accept(const serial_frame& frame) {
     receiver& rx = state_.rx;
     if (rx.full) {
         rx.character_lost = true;
+        ++overruns_;
         return;
     }
     state_.receive_data = frame.data();
@@ -107,28 +170,6 @@ std::uint8_t mc6850::status() const {
                                      bit_if(rx.parity_error, pe) | bit_if(interrupt, irq));
 }
 
-std::uint8_t mc6850::peek(unsigned index) const {
-    return index == control_and_status ? status() : state_.receive_data;
-}
-
-chip::steadiness mc6850::steadiness_of(unsigned index) {
-    return index == control_and_status && running() ? steadiness{never, line_.poll_count(!state_.rx.full)}
-                                                    : steadiness{};
-}
-
-void mc6850::after_read(unsigned index) {
-    if (index == control_and_status) {
-        line_.note_poll(!state_.rx.full);
-        if (empty_polls() == polls_that_mean_waiting && !running())
-            complain_of_reset("is polled");
-        return;
-    }
-    receiver& rx = state_.rx;
-    state_.carrier_lost = false; // the data sheet wants the status read first, and real chips do not
-    line_.note_emptied();
-    rx.full = rx.overrun = std::exchange(rx.character_lost, false) && !rx.overrun;
-}
-
 void mc6850::write_control(std::uint8_t value) {
     state_.control = value;
     const bool ever_ran = state_.reset >= reset_state::master_reset;
@@ -145,14 +186,11 @@ void mc6850::write_control(std::uint8_t value) {
     }
 }
 
-void mc6850::write(unsigned index, std::uint8_t value) {
-    if (index == control_and_status) {
-        write_control(value);
-    } else if (running()) {
+void mc6850::write_data(std::uint8_t value) {
+    if (running())
         line_.send(value, now(), state_.divider_origin);
-    } else {
+    else
         complain_of_reset("drops a byte");
-    }
 }
 
 void mc6850::complain_of_reset(std::string_view deed) const {
@@ -179,27 +217,6 @@ tick mc6850::update() {
     drive(irq_n, !interrupting);
     drive(rts_n, state_.reset < reset_state::master_reset || transmitter == transmit_control::rts_high);
     return next;
-}
-
-std::string mc6850::register_name(unsigned offset, direction dir) const {
-    if (offset == control_and_status)
-        return dir == direction::write ? "CR" : "SR";
-    return dir == direction::write ? "TDR" : "RDR";
-}
-
-std::vector<register_view> mc6850::registers() {
-    constexpr std::array transmitter_uses{"RTS low", "RTS low, transmit interrupts", "RTS high", "break"};
-    catch_up(now());
-    const std::string settings =
-        fmt::format("{}, {}{}", format(transmit_clock_, transmit_clock).description(),
-                    transmitter_uses.at(static_cast<std::size_t>(transmit_control_of(state_.control))),
-                    (state_.control & receive_interrupt_enable) != 0 ? ", receive interrupts" : "");
-    return {{"CR", state_.control, 1,
-             running()                               ? settings
-             : state_.reset == reset_state::power_on ? "never reset"
-                                                     : "master reset"},
-            {"SR", status(), 1, names_of_bits(status(), {"IRQ", "PE", "OVRN", "FE", "CTS", "DCD", "TDRE", "RDRF"})},
-            {"RDR", state_.receive_data}};
 }
 
 } // namespace vp68k

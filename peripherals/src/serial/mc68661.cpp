@@ -6,7 +6,7 @@
 namespace vp68k {
 namespace {
 
-enum offset : std::uint8_t { data, status_and_syn, mode, command, register_count };
+constexpr unsigned register_count = 4;
 
 // MR2
 constexpr unsigned internal_receive_clock = 0x10;
@@ -44,6 +44,83 @@ mc68661::mc68661(const sc_core::sc_module_name& name, version rates, std::option
     allow_decoupled_access();
     for (input_pin* each : {&rxd, &cts_n, &dcd_n, &dsr_n, &reset_n})
         watch(*each);
+    declare_registers();
+}
+
+device_type mc68661::type() {
+    const auto make = [](const device_context& board) {
+        return make_model<mc68661>(board, static_cast<version>(board.number("version")),
+                                   board.frequency_if_any("serial_clock"));
+    };
+    return {.name = "mc68661",
+            .make = make,
+            .keys = {key_spec::choice("version", "a", {"a", "b", "c"}), key_spec::frequency("serial_clock"), "host"},
+            .interrupts = {{"irq", "rxrdy"}, {"tx_irq", "txrdy"}}};
+}
+
+void mc68661::declare_registers() {
+    using enum reached_by;
+    const auto is_empty = [this] { return (state_.flags & rxrdy) == 0; };
+    for (const unsigned which : {0U, 1U})
+        declare({.name = "MR" + std::to_string(which + 1),
+                 .offset = 2,
+                 .when = [this, which] { return state_.mode_pointer == which; },
+                 .value = [this, which] { return state_.mr.at(which); },
+                 .meaning = [this, which] { return which == 0 ? format(internal_transmit_clock).description() : ""; },
+                 .on_read = [this, which] { state_.mode_pointer = 1 - which; },
+                 .on_write =
+                     [this, which](std::uint8_t value) {
+                         state_.mr.at(which) = value;
+                         state_.mode_pointer = 1 - which;
+                     }});
+    declare({.name = "CR",
+             .offset = 3,
+             .value = [this] { return state_.command; },
+             .bits = {"", "", "RTS", "", "BREAK", "RXEN", "DTR", "TXEN"},
+             .on_read = [this] { state_.mode_pointer = 0; },
+             .on_write = [this](std::uint8_t value) { write_command(value); }});
+    declare({.name = "SR",
+             .offset = 1,
+             .access = reads,
+             .value = [this] { return status(); },
+             .bits = {"DSR", "DCD", "FE", "OE", "PE", "TXEMT", "RXRDY", "TXRDY"},
+             .on_read =
+                 [=, this] {
+                     state_.modem_changed = false;
+                     line_.note_poll(is_empty());
+                 },
+             .steady =
+                 [=, this] {
+                     return state_.modem_changed ? steadiness{} : steadiness{never, line_.poll_count(is_empty())};
+                 }});
+    declare({"SYN", 1, writes});
+    declare({.name = "RHR",
+             .offset = 0,
+             .access = reads,
+             .value = [this] { return state_.received; },
+             .on_read =
+                 [this] {
+                     state_.flags &= static_cast<std::uint8_t>(~rxrdy);
+                     line_.note_emptied();
+                 }});
+    declare({.name = "THR", .offset = 0, .access = writes, .on_write = [this](std::uint8_t value) {
+                 line_.send(value, now());
+                 state_.has_sent = true;
+             }});
+    declare_counter("overruns", overruns_);
+}
+
+void mc68661::write(unsigned index, std::uint8_t value) {
+    if (reset_n.level())
+        chip::write(index, value);
+}
+
+void mc68661::write_command(std::uint8_t value) {
+    state_.command = value & static_cast<std::uint8_t>(~reset_errors);
+    state_.flags &= static_cast<std::uint8_t>((value & rxen) == 0 ? 0 : (value & reset_errors) != 0 ? rxrdy : 0xFF);
+    state_.has_sent = state_.has_sent && (value & txen) != 0;
+    if ((value & rxen) == 0)
+        line_.reset_receiver();
 }
 
 serial_channel::routing mc68661::route() const {
@@ -68,6 +145,7 @@ frame_format mc68661::format(unsigned internal_clock_bit) const {
 
 void mc68661::accept(const serial_frame& frame) {
     state_.received = frame.data();
+    overruns_ += (state_.flags & rxrdy) != 0 ? 1 : 0;
     state_.flags |= static_cast<std::uint8_t>(rxrdy | bit_if((state_.flags & rxrdy) != 0, overrun) |
                                               bit_if(frame.has_parity_error(), parity_error) |
                                               bit_if(frame.has_framing_error(), framing_error));
@@ -94,50 +172,6 @@ std::uint8_t mc68661::status() const {
         bit_if((transmits && state_.has_sent && !line_.is_sending()) || state_.modem_changed, txemt_or_dschg));
 }
 
-std::uint8_t mc68661::peek(unsigned index) const {
-    switch (index) {
-    case data: return state_.received;
-    case status_and_syn: return status();
-    case mode: return state_.mr.at(state_.mode_pointer);
-    default: return state_.command;
-    }
-}
-
-chip::steadiness mc68661::steadiness_of(unsigned index) {
-    return index == status_and_syn && !state_.modem_changed
-               ? steadiness{never, line_.poll_count((state_.flags & rxrdy) == 0)}
-               : steadiness{};
-}
-
-void mc68661::after_read(unsigned index) {
-    if (index == data) {
-        state_.flags &= static_cast<std::uint8_t>(~rxrdy);
-        line_.note_emptied();
-    } else if (index == status_and_syn) {
-        state_.modem_changed = false;
-        line_.note_poll((state_.flags & rxrdy) == 0);
-    } else {
-        state_.mode_pointer = index == mode ? 1 - state_.mode_pointer : 0;
-    }
-}
-
-void mc68661::write(unsigned index, std::uint8_t value) {
-    if (!reset_n.level())
-        return;
-    if (index == data) {
-        line_.send(value, now());
-        state_.has_sent = true;
-    } else if (index == mode) {
-        state_.mr.at(std::exchange(state_.mode_pointer, 1 - state_.mode_pointer)) = value;
-    } else if (index == command) {
-        state_.command = value & static_cast<std::uint8_t>(~reset_errors);
-        state_.flags &= static_cast<std::uint8_t>((value & rxen) == 0 ? 0 : (value & reset_errors) != 0 ? rxrdy : 0xFF);
-        state_.has_sent = state_.has_sent && (value & txen) != 0;
-        if ((value & rxen) == 0)
-            line_.reset_receiver();
-    }
-}
-
 tick mc68661::update() {
     const unsigned orders = state_.command;
     const bool loops = route() == serial_channel::routing::local_loop;
@@ -159,22 +193,6 @@ tick mc68661::update() {
     drive(rxrdy_n, (status() & rxrdy) == 0);
     drive(txemt_n, (status() & txemt_or_dschg) == 0);
     return next;
-}
-
-std::string mc68661::register_name(unsigned offset, direction dir) const {
-    const bool reads = dir == direction::read;
-    const std::array names{reads ? "RHR" : "THR", reads ? "SR" : "SYN", state_.mode_pointer == 0 ? "MR1" : "MR2", "CR"};
-    return names.at(offset);
-}
-
-std::vector<register_view> mc68661::registers() {
-    catch_up(now());
-    return {
-        {"MR1", state_.mr[0], 1, format(internal_transmit_clock).description()},
-        {"MR2", state_.mr[1]},
-        {"CR", state_.command, 1, names_of_bits(state_.command, {"", "", "RTS", "", "BREAK", "RXEN", "DTR", "TXEN"})},
-        {"SR", status(), 1, names_of_bits(status(), {"DSR", "DCD", "FE", "OE", "PE", "TXEMT", "RXRDY", "TXRDY"})},
-        {"RHR", state_.received}};
 }
 
 } // namespace vp68k

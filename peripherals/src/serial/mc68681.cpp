@@ -9,25 +9,7 @@
 namespace vp68k {
 namespace {
 
-/// Channel B has the first four again, from 8.
-enum offset : std::uint8_t {
-    mode,
-    status_and_clock,
-    command,
-    data,
-    ipcr_and_acr,
-    isr_and_imr,
-    counter_high,
-    counter_low,
-    ivr = 12,
-    inputs_and_opcr,
-    start_and_set_outputs,
-    stop_and_clear_outputs,
-    register_count,
-};
-constexpr bool is_of_channel(unsigned index) {
-    return index % 8 <= data;
-}
+constexpr unsigned register_count = 16;
 
 // ISR
 constexpr unsigned transmitter_ready = 0x01;
@@ -71,7 +53,6 @@ constexpr std::array<unsigned, 2> receive_input{4, 2};
 constexpr std::array<unsigned, 2> transmit_input{3, 5};
 constexpr unsigned timer_mode = 0x40; // in ACR
 constexpr clock_count clocks_per_input_sample = 96;
-constexpr std::uint8_t no_register = 0xFF;
 
 } // namespace
 
@@ -85,6 +66,161 @@ mc68681::mc68681(const sc_core::sc_module_name& name, const clock_domain& crysta
     for (input_pin& each : ip)
         watch(each);
     watch(reset_n);
+    declare_registers();
+}
+
+device_type mc68681::type(variant which) {
+    const auto make = [which](const device_context& board) {
+        return make_model<mc68681>(board, board.frequency("clock"), which,
+                                   input_clocks{std::nullopt, std::nullopt, board.frequency_if_any("ip2_clock"),
+                                                board.frequency_if_any("ip3_clock"),
+                                                board.frequency_if_any("ip4_clock"),
+                                                board.frequency_if_any("ip5_clock")});
+    };
+    return {.name = which == variant::mc68681 ? "mc68681" : "xr68c681",
+            .make = make,
+            .keys = {key_spec::frequency("clock", "3.6864 MHz"), key_spec::frequency("ip2_clock"),
+                     key_spec::frequency("ip3_clock"), key_spec::frequency("ip4_clock"),
+                     key_spec::frequency("ip5_clock"), "host", "channel"},
+            .supplies_vector = true};
+}
+
+void mc68681::declare_registers() {
+    using enum reached_by;
+    const auto of = [](const auto& variable) { return [&variable] { return variable; }; };
+    const auto into = [](std::uint8_t& variable) { return [&variable](std::uint8_t value) { variable = value; }; };
+    const std::vector<std::string_view> interrupts{"IP", "BREAKB", "RXB", "TXB", "COUNTER", "BREAKA", "RXA", "TXA"};
+
+    declare({.name = "ISR",
+             .offset = 5,
+             .access = reads,
+             .value = [this] { return interrupt_status(); },
+             .bits = interrupts,
+             .steady = [this] { return steadiness{state_.ready ? never : next_zero()}; }});
+    declare({.name = "IMR",
+             .offset = 5,
+             .access = writes,
+             .value = of(state_.imr),
+             .bits = interrupts,
+             .on_write = into(state_.imr)});
+    if (variant_ == variant::xr68c681)
+        declare({.name = "MISR",
+                 .offset = 2,
+                 .access = reads,
+                 .value = [this] { return interrupt_status() & state_.imr; },
+                 .bits = interrupts});
+    else
+        declare({.name = "TEST", .offset = 2, .access = reads, .on_read = [this] {
+                     state_.tests_baud_rates = !state_.tests_baud_rates;
+                 }});
+    declare({.name = "IVR", .offset = 12, .value = of(state_.ivr), .on_write = into(state_.ivr)});
+    declare({.name = "ACR", .offset = 4, .access = writes, .value = of(state_.acr), .on_write = into(state_.acr)});
+
+    declare({.name = "CTR", .bytes = 2, .value = of(state_.preload)});
+    declare({.name = "CTUR", .offset = 6, .access = writes, .on_write = [this](std::uint8_t value) {
+                 state_.preload = static_cast<std::uint16_t>(value << 8U | (state_.preload & 0xFFU));
+             }});
+    declare({.name = "CTLR", .offset = 7, .access = writes, .on_write = [this](std::uint8_t value) {
+                 state_.preload = (state_.preload & 0xFF00U) | value;
+             }});
+    declare({.name = "CUR", .offset = 6, .access = reads, .value = [this] { return state_.count >> 8U & 0xFFU; }});
+    declare({.name = "CLR", .offset = 7, .access = reads, .value = [this] { return state_.count & 0xFFU; }});
+    declare({.name = "START", .offset = 14, .access = reads, .on_read = [this] { start_counter(); }});
+    declare({.name = "STOP", .offset = 15, .access = reads, .on_read = [this] { stop_counter(); }});
+
+    declare({.name = "IPCR",
+             .offset = 4,
+             .access = reads,
+             .value = [this] { return (state_.changes << 4U | (state_.inputs & 15U)) & 0xFFU; },
+             .on_read = [this] { state_.changes = 0; }});
+    declare({.name = "IP",
+             .offset = 13,
+             .access = reads,
+             .value = [this] { return state_.inputs | 0xC0U; },
+             .steady = [] { return steadiness{never}; }});
+    declare({.name = "OPCR", .offset = 13, .access = writes, .value = of(state_.opcr), .on_write = into(state_.opcr)});
+    declare({.name = "OPR", .value = of(state_.opr)});
+    declare({.name = "OPR_SET", .offset = 14, .access = writes, .on_write = [this](std::uint8_t value) {
+                 state_.opr |= value;
+             }});
+    declare({.name = "OPR_CLEAR", .offset = 15, .access = writes, .on_write = [this](std::uint8_t value) {
+                 state_.opr &= static_cast<std::uint8_t>(~value);
+             }});
+    declare_channel(0);
+    declare_channel(1);
+}
+
+void mc68681::declare_channel(unsigned number) {
+    using enum reached_by;
+    mc68681_channel& channel = channels_.at(number);
+    const std::string letter = number == 0 ? "A" : "B";
+    const unsigned first = 8 * number;
+    const auto is_empty = [&channel] { return (channel.status() & 1U) == 0; };
+
+    for (const unsigned which : {0U, 1U})
+        declare({.name = "MR" + std::to_string(which + 1) + letter,
+                 .offset = first,
+                 .when = [&channel, which] { return channel.mode_pointer() == which; },
+                 .value = [&channel, which] { return channel.mr.at(which); },
+                 .meaning =
+                     [=, this, &channel] {
+                         return which == 0 ? channel.format(clocks_of(number).transmit).description() : "";
+                     },
+                 .on_read = [&channel] { channel.step_mode_pointer(); },
+                 .on_write =
+                     [&channel, which](std::uint8_t value) {
+                         channel.mr.at(which) = value;
+                         channel.step_mode_pointer();
+                     }});
+    declare({.name = "CSR" + letter,
+             .offset = first + 1,
+             .access = writes,
+             .value = [&channel] { return channel.csr; },
+             .on_write =
+                 [this, &channel, number](std::uint8_t value) {
+                     channel.csr = value;
+                     sense_clocks(number);
+                 }});
+    declare({.name = "SR" + letter,
+             .offset = first + 1,
+             .access = reads,
+             .value = [&channel] { return channel.status(); },
+             .bits = {"BREAK", "FE", "PE", "OE", "TXEMT", "TXRDY", "FFULL", "RXRDY"},
+             .on_read = [=, &channel] { channel.line.note_poll(is_empty()); },
+             .steady =
+                 [=, &channel] {
+                     return steadiness{never, channel.line.poll_count(is_empty())};
+                 }});
+    declare({.name = "CR" + letter,
+             .offset = first + 2,
+             .access = writes,
+             .on_write = [this, &channel](std::uint8_t value) { channel.obey(value, variant_ == variant::xr68c681); }});
+    declare({.name = "RB" + letter,
+             .offset = first + 3,
+             .access = reads,
+             .value = [&channel] { return channel.received(); },
+             .on_read = [&channel] { channel.take_received(); }});
+    declare({.name = "TB" + letter,
+             .offset = first + 3,
+             .access = writes,
+             .on_write = [this, &channel](std::uint8_t value) { channel.send(value, now()); }});
+}
+
+void mc68681::write(unsigned index, std::uint8_t value) {
+    if (reset_n.level())
+        chip::write(index, value);
+}
+
+void mc68681::start_counter() {
+    state_.count = reload();
+    state_.counting = true;
+    state_.is_in_second_half = false;
+    state_.output = !is_timer() || !state_.output;
+}
+
+void mc68681::stop_counter() {
+    state_.counting = state_.ready = false;
+    state_.output = state_.output || !is_timer();
 }
 
 void mc68681::reset() {
@@ -231,78 +367,6 @@ std::uint8_t mc68681::interrupt_status() const {
                                      bit_if((state_.changes & state_.acr & 15U) != 0, input_change));
 }
 
-std::uint8_t mc68681::peek(unsigned index) const {
-    const mc68681_channel& channel = channels_.at(index / 8);
-    switch (is_of_channel(index) ? index % 8 : index) {
-    case mode: return channel.mr.at(channel.mode_pointer());
-    case status_and_clock: return channel.status();
-    case command:
-        return variant_ == variant::xr68c681 && index == command ? interrupt_status() & state_.imr : no_register;
-    case data: return channel.received();
-    case ipcr_and_acr: return static_cast<std::uint8_t>(state_.changes << 4U | (state_.inputs & 15U));
-    case isr_and_imr: return interrupt_status();
-    case counter_high: return static_cast<std::uint8_t>(state_.count >> 8U);
-    case counter_low: return static_cast<std::uint8_t>(state_.count);
-    case ivr: return state_.ivr;
-    case inputs_and_opcr: return state_.inputs | 0xC0U;
-    default: return no_register;
-    }
-}
-
-chip::steadiness mc68681::steadiness_of(unsigned index) {
-    if (index % 8 == status_and_clock) {
-        mc68681_channel& channel = channels_.at(index / 8);
-        return {never, channel.line.poll_count((channel.status() & 1U) == 0)};
-    }
-    if (index == isr_and_imr)
-        return {state_.ready ? never : next_zero()};
-    return {index == inputs_and_opcr ? never : 0};
-}
-
-void mc68681::after_read(unsigned index) {
-    mc68681_channel& channel = channels_.at(index / 8);
-    switch (is_of_channel(index) ? index % 8 : index) {
-    case mode: return channel.step_mode_pointer();
-    case status_and_clock: return channel.line.note_poll((channel.status() & 1U) == 0);
-    case command:
-        state_.tests_baud_rates = state_.tests_baud_rates != (index == command && variant_ == variant::mc68681);
-        break;
-    case data: return channel.take_received();
-    case ipcr_and_acr: state_.changes = 0; break;
-    case start_and_set_outputs:
-        state_.count = reload();
-        state_.counting = true;
-        state_.is_in_second_half = false;
-        state_.output = !is_timer() || !state_.output;
-        break;
-    case stop_and_clear_outputs:
-        state_.counting = state_.ready = false;
-        state_.output = state_.output || !is_timer();
-        break;
-    default: break;
-    }
-}
-
-void mc68681::write(unsigned index, std::uint8_t value) {
-    mc68681_channel& channel = channels_.at(index / 8);
-    if (!reset_n.level())
-        return;
-    switch (is_of_channel(index) ? index % 8 : index) {
-    case mode: channel.mr.at(channel.mode_pointer()) = value; return channel.step_mode_pointer();
-    case status_and_clock: channel.csr = value; return sense_clocks(index / 8);
-    case command: return channel.obey(value, variant_ == variant::xr68c681);
-    case data: return channel.send(value, now());
-    case ipcr_and_acr: state_.acr = value; break;
-    case isr_and_imr: state_.imr = value; break;
-    case counter_high: state_.preload = static_cast<std::uint16_t>(value << 8U | (state_.preload & 0xFFU)); break;
-    case counter_low: state_.preload = (state_.preload & 0xFF00U) | value; break;
-    case ivr: state_.ivr = value; break;
-    case inputs_and_opcr: state_.opcr = value; break;
-    case start_and_set_outputs: state_.opr |= value; break;
-    default: state_.opr &= static_cast<std::uint8_t>(~value); break;
-    }
-}
-
 std::optional<serial_channel::clock_level> mc68681::clock_on_output(unsigned pin) const {
     const unsigned choice = state_.opcr >> 2 * (pin - 2) & 3U;
     const mc68681_channel& channel = channels_.at(pin - 2);
@@ -350,44 +414,6 @@ tick mc68681::update() {
     const bool is_watched = (!state_.ready && (state_.imr & counter_ready) != 0) ||
                             (shows_counter_on_op3(state_.opcr) && op[3].connected());
     return is_watched ? std::min(next, next_zero()) : next;
-}
-
-std::string mc68681::register_name(unsigned offset, direction dir) const {
-    constexpr std::array<std::array<const char*, register_count>, 2> names{
-        {{"", "SRA", "TEST", "RBA", "IPCR", "ISR", "CUR", "CLR", "", "SRB", "", "RBB", "IVR", "IP", "START", "STOP"},
-         {"", "CSRA", "CRA", "TBA", "ACR", "IMR", "CTUR", "CTLR", "", "CSRB", "CRB", "TBB", "IVR", "OPCR", "OPR_SET",
-          "OPR_CLEAR"}}};
-    if (offset % 8 == mode)
-        return "MR" + std::to_string(channels_.at(offset / 8).mode_pointer() + 1) + (offset == mode ? "A" : "B");
-    return names.at(dir == direction::read ? 0 : 1).at(offset);
-}
-
-std::vector<register_view> mc68681::registers() {
-    catch_up(now());
-    const auto interrupts = [](std::uint8_t bits) {
-        return names_of_bits(bits, {"IP", "BREAKB", "RXB", "TXB", "COUNTER", "BREAKA", "RXA", "TXA"});
-    };
-    std::vector<register_view> all{{"ISR", interrupt_status(), 1, interrupts(interrupt_status())},
-                                   {"IMR", state_.imr, 1, interrupts(state_.imr)},
-                                   {"IVR", state_.ivr},
-                                   {"ACR", state_.acr},
-                                   {"CTR", state_.preload, 2},
-                                   {"COUNT", state_.count & 0xFFFFU, 2},
-                                   {"IP", peek(inputs_and_opcr)},
-                                   {"OPCR", state_.opcr},
-                                   {"OPR", state_.opr}};
-    for (const mc68681_channel& each : channels_) {
-        const std::string letter = &each == channels_.data() ? "A" : "B";
-        const frame_format format = each.format(clocks_of(&each == channels_.data() ? 0 : 1).transmit);
-        all.insert(all.end(),
-                   {{"MR1" + letter, each.mr[0], 1, format.description()},
-                    {"MR2" + letter, each.mr[1]},
-                    {"CSR" + letter, each.csr},
-                    {"SR" + letter, each.status(), 1,
-                     names_of_bits(each.status(), {"BREAK", "FE", "PE", "OE", "TXEMT", "TXRDY", "FFULL", "RXRDY"})},
-                    {"RB" + letter, each.received()}});
-    }
-    return all;
 }
 
 } // namespace vp68k

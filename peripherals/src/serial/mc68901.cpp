@@ -36,9 +36,6 @@ enum offset : std::uint8_t {
     udr,
     register_count
 };
-constexpr std::array<const char*, register_count> names{"GPDR", "AER",  "DDR",  "IERA", "IERB", "IPRA", "IPRB",  "ISRA",
-                                                        "ISRB", "IMRA", "IMRB", "VR",   "TACR", "TBCR", "TCDCR", "TADR",
-                                                        "TBDR", "TCDR", "TDDR", "SCR",  "UCR",  "RSR",  "TSR",   "UDR"};
 
 // The interrupt channels, whose numbers are their priorities.
 constexpr std::array<unsigned, 8> channel_of_pin{0, 1, 2, 3, 6, 7, 14, 15};
@@ -67,6 +64,35 @@ mc68901::mc68901(const sc_core::sc_module_name& name, const clock_domain& crysta
         watch(each);
     watch(si);
     watch(reset_n);
+    declare_registers();
+}
+
+device_type mc68901::type() {
+    const auto make = [](const device_context& board) {
+        return make_model<mc68901>(board, board.frequency("clock"), board.frequency_if_any("serial_clock"));
+    };
+    return {.name = "mc68901",
+            .make = make,
+            .keys = {key_spec::frequency("clock", "2.4576 MHz"), key_spec::frequency("serial_clock"), "host"},
+            .supplies_vector = true};
+}
+
+void mc68901::declare_registers() {
+    const auto declare_from = [this](unsigned first, std::initializer_list<const char*> names) {
+        for (const char* name : names)
+            declare_peeked(name, first++);
+    };
+    declare_from(gpdr, {"GPDR", "AER", "DDR"});
+    unsigned offset = iera;
+    for (const std::string name : {"IER", "IPR", "ISR", "IMR"}) {
+        declare_peeked(name + "A", offset++, {"I7", "I6", "TA", "RX", "RXERR", "TX", "TXERR", "TB"});
+        declare_peeked(name + "B", offset++, {"I5", "I4", "TC", "TD", "I3", "I2", "I1", "I0"});
+    }
+    declare_from(vr, {"VR", "TACR", "TBCR", "TCDCR", "TADR", "TBDR", "TCDR", "TDDR", "SCR"});
+    declare_peeked("UCR", ucr, {}, [this] { return format().description(); });
+    declare_peeked("RSR", rsr, {"BF", "OE", "PE", "FE", "B", "CIP", "SS", "RE"});
+    declare_peeked("TSR", tsr, {"BE", "UE", "AT", "END", "B", "H", "L", "TE"});
+    declare_peeked("UDR", udr);
 }
 
 /// It spares the timers' data.
@@ -276,26 +302,6 @@ tick mc68901::update() {
             next = std::min(next, next_timeout(number));
     }
     return next;
-}
-
-std::string mc68901::register_name(unsigned offset, direction /*dir*/) const {
-    return names.at(offset);
-}
-
-std::vector<register_view> mc68901::registers() {
-    catch_up(now());
-    std::vector<register_view> all;
-    all.reserve(register_count);
-    for (unsigned index = 0; index < register_count; ++index)
-        all.push_back({names.at(index), peek(index)});
-    for (unsigned index = iera; index <= imrb; index += 2) {
-        all[index].meaning = names_of_bits(peek(index), {"I7", "I6", "TA", "RX", "RXERR", "TX", "TXERR", "TB"});
-        all[index + 1].meaning = names_of_bits(peek(index + 1), {"I5", "I4", "TC", "TD", "I3", "I2", "I1", "I0"});
-    }
-    all[ucr].meaning = format().description();
-    all[rsr].meaning = names_of_bits(peek(rsr), {"BF", "OE", "PE", "FE", "B", "CIP", "SS", "RE"});
-    all[tsr].meaning = names_of_bits(peek(tsr), {"BE", "UE", "AT", "END", "B", "H", "L", "TE"});
-    return all;
 }
 
 } // namespace vp68k

@@ -1,5 +1,7 @@
 #include <vp68k/peripherals/ata_disk.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace vp68k {
@@ -15,6 +17,7 @@ constexpr unsigned srst = 0x04;
 constexpr unsigned nien = 0x02;
 
 constexpr std::uint8_t floating = 0xFF;
+constexpr unsigned longest_stride = widest_address_space / 32;
 
 } // namespace
 
@@ -23,6 +26,60 @@ ata_disk::ata_disk(const sc_core::sc_module_name& name, tick latency, unsigned d
       drives_{ata_drive{std::max<tick>(latency, 1), false}, ata_drive{std::max<tick>(latency, 1), true}} {
     allow_decoupled_access();
     watch(reset_n);
+    declare_registers();
+}
+
+device_type ata_disk::type() {
+    const auto make = [](const device_context& board) {
+        const bool is_narrow = board.has("width") ? board.number("width") == 0 : board.widths.data_bits == 8;
+        // Registers of 16 bits cannot be closer than a word.
+        const unsigned stride = is_narrow ? 1 : std::max(board.number("stride"), 2U);
+        if (!std::has_single_bit(stride) || stride > longest_stride)
+            board.refuse("stride", fmt::format("give a power of two, up to {}", longest_stride));
+        made_model made =
+            make_model<ata_disk>(board, board.duration("latency"), is_narrow ? 8U : 16U, is_narrow ? 0 : stride - 2);
+        made.includes_stride = !is_narrow;
+        return made;
+    };
+    return {.name = "ide",
+            .make = make,
+            .keys = {{"latency", key_spec::kind::seconds, "100 µs", 1},
+                     key_spec::choice("width", "", {"8", "16"}),
+                     key_spec::number("stride", "1", ~0U)}};
+}
+
+std::string ata_disk::register_name(unsigned offset, direction dir) const {
+    return chip::register_name(register_at(offset), dir);
+}
+
+/// By their numbers, since each fills its stride with mirrors.
+void ata_disk::declare_registers() {
+    using enum reached_by;
+    const auto add = [this](const char* name, unsigned number, reached_by access, register_spec shown = {}) {
+        shown.name = name;
+        shown.offset = number;
+        shown.access = access;
+        declare(std::move(shown));
+    };
+    add("STATUS", status_and_command, reads,
+        {.name = {},
+         .value = [this] { return status(); },
+         .meaning =
+             [this] {
+                 return is_empty() ? "no disk"
+                                   : names_of_bits(status(), {"BSY", "DRDY", "", "DSC", "DRQ", "", "", "ERR"});
+             }});
+    add("COMMAND", status_and_command, writes);
+    add("DATA", 0, both);
+    add("FEATURES", error_and_features, writes);
+    unsigned number = error_and_features;
+    for (const char* name : {"ERROR", "COUNT", "LBA0", "LBA1", "LBA2", "DEVICE"}) {
+        add(name, number, both,
+            {.name = {}, .value = [this, number] { return drives_.at(answering()).read_register(number); }});
+        ++number;
+    }
+    add("ALTSTATUS", alternate_status_and_control, reads);
+    add("CONTROL", alternate_status_and_control, writes, {.name = {}, .value = [this] { return device_control_; }});
 }
 
 std::size_t ata_disk::answering() const {
@@ -100,27 +157,6 @@ tick ata_disk::update() {
     const ata_drive& own = drives_.at(answering());
     drive(irq_n, !own.is_selected() || !own.interrupts() || (device_control_ & nien) != 0);
     return std::min(drives_[0].busy_until(), drives_[1].busy_until());
-}
-
-std::string ata_disk::register_name(unsigned offset, direction dir) const {
-    const bool reads = dir == direction::read;
-    const std::array names{"DATA",   reads ? "ERROR" : "FEATURES", "COUNT", "LBA0", "LBA1", "LBA2",
-                           "DEVICE", reads ? "STATUS" : "COMMAND"};
-    if (register_at(offset) == alternate_status_and_control)
-        return reads ? "ALTSTATUS" : "CONTROL";
-    return register_at(offset) < names.size() ? names.at(register_at(offset)) : "";
-}
-
-std::vector<register_view> ata_disk::registers() {
-    catch_up(now());
-    std::vector<register_view> all{
-        {"STATUS", status(), 1,
-         !is_empty() ? names_of_bits(status(), {"BSY", "DRDY", "", "DSC", "DRQ", "", "", "ERR"}) : "no disk"}};
-    for (unsigned number = error_and_features; number < status_and_command; ++number)
-        all.push_back(
-            {register_name(stride_ * number, direction::read), drives_.at(answering()).read_register(number)});
-    all.push_back({"CONTROL", device_control_});
-    return all;
 }
 
 } // namespace vp68k

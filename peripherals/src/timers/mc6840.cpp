@@ -60,6 +60,44 @@ mc6840::mc6840(const sc_core::sc_module_name& name, const e_clock& e) : chip{nam
         watch(pins.gate_n);
     }
     reset();
+    declare_registers();
+}
+
+device_type mc6840::type() {
+    return {.name = "mc6840",
+            .make = [](const device_context& board) { return make_model<mc6840>(board, e_clock{board.clock}); },
+            .default_ending = termination::vpa};
+}
+
+void mc6840::declare_registers() {
+    using enum reached_by;
+    static constexpr std::array modes{"continuous",  "frequency comparison", "continuous",  "pulse width comparison",
+                                      "single-shot", "frequency comparison", "single-shot", "pulse width comparison"};
+    constexpr std::array<std::string_view, 3> bit_0{"reset-all", "selects-CR1", "prescaled"};
+    declare({.name = "STATUS",
+             .offset = control_2_and_status,
+             .access = reads,
+             .value = [this] { return status(); },
+             .bits = {"IRQ", "", "", "", "", "I3", "I2", "I1"}});
+    for (unsigned index = 0; index < state_.channels.size(); ++index) {
+        const mc6840_timer& timer = state_.channels.at(index).timer;
+        const std::string number = std::to_string(index + 1);
+        const unsigned msb = 2 + 2 * index;
+        declare({.name = "CR" + number,
+                 .offset = index == 1 ? control_2_and_status : control_1_or_3,
+                 .access = writes,
+                 .when = [this, index] { return index != 0 || state_.channels[1].timer.has(cr2_select_cr1); },
+                 .value = [&timer] { return timer.control; },
+                 .bits = {"output", "interrupts", "", "", "", "dual-8-bit", "counts-E", bit_0.at(index)},
+                 .meaning = [&timer] { return modes.at(timer.control >> 3U & 7U); }});
+        // Each of these two is reached a byte at a time, with the other byte in a buffer.
+        declare({.name = "LATCH" + number, .bytes = 2, .value = [&timer] { return timer.latch; }});
+        declare({.name = "COUNTER" + number, .bytes = 2, .value = [&timer] { return timer.counter; }});
+        declare({"MSB_BUFFER", msb, writes});
+        declare({"LATCH" + number, msb + 1, writes});
+        declare({"COUNTER" + number, msb, reads});
+        declare({"LSB_BUFFER", msb + 1, reads});
+    }
 }
 
 void mc6840::reset() {
@@ -256,37 +294,6 @@ void mc6840::write(unsigned index, std::uint8_t value) {
             cycles = std::min(cycles, e_cycles_for(each, each.timer.pulses_to_flag()));
     }
     return cycles == never ? never : e_.fall(state_.e_cycle + cycles - 1);
-}
-
-std::string mc6840::register_name(unsigned offset, direction dir) const {
-    const bool writing = dir == direction::write;
-    if (offset == control_1_or_3)
-        return !writing ? "" : state_.channels[1].timer.has(cr2_select_cr1) ? "CR1" : "CR3";
-    if (offset == control_2_and_status)
-        return writing ? "CR2" : "STATUS";
-    if (is_msb(offset) == writing)
-        return writing ? "MSB_BUFFER" : "LSB_BUFFER";
-    return fmt::format("{}{}", writing ? "LATCH" : "COUNTER", timer_of(offset) + 1);
-}
-
-std::vector<register_view> mc6840::registers() {
-    constexpr std::array modes{"continuous",  "frequency comparison", "continuous",  "pulse width comparison",
-                               "single-shot", "frequency comparison", "single-shot", "pulse width comparison"};
-    constexpr std::array<std::string_view, 3> bit_0{"reset-all", "selects-CR1", "prescaled"};
-    catch_up(now());
-    std::vector<register_view> views{
-        {"STATUS", status(), 1, names_of_bits(status(), {"IRQ", "", "", "", "", "I3", "I2", "I1"})}};
-    for (std::size_t index = 0; index < state_.channels.size(); ++index) {
-        const mc6840_timer& timer = state_.channels[index].timer;
-        const std::string number = std::to_string(index + 1);
-        views.push_back({"CR" + number, timer.control, 1,
-                         fmt::format("{} {}", modes.at(timer.control >> 3U & 7U),
-                                     names_of_bits(timer.control, {"output", "interrupts", "", "", "", "dual-8-bit",
-                                                                   "counts-E", bit_0.at(index)}))});
-        views.push_back({"LATCH" + number, timer.latch, 2});
-        views.push_back({"COUNTER" + number, timer.counter, 2});
-    }
-    return views;
 }
 
 } // namespace vp68k

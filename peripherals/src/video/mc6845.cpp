@@ -64,6 +64,31 @@ mc6845::mc6845(const sc_core::sc_module_name& name, const clock_domain& characte
     allow_decoupled_access();
     watch(light_pen);
     watch(reset_n);
+    declare_registers();
+}
+
+device_type mc6845::type() {
+    using enum key_spec::kind;
+    return {.name = "mc6845",
+            .make = [](const device_context& board) { return make_model<mc6845>(board, board.frequency("clock")); },
+            .keys = {key_spec::required("clock", frequency, "2 MHz"), {"characters", memory}, {"font", memory}},
+            .default_ending = termination::vpa,
+            .interrupts = {}};
+}
+
+void mc6845::declare_registers() {
+    declare({.name = "AR", .offset = address_register, .value = [this] { return state_.address; }});
+    constexpr unsigned addressable = 32;
+    for (unsigned number = 0; number < addressable; ++number) {
+        register_spec each{.name = std::string{"R"}.append(std::to_string(number)),
+                           .offset = address_register + 1,
+                           .when = [this, number] { return state_.address == number; }};
+        if (number < register_count) {
+            each.value = [this, number] { return state_.r.at(number); };
+            each.meaning = [number] { return meanings.at(number); };
+        }
+        declare(std::move(each));
+    }
 }
 
 unsigned mc6845::line_length() const {
@@ -140,17 +165,6 @@ mc6845::picture mc6845::picture_now() {
             shows ? std::optional{address_in(cursor_high)} : std::nullopt,
             state_.r[cursor_start] & 0x1FU,
             state_.r[cursor_end]};
-}
-
-std::string mc6845::register_name(unsigned offset, direction /*dir*/) const {
-    return offset == address_register ? "AR" : std::string{"R"}.append(std::to_string(state_.address));
-}
-
-std::vector<register_view> mc6845::registers() {
-    std::vector<register_view> all{{"AR", state_.address}};
-    for (unsigned index = 0; index < register_count; ++index)
-        all.push_back({std::string{"R"}.append(std::to_string(index)), state_.r.at(index), 1, meanings.at(index)});
-    return all;
 }
 
 } // namespace vp68k

@@ -58,7 +58,7 @@ debug_tools::debug_tools(const run_options& options, board& target, std::span<co
 
 void debug_tools::watch_for_misuse(board& target) {
     for (const board::fitted_device& each : target.devices()) {
-        if (auto* chip = dynamic_cast<device*>(each.model.get())) {
+        if (device* chip = each.chip) {
             chip->on_misuse = [this, &each, has_complained = false](std::string_view problem) mutable {
                 if (!std::exchange(has_complained, true))
                     crashes_.at(each.irq_processor).report_misuse(each, problem);

@@ -75,7 +75,7 @@ media::media(const run_options& options, board& target, serial_ports& lines, out
     places controllers = of_type(target, "mc6845");
     for (const std::string& argument : options.screens) {
         const auto [controller, path] = take_device(controllers, argument, "--screen " + argument, "mc6845");
-        if (controller.device->characters == nullptr)
+        if (!controller.device->named_memories.contains("characters"))
             throw input_error{"--screen " + argument,
                               R"(the controller has nothing to show; give it characters = "MEMORY")"};
         screens_.emplace_back(controller.device, outputs.open(path, "--screen", detail::output_content::picture));

@@ -80,7 +80,7 @@ std::string describe_hole(const processor_view& view, bus_address address, funct
 } // namespace
 
 std::string explain_refusal(const processor_view& view, bus_address address, function_code fc, direction dir) {
-    if (const mc68451* mmu = view.processor().mmu) {
+    if (const address_translator* mmu = view.processor().mmu) {
         const auto segment = mmu->look_up(address & view.model().address_lines(), fc);
         if (!segment)
             return "the MMU has no segment there";

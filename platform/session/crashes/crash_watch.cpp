@@ -122,7 +122,7 @@ void crash_watch::count_interrupt(interrupt_level level, std::uint32_t handler) 
                            name)});
     found.add("Handler", {view_.describe_code(handler)});
     for (const board::fitted_device& each : view_.target().devices())
-        if (auto* chip = dynamic_cast<device*>(each.model.get()); chip != nullptr && each.where.name == name)
+        if (device* chip = each.chip; chip != nullptr && each.where.name == name)
             found.add("Chip", detail::describe_registers(*chip));
     add_state(found, view_.registers_before_exception());
     found.is_crash = true;
@@ -153,7 +153,7 @@ void crash_watch::report_unset_vector(unsigned vector, std::uint32_t handler) co
 }
 
 void crash_watch::report_misuse(const board::fitted_device& chip, std::string_view problem) const {
-    const tick moment = dynamic_cast<const device&>(*chip.model).now();
+    const tick moment = chip.chip->now();
     report found = begin_report(
         fmt::format("at clock {}, \"{}\" {}", view_.processor().clock.clock_at(moment), chip.where.name, problem));
     add_place(found, view_.registers_in_instruction());

@@ -38,7 +38,8 @@ bool is_in_cursor(const mc6845::picture& shown, unsigned line) {
 
 std::string picture_of(const board::fitted_device& controller) {
     const mc6845::picture shown = dynamic_cast<mc6845&>(*controller.model).picture_now();
-    const std::span<const std::uint8_t> characters = controller.characters->bytes();
+    const std::span<const std::uint8_t> characters = controller.named_memories.at("characters")->bytes();
+    memory* font = controller.named_memories.contains("font") ? controller.named_memories.at("font") : nullptr;
     const std::size_t width = std::max(shown.columns * cell_width, 1U);
     const std::size_t height = std::max(shown.rows * shown.lines_per_row, 1U);
     std::vector<std::uint8_t> pixels(width * height);
@@ -47,8 +48,7 @@ std::string picture_of(const board::fitted_device& controller) {
             const unsigned line = y % shown.lines_per_row;
             const unsigned address = (shown.start_address + y / shown.lines_per_row * shown.columns + x / cell_width) %
                                      mc6845::address_count;
-            const unsigned dots =
-                dots_of(controller.font, characters[address % characters.size()], line, shown.lines_per_row);
+            const unsigned dots = dots_of(font, characters[address % characters.size()], line, shown.lines_per_row);
             const bool is_cursor = address == shown.cursor_address && is_in_cursor(shown, line);
             pixels[y * width + x] = ((dots << x % cell_width & 0x80U) != 0) != is_cursor ? 0xFF : 0;
         }

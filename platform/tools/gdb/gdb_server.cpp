@@ -5,8 +5,6 @@
 
 #include <fmt/format.h>
 
-#include <sys/socket.h>
-
 #include <utility>
 
 namespace vp68k::detail {
@@ -62,11 +60,9 @@ void gdb_server::lose_client() {
 }
 
 void gdb_server::receive() {
-    std::array<char, packet_stream::longest_packet> block{};
-    const ssize_t count = ::recv(client_, block.data(), block.size(), MSG_DONTWAIT);
-    if (count > 0)
-        stream_.receive({block.data(), static_cast<std::size_t>(count)});
-    else if (count == 0 || (errno != EAGAIN && errno != EINTR))
+    if (const std::optional<std::string> bytes = listener_.receive())
+        stream_.receive(*bytes);
+    else
         lose_client();
 }
 

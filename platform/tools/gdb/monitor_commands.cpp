@@ -36,7 +36,7 @@ std::string clocks(const debugged_board& target) {
 std::string show_device(const board& target, std::string_view name) {
     std::vector<std::string_view> names;
     for (const board::fitted_device& each : target.devices()) {
-        auto* chip = dynamic_cast<device*>(each.model.get());
+        device* chip = each.chip;
         if (chip != nullptr && each.where.name == name)
             return fmt::format("{}\n", fmt::join(describe_registers(*chip), "\n"));
         if (chip != nullptr)

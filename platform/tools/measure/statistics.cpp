@@ -193,6 +193,10 @@ json statistics_of(const measurements& measured, double host_seconds) {
     add_processor(measured, first, figures);
     for (const bus_load::bus& each : measured.load.buses())
         figures["buses"][each.name] = figures_of(measured, each);
+    for (const board::fitted_device& each : first.target().devices())
+        if (each.chip != nullptr)
+            for (const device::counter& count : each.chip->counters())
+                figures["devices"][each.where.name][count.name] = *count.value;
     for (std::size_t index = 0; measured.views.size() > 1 && index < measured.views.size(); ++index) {
         const processor_view& view = measured.views[index];
         json& own = figures["processors"][view.processor().name];

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <sys/types.h>
-
-#include <array>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -24,29 +22,25 @@ public:
         std::string errors = {}; ///< the beginning of its standard error
     };
 
-    process_pool() = default;
+    process_pool();
     ~process_pool();
     process_pool(const process_pool&) = delete;
     process_pool& operator=(const process_pool&) = delete;
 
     /// Its standard input is a file with that content, and its standard output goes nowhere. Throws std::system_error.
-    void start(std::size_t job, std::vector<std::string> arguments, std::string_view input,
+    void start(std::size_t job, const std::vector<std::string>& arguments, std::string_view input,
                const std::vector<std::string_view>& files);
     /// Waits a fraction of a second at most.
     std::vector<finished> collect();
-    [[nodiscard]] std::size_t running() const { return children_.size(); }
+    [[nodiscard]] std::size_t running() const;
 
     /// How many processors this process may use.
     static std::size_t available_cores();
 
 private:
-    struct child {
-        pid_t id;
-        std::array<int, 2> pipes; ///< for the result and for standard error; -1 once it has ended
-        finished so_far;
-    };
-
-    std::vector<child> children_;
+    struct child;
+    struct state;
+    std::unique_ptr<state> state_;
 };
 
 } // namespace vp68k::detail

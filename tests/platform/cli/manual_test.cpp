@@ -107,7 +107,11 @@ BOOST_AUTO_TEST_CASE(each_link_of_the_manual_leads_to_a_page_and_a_heading) {
     std::copy_if(fs::recursive_directory_iterator{VP68K_SOURCE_DIR "/docs"}, {}, std::back_inserter(pages),
                  [](const fs::path& each) { return each.extension() == ".md"; });
     for (const fs::path& page : pages) {
-        for (const std::string& link : all_matches(content_of(page), R"(\]\((?!http)([^)]+)\))")) {
+        std::string prose; // a lambda in a block of code looks like a link
+        for (bool is_code = false; const std::string& line : lines_of(content_of(page)))
+            if (is_code = is_code != line.starts_with("```"); !is_code)
+                prose += line + '\n';
+        for (const std::string& link : all_matches(prose, R"(\]\((?!http)([^)]+)\))")) {
             const std::size_t mark = std::min(link.find('#'), link.size());
             const fs::path target = mark == 0 ? page : page.parent_path() / link.substr(0, mark);
             BOOST_TEST_REQUIRE(fs::exists(target), page << " has " << link);

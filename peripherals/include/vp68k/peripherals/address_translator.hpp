@@ -43,6 +43,9 @@ public:
     address_translator(const sc_core::sc_module_name& name, table& segments, const clock_domain& clock,
                        clock_count delay);
 
+    [[nodiscard]] std::optional<segment> look_up(bus_address address, function_code fc) const {
+        return segments_.look_up(address, fc);
+    }
     /// Call it when look_up() may answer differently.
     void withdraw_grants();
     /// Of the cycle under way.

@@ -19,10 +19,11 @@ public:
     /// Before the simulation starts. It must outlive that.
     void insert(disk_medium& medium, unsigned device = 0) { drives_.at(device).insert(medium); }
 
+    static device_type type();
     [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
 
 private:
+    void declare_registers();
     void catch_up(tick moment) override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;

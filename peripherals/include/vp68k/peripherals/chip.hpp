@@ -8,12 +8,15 @@
 
 namespace vp68k {
 
-/// The plumbing of a chip with byte-wide registers and pins.
+/// The plumbing of a chip with registers and pins.
 ///
 /// A chip never ticks. Whatever reaches it (an access, a pin, its own timer) goes through the same steps: catch_up(),
 /// sense_pins(), the access if there is one, and update(). So things that coincide have one order, whichever process
 /// the kernel runs first.
 class chip : public device, private target_port {
+public:
+    std::vector<register_view> registers() override;
+
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);
 
@@ -23,11 +26,12 @@ protected:
 
     /// Brings the state up to `moment`, with the pins as they were last sensed.
     virtual void catch_up(tick /*moment*/) {}
-    virtual void sense_pins() = 0;
-    [[nodiscard]] virtual std::uint8_t peek(unsigned index) const = 0;
+    virtual void sense_pins() {}
+    // A byte of an access. Unless they are overridden, the declared registers answer.
+    [[nodiscard]] virtual std::uint8_t peek(unsigned index) const { return table().peek(index); }
     /// The side effects of a read, which gave what peek() did.
-    virtual void after_read(unsigned index) = 0;
-    virtual void write(unsigned index, std::uint8_t value) = 0;
+    virtual void after_read(unsigned index) { table().after_read(index); }
+    virtual void write(unsigned index, std::uint8_t value) { table().write(index, value); }
     /// Derives the outputs from the state, with drive(). Returns when they next change by themselves, or `never`.
     virtual tick update() = 0;
 
@@ -35,9 +39,13 @@ protected:
     using steadiness = vp68k::steadiness;
     /// Asked before a read: until when more of the same would give what this one does, and change nothing that it has
     /// not. The chip's timer and its pins need no thought. A loop that polls the register is then skipped.
-    virtual steadiness steadiness_of(unsigned /*index*/) { return {}; }
+    virtual steadiness steadiness_of(unsigned index) { return table().steadiness_of(index); }
     /// Whether it will change nothing but itself and its pins when the time comes that update() has returned.
     [[nodiscard]] virtual bool keeps_to_itself() const { return false; }
+
+    /// For a chip that overrides peek(): declares a byte that a debugger is to read by that.
+    void declare_peeked(std::string name, unsigned offset, std::vector<std::string_view> bits = {},
+                        std::function<std::string()> meaning = {});
 
     /// From the constructor: a change on this pin wakes the chip.
     void watch(sc_core::sc_port_base& pin);

@@ -24,8 +24,7 @@ public:
     control_device(const sc_core::sc_module_name& name, const clock_domain& clock, exit_handler on_exit,
                    unsigned data_bits = 16);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     void access(tlm::tlm_generic_payload& payload) override;

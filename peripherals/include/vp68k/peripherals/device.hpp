@@ -1,6 +1,7 @@
 #pragma once
 
-#include <vp68k/interconnect/grants.hpp>
+#include <vp68k/peripherals/device_type.hpp>
+#include <vp68k/peripherals/register_table.hpp>
 #include <vp68k/peripherals/serial_line.hpp>
 
 #include <tlm>
@@ -14,17 +15,6 @@
 
 namespace vp68k {
 
-/// A register as a debugger shows it.
-struct register_view {
-    std::string name;
-    std::uint32_t value = 0;
-    unsigned bytes = 1;
-    std::string meaning = {};
-};
-
-/// The names of the bits that are set, from bit 7 down. An empty name leaves its bit out.
-std::string names_of_bits(std::uint8_t value, const std::array<std::string_view, 8>& names);
-
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
 class device : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
 public:
@@ -37,9 +27,15 @@ public:
     [[nodiscard]] tick now() const { return std::max(kernel_time(), local_time_); }
 
     /// The data sheet's name for what such an access would reach now, or nothing.
-    [[nodiscard]] virtual std::string register_name(unsigned /*offset*/, direction /*dir*/) const { return {}; }
+    [[nodiscard]] virtual std::string register_name(unsigned offset, direction dir) const;
     /// All that it holds now, also in registers that firmware cannot read. It has no side effects.
-    virtual std::vector<register_view> registers() { return {}; }
+    virtual std::vector<register_view> registers() { return table_.views(); }
+
+    struct counter {
+        std::string name;
+        const std::uint64_t* value;
+    };
+    [[nodiscard]] const std::vector<counter>& counters() const { return counters_; }
 
     struct named_port {
         std::string_view name; ///< empty if it is the only one
@@ -52,6 +48,15 @@ public:
 
 protected:
     device(const sc_core::sc_module_name& name, unsigned size);
+
+    // From the constructor.
+    void declare(register_spec added) { table_.add(std::move(added)); }
+    /// For the statistics. It must have the same value in both modes, so it cannot count reads that are steady.
+    void declare_counter(std::string name, const std::uint64_t& value) {
+        counters_.push_back({std::move(name), &value});
+    }
+    register_table& table() { return table_; }
+    [[nodiscard]] const register_table& table() const { return table_; }
 
     /// A read or a write that lies within size(), at the current time.
     virtual void access(tlm::tlm_generic_payload& payload) = 0;
@@ -86,6 +91,8 @@ private:
     void serve_waiting_request();
 
     unsigned size_;
+    register_table table_;
+    std::vector<counter> counters_;
     target_port* port_ = nullptr;
     interrupt_level acknowledged_level_ = 0;
     bool autovectors_ = false;

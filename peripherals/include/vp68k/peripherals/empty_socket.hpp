@@ -11,6 +11,14 @@ class empty_socket : public device {
 public:
     empty_socket(const sc_core::sc_module_name& name, unsigned size) : device{name, size} {}
 
+    static device_type type() {
+        return {
+            .name = "empty",
+            .make = [](const device_context& board) { return make_model<empty_socket>(board, board.number("size")); },
+            .keys = {key_spec::required("size", key_spec::kind::size, "64 KiB")},
+            .interrupts = {}};
+    }
+
 private:
     void access(tlm::tlm_generic_payload& payload) override {
         if (payload.is_read())

@@ -16,14 +16,10 @@ public:
     /// It holds `initial` from power-on, and while it is reset.
     explicit latch(const sc_core::sc_module_name& name, std::uint8_t initial = 0);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned /*index*/) const override { return value_; }
-    void after_read(unsigned /*index*/) override {}
-    void write(unsigned index, std::uint8_t value) override;
     tick update() override;
 
     std::uint8_t initial_;

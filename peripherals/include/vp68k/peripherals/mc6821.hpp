@@ -31,8 +31,7 @@ public:
 
     mc6821(const sc_core::sc_module_name& name, const e_clock& e);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     struct side_state {
@@ -47,6 +46,7 @@ private:
     };
 
     void end_of_elaboration() override;
+    void declare_registers();
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;
     void after_read(unsigned index) override;

@@ -19,8 +19,7 @@ public:
     /// The board leads the acknowledge of `timer_level` to TIACK, and any other to PIACK.
     mc68230(const sc_core::sc_module_name& name, const clock_domain& clock, interrupt_level timer_level = 0);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     enum class role : std::uint8_t { edges_only, input, output };
@@ -47,6 +46,7 @@ private:
         mc68230_timer timer;
     };
 
+    void declare_registers();
     void catch_up(tick moment) override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;

@@ -27,8 +27,7 @@ public:
 
     mc6840(const sc_core::sc_module_name& name, const e_clock& e);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     /// An input on its way through the chip's flip-flops: it acts on the fourth fall of E.
@@ -63,6 +62,7 @@ private:
         std::uint64_t e_cycle = 0; ///< the one under way
     };
 
+    void declare_registers();
     void catch_up(tick moment) override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;

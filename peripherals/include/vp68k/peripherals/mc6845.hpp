@@ -27,8 +27,7 @@ public:
     mc6845(const sc_core::sc_module_name& name, const clock_domain& character_clock);
 
     [[nodiscard]] picture picture_now();
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     struct state {
@@ -42,6 +41,7 @@ private:
         bool in_reset = false;
     };
 
+    void declare_registers();
     void catch_up(tick moment) override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;

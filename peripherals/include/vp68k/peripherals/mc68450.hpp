@@ -40,8 +40,7 @@ public:
 
     mc68450(const sc_core::sc_module_name& name, const clock_domain& clock, variant which = variant::mc68450);
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type(variant which);
 
 private:
     SC_HAS_PROCESS(mc68450);
@@ -91,6 +90,7 @@ private:
     };
 
     // mc68450.cpp: registers, pins, and who gets the bus when.
+    void declare_registers();
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;
     void after_read(unsigned /*index*/) override {}

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/types.hpp>
+#include <vp68k/peripherals/register_table.hpp>
 
 #include <optional>
 #include <string>
@@ -91,8 +92,8 @@ struct mc68450_channel {
     [[nodiscard]] unsigned operand_bytes() const;
     [[nodiscard]] bool interrupting() const;
 
-    /// Empty where there is none.
-    static std::string_view register_name(unsigned offset);
+    /// Without values, in the order of their offsets.
+    static std::vector<register_spec> register_layout();
     static std::string error_text(std::uint8_t code);
 
     [[nodiscard]] std::uint8_t read(unsigned offset) const;

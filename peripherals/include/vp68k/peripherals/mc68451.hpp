@@ -22,7 +22,7 @@ public:
     [[nodiscard]] std::optional<address_translator::segment> look_up(bus_address address,
                                                                      function_code fc) const override;
 
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
+    static device_type type();
     std::vector<register_view> registers() override;
 
 private:
@@ -46,6 +46,7 @@ private:
         bool in_reset = false;
     };
 
+    void declare_registers();
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;
     void after_read(unsigned index) override;

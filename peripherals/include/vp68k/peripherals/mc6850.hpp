@@ -31,8 +31,7 @@ public:
     void flush() { line_.flush(); }
 
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     enum class reset_state : std::uint8_t { power_on, first_master_reset, master_reset, released };
@@ -55,17 +54,18 @@ private:
         bool carrier_lost = false;
     };
 
+    void declare_registers();
     void catch_up(tick moment) override { line_.catch_up(moment); }
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
-    void write(unsigned index, std::uint8_t value) override;
     tick update() override;
-    steadiness steadiness_of(unsigned index) override;
 
     [[nodiscard]] bool running() const { return state_.reset == reset_state::released; }
     [[nodiscard]] frame_format format(const clock_domain& clock, const input_pin& pin) const;
     [[nodiscard]] std::uint8_t status() const;
+    [[nodiscard]] std::string settings() const;
+    void note_poll();
+    void take_data();
+    void write_data(std::uint8_t value);
     void write_control(std::uint8_t value);
     void reset_receiver();
     void accept(const serial_frame& frame);
@@ -75,6 +75,7 @@ private:
     clock_domain receive_clock_;
     serial_channel line_;
     chip_state state_;
+    std::uint64_t overruns_ = 0;
 };
 
 } // namespace vp68k

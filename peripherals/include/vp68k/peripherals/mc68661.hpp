@@ -28,8 +28,7 @@ public:
     mc68661(const sc_core::sc_module_name& name, version rates, std::optional<clock_domain> external_clock = {});
 
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     struct state {
@@ -44,13 +43,12 @@ private:
         bool holds_rts = false;
     };
 
+    void declare_registers();
     void catch_up(tick moment) override { line_.catch_up(moment); }
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
+    void write_command(std::uint8_t value);
     tick update() override;
-    steadiness steadiness_of(unsigned index) override;
 
     void accept(const serial_frame& frame);
     [[nodiscard]] serial_channel::routing route() const;
@@ -62,6 +60,7 @@ private:
     clock_domain baud_clock_;
     serial_channel line_;
     state state_;
+    std::uint64_t overruns_ = 0;
 };
 
 } // namespace vp68k

@@ -23,8 +23,7 @@ public:
             const input_clocks& oscillators = {});
 
     std::vector<named_port> serial_ports() override { return {{"a", &channels_[0].line}, {"b", &channels_[1].line}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type(variant which);
 
 private:
     struct state {
@@ -46,22 +45,23 @@ private:
         bool is_in_second_half = false; ///< of the timer's period
     };
 
+    void declare_registers();
+    void declare_channel(unsigned number);
     void catch_up(tick moment) override;
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
     [[nodiscard]] bool keeps_to_itself() const override {
         return channels_[0].line.is_idle() && channels_[1].line.is_idle();
     }
-    steadiness steadiness_of(unsigned index) override;
     std::optional<std::uint8_t> acknowledge() override { return state_.ivr; }
 
     [[nodiscard]] bool is_timer() const;
     [[nodiscard]] std::uint32_t reload() const;
     [[nodiscard]] tick counter_period() const;
     [[nodiscard]] tick next_zero() const;
+    void start_counter();
+    void stop_counter();
     void count(std::uint64_t steps);
     void count_edges_of_inputs(unsigned before);
     [[nodiscard]] tick timer_input_period() const;

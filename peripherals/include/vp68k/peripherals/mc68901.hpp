@@ -22,8 +22,7 @@ public:
             std::optional<clock_domain> serial_clock = {});
 
     std::vector<named_port> serial_ports() override { return {{"", &usart_.line}}; }
-    [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
-    std::vector<register_view> registers() override;
+    static device_type type();
 
 private:
     struct timer {
@@ -42,6 +41,7 @@ private:
         std::uint8_t edge_detectors = 0xFF;
     };
 
+    void declare_registers();
     void catch_up(tick moment) override;
     void sense_pins() override;
     [[nodiscard]] std::uint8_t peek(unsigned index) const override;

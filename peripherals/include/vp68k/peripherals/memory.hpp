@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tlm>
+#include <vp68k/peripherals/device_type.hpp>
 
 #include <cstdint>
 #include <cstdlib>
@@ -21,6 +21,9 @@ public:
     tlm::tlm_target_socket<> socket{"socket"};
 
     memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size);
+
+    static device_type ram_type();
+    static device_type rom_type();
 
     [[nodiscard]] std::size_t size() const { return size_; }
     [[nodiscard]] bool writable() const { return kind_ == memory_kind::ram; }

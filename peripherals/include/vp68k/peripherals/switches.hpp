@@ -9,23 +9,26 @@ class switches : public chip {
 public:
     std::deque<input_pin> d = numbered_pins<input_pin>("d", 8);
 
-    explicit switches(const sc_core::sc_module_name& name, std::uint8_t setting = 0xFF)
-        : chip{name, 1}, setting_{setting} {
+    explicit switches(const sc_core::sc_module_name& name, std::uint8_t setting = 0xFF) : chip{name, 1} {
         allow_decoupled_access();
+        declare({.name = "D",
+                 .offset = 0,
+                 .value = [this, setting] { return setting & levels_of(d); },
+                 .steady = [] { return steadiness{never}; }});
     }
 
-    [[nodiscard]] std::string register_name(unsigned /*offset*/, direction /*dir*/) const override { return "D"; }
-    std::vector<register_view> registers() override { return {{"D", peek(0)}}; }
+    static device_type type() {
+        return {.name = "switches",
+                .make =
+                    [](const device_context& board) {
+                        return make_model<switches>(board, static_cast<std::uint8_t>(board.number("setting")));
+                    },
+                .keys = {key_spec::number("setting", "$FF", 0xFF)},
+                .interrupts = {}};
+    }
 
 private:
-    void sense_pins() override {}
-    [[nodiscard]] std::uint8_t peek(unsigned /*index*/) const override { return setting_ & levels_of(d); }
-    void after_read(unsigned /*index*/) override {}
-    void write(unsigned /*index*/, std::uint8_t /*value*/) override {}
     tick update() override { return never; }
-    steadiness steadiness_of(unsigned /*index*/) override { return {never}; }
-
-    std::uint8_t setting_;
 };
 
 } // namespace vp68k

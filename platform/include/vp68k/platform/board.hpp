@@ -4,7 +4,7 @@
 #include <vp68k/interconnect/bus_arbiter.hpp>
 #include <vp68k/interconnect/protocol_checker.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
-#include <vp68k/peripherals/mc68451.hpp>
+#include <vp68k/peripherals/address_translator.hpp>
 #include <vp68k/peripherals/mc6850.hpp>
 #include <vp68k/peripherals/memory.hpp>
 #include <vp68k/peripherals/panel.hpp>
@@ -41,8 +41,9 @@ public:
         std::size_t irq_processor = 0;
         std::uint16_t master_number = 0; ///< on its bus, if it is a master
         interrupt_level second_irq = 0;  ///< of a chip with two requests
-        memory* characters = nullptr;    ///< what a CRT controller shows
-        memory* font = nullptr;
+        device* chip = nullptr;          ///< the model, if it derives from that
+        /// By key, such as what a CRT controller shows.
+        std::map<std::string, memory*> named_memories = {};
     };
 
     /// Where bytes from the host can go: a channel of a serial chip, or a button.
@@ -65,7 +66,7 @@ public:
         system_bus* bus;
         const master_port* shared_port = nullptr; ///< null if the board has no shared bus
         bool resettable = false;                  ///< whether anything else on the board drives its RESET
-        mc68451* mmu = nullptr;
+        address_translator* mmu = nullptr;
     };
 
     /// A bus, with the masters that ask for it. On the shared bus, the processors are the first of those.

@@ -2,47 +2,16 @@
 
 // What a shared library needs so that board files can name its models.
 
-#include <vp68k/interconnect/master_port.hpp>
-#include <vp68k/interconnect/region.hpp>
+#include <vp68k/peripherals/device_type.hpp>
 #include <vp68k/platform/setting.hpp>
-
-#include <functional>
-#include <memory>
 
 namespace vp68k {
 
-/// What a model may need from the board around it.
-struct model_context {
-    const char* name;    ///< for its sc_module
-    const setting& keys; ///< its table in the board file
-    const clock_domain& clock;
-    /// Makes a socket of the model's a master of its bus.
-    std::function<master_port&(tlm::tlm_base_initiator_socket_b<>&)> add_master;
+struct model_context : device_context {
+    const setting& keys; ///< its table in the board file, for keys that have no type
 };
 
-struct made_model {
-    std::unique_ptr<sc_core::sc_module> model;
-    tlm::tlm_base_target_socket_b<>* socket;
-    std::uint32_t size; ///< in bytes, or byte-wide registers
-    /// For a model with registers wider than a byte: it has read `stride` itself, and `size` counts addresses.
-    bool includes_stride = false;
-};
-
-/// What `type = "..."` can name.
-struct model_type {
-    std::string_view name; ///< in lower case
-    std::function<made_model(const model_context&)> make;
-    std::vector<std::string_view> keys = {}; ///< its own, beyond those that place it on the bus
-    termination default_ending = termination::dtack;
-    /// Whether it answers the acknowledge of its interrupt, a read with function code 7. If not, it is autovectored.
-    bool supplies_vector = false;
-
-    struct interrupt_output {
-        std::string_view key; ///< gives its level
-        std::string_view pin; ///< stands for all whose names begin so
-    };
-    std::vector<interrupt_output> interrupts = {{"irq", "irq"}};
-};
+using model_type = basic_model_type<model_context>;
 
 } // namespace vp68k
 

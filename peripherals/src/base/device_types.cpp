@@ -1,0 +1,46 @@
+#include <vp68k/peripherals/device_type.hpp>
+
+#include <vp68k/peripherals/ata_disk.hpp>
+#include <vp68k/peripherals/control_device.hpp>
+#include <vp68k/peripherals/empty_socket.hpp>
+#include <vp68k/peripherals/latch.hpp>
+#include <vp68k/peripherals/mc6821.hpp>
+#include <vp68k/peripherals/mc68230.hpp>
+#include <vp68k/peripherals/mc6840.hpp>
+#include <vp68k/peripherals/mc6845.hpp>
+#include <vp68k/peripherals/mc68450.hpp>
+#include <vp68k/peripherals/mc68451.hpp>
+#include <vp68k/peripherals/mc6850.hpp>
+#include <vp68k/peripherals/mc68661.hpp>
+#include <vp68k/peripherals/mc68681.hpp>
+#include <vp68k/peripherals/mc68901.hpp>
+#include <vp68k/peripherals/memory.hpp>
+#include <vp68k/peripherals/switches.hpp>
+
+namespace vp68k {
+
+std::vector<device_type> device_types() {
+    return {
+        memory::ram_type(),
+        memory::rom_type(),
+        empty_socket::type(),
+        control_device::type(),
+        latch::type(),
+        mc6821::type(),
+        mc6840::type(),
+        mc6850::type(),
+        mc6845::type(),
+        mc68230::type(),
+        mc68661::type(),
+        mc68681::type(mc68681::variant::mc68681),
+        mc68681::type(mc68681::variant::xr68c681),
+        mc68901::type(),
+        ata_disk::type(),
+        switches::type(),
+        mc68451::type(),
+        mc68450::type(mc68450::variant::mc68440),
+        mc68450::type(mc68450::variant::mc68450),
+    };
+}
+
+} // namespace vp68k

@@ -1,0 +1,65 @@
+#include "device_keys.hpp"
+
+#include <fmt/format.h>
+
+namespace vp68k::detail {
+namespace {
+
+/// Nothing for a key that the board or the model reads by itself.
+std::optional<double> value_of(const setting& given, const key_spec& key) {
+    using enum key_spec::kind;
+    constexpr double one_day = 86'400;
+    switch (key.type) {
+    case number: return given.as_number(0, key.highest);
+    case size: return given.as_size();
+    case address: return given.as_address();
+    case frequency: return given.as_frequency();
+    case seconds: return given.as_seconds(std::min<double>(key.highest, one_day));
+    case choice: return static_cast<double>(given.as_choice(key.choices));
+    default: return std::nullopt;
+    }
+}
+
+} // namespace
+
+const std::vector<model_type>& builtin_types() {
+    static const std::vector<model_type> types = [] {
+        std::vector<model_type> all;
+        for (const device_type& each : device_types())
+            all.push_back(
+                {each.name, each.make, each.keys, each.default_ending, each.supplies_vector, each.interrupts});
+        return all;
+    }();
+    return types;
+}
+
+std::vector<key_spec> keys_of(const model_type& type) {
+    std::vector<key_spec> keys;
+    keys.reserve(type.interrupts.size());
+    for (const interrupt_output& each : type.interrupts)
+        keys.push_back(key_spec::number(each.key, "0", highest_interrupt_level));
+    if (!type.interrupts.empty())
+        keys.emplace_back("irq_to");
+    if (type.supplies_vector)
+        keys.emplace_back("autovector");
+    keys.insert(keys.end(), type.keys.begin(), type.keys.end());
+    return keys;
+}
+
+std::map<std::string_view, double, std::less<>> read_typed_keys(const setting& entry, const model_type& type) {
+    std::map<std::string_view, double, std::less<>> values;
+    for (const key_spec& key : keys_of(type)) {
+        const setting usual{std::string{key.name}, fmt::format("{}.{}", entry.path, key.name),
+                            fmt::format("the default of the type {}", type.name), false, std::string{key.usual}};
+        const setting* given = key.example.empty()
+                                   ? entry.find(key.name)
+                                   : &entry.require(key.name, fmt::format(R"({} = "{}")", key.name, key.example));
+        if (given == nullptr && key.usual.empty())
+            continue;
+        if (const std::optional<double> value = value_of(given != nullptr ? *given : usual, key))
+            values[key.name] = *value;
+    }
+    return values;
+}
+
+} // namespace vp68k::detail
