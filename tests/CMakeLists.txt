@@ -105,9 +105,9 @@ add_dependencies(test_platform vp68k demo_firmware monitor paging examples workl
 
 vp68k_test_suite(tools random_boards
     platform/tools/check/check_test.cpp
+    platform/tools/formats/format_test.cpp
+    platform/tools/formats/report_test.cpp
     platform/tools/gdb/gdb_test.cpp
-    platform/tools/measure/format_test.cpp
-    platform/tools/measure/report_test.cpp
     platform/tools/measure/statistics_test.cpp
     platform/tools/script/script_test.cpp
     platform/tools/script/verdict_test.cpp

@@ -57,19 +57,26 @@ std::vector<variant> boards() {
         second + device("timer2", {"bus=second", "type=mc6840", "base=0xFEFF21", "stride=2", "irq=6", "pins.g1=low"}) +
         device("common", {"bus=shared", "type=ram", "base=0x200000", "size=1KiB"}) +
         device("bell", {"bus=shared", "type=latch", "base=0x300000", "initial=1", "pins.q0=cpu.irq5"}) +
-        device("bell2", {"bus=shared", "type=latch", "base=0x300002", "initial=1", "pins.q0=second.irq5"}) +
-        device("number", {"type=latch", "base=0x400000"}) +
-        device("number2", {"bus=second", "type=latch", "base=0x400000", "initial=1"});
+        device("bell2", {"bus=shared", "type=latch", "base=0x300002", "initial=1", "pins.q0=second.irq5"});
+    // The jumpers are those of doorbells.c.
+    const auto talking = [&](std::string title, unsigned jumpers) {
+        return variant{std::move(title),
+                       2e8,
+                       {firmware("doorbells"), firmware("doorbells") + ":second"},
+                       doorbells +
+                           device("jumpers", {"type=latch", "base=0x400000", fmt::format("initial={}", jumpers)}) +
+                           device("jumpers2", {"bus=second", "type=latch", "base=0x400000",
+                                               fmt::format("initial={}", jumpers + 1)})};
+    };
     const std::string stop = make_file("stop.bin", {"\0\0\0\0\0\0\0\x08\x4E\x72\x27\0", 12});
     return {
         {"an idle DMA controller", 1e9, {mix}, device("dma", {"type=mc68450", "base=0xFE0000"})},
         {"an MMU", 1e9, {mix}, device("mmu", {"type=mc68451", "base=0xFE1000", "delay=0"})},
         {"a second processor in STOP", 1e9, {mix, stop + "@0:second"}, second},
         {"a second with the same program", 5e8, {mix, mix + ":second"}, second},
-        {"the same, sharing and interrupting",
-         2e8,
-         {firmware("doorbells"), firmware("doorbells") + ":second"},
-         doorbells},
+        talking("both touch shared memory each ms", 2),
+        talking("they interrupt each other each ms", 4),
+        talking("they do both", 6),
         {"DRAM refresh every 15.6 us", 3e8, {mix}, device("ram", {"refresh.every=15.6us", "refresh.takes=3clk"})},
         {"1 kHz interrupts", 1e9, {firmware("interrupts")}},
         {"the same from a plugin",

@@ -10,7 +10,7 @@ namespace {
 /// A stopped processor repeats a microcycle of this length, and looks at IPL at the start of each.
 constexpr clock_count stopped_cycle = 4;
 
-const cpu_model& checked(const cpu_model& model) {
+cpu_model checked(const cpu_model& model) {
     if (!model.widths().is_supported() || (model.data_bits == 8 && model.is_68010()))
         throw std::invalid_argument{"no processor of the family has such a bus"};
     return model;

@@ -34,8 +34,8 @@ public:
     }
     void roll_back() {
         const std::byte* saved = contents_.data() + contents_.size();
-        for (auto each = entries_.rbegin(); each != entries_.rend(); ++each)
-            std::memcpy(each->place, saved -= each->size, each->size);
+        for (; !entries_.empty(); entries_.pop_back())
+            std::memcpy(entries_.back().place, saved -= entries_.back().size, entries_.back().size);
         commit();
     }
 

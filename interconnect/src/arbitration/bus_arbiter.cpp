@@ -48,13 +48,7 @@ master_port& bus_arbiter::add_master(const char* name, master_options options) {
     return *masters_.emplace_back(std::unique_ptr<master_port>{new master_port{name, *this, number, options}});
 }
 
-inline void bus_arbiter::note_request(const sc_core::sc_time& delay) {
-    processor_.request = simcontext()->time_stamp().value() + delay.value();
-    processor_.response = never;
-}
-
-[[gnu::always_inline]] inline void bus_arbiter::note_response(tlm::tlm_generic_payload& payload,
-                                                              const sc_core::sc_time& delay) {
+void bus_arbiter::note_response(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
     const bus_extension* signals = signals_of(payload);
     processor_.response = simcontext()->time_stamp().value() + delay.value();
     processor_.succeeded = payload.is_response_ok();
@@ -73,7 +67,8 @@ clock_count bus_arbiter::processor_done_at() const {
 }
 
 void bus_arbiter::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-    note_request(delay);
+    processor_.request = simcontext()->time_stamp().value() + delay.value();
+    processor_.response = never;
     to_bus->b_transport(payload, delay);
     note_response(payload, delay);
 }
@@ -82,10 +77,23 @@ tlm::tlm_sync_enum bus_arbiter::nb_transport_fw(tlm::tlm_generic_payload& payloa
                                                 sc_core::sc_time& delay) {
     if (phase != tlm::BEGIN_REQ) [[unlikely]]
         return forward_path_->nb_transport_fw(payload, phase, delay);
-    note_request(delay);
+    processor_.request = simcontext()->time_stamp().value() + delay.value();
+    call_ = {&payload, &phase, &delay};
     const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(payload, phase, delay);
-    if (status == tlm::TLM_COMPLETED || phase == tlm::BEGIN_RESP) [[likely]]
-        note_response(payload, delay);
+    // A word is no part of a TAS.
+    if (status != tlm::TLM_COMPLETED || call_.payload->get_data_length() != 2 || !call_.payload->is_response_ok() ||
+        requesting_since_ != never) [[unlikely]]
+        return follow_call(status);
+    processor_.response = simcontext()->time_stamp().value() + call_.delay->value();
+    processor_.succeeded = true;
+    processor_.is_tas_read = false;
+    return tlm::TLM_COMPLETED;
+}
+
+[[gnu::noinline]] tlm::tlm_sync_enum bus_arbiter::follow_call(tlm::tlm_sync_enum status) {
+    processor_.response = never;
+    if (status == tlm::TLM_COMPLETED || *call_.phase == tlm::BEGIN_RESP)
+        note_response(*call_.payload, *call_.delay);
     return status;
 }
 

@@ -137,11 +137,12 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
         is_busy_ || moment < free_since_) [[unlikely]]
         return take_slower_request(payload, phase, delay);
     free_since_ = moment;
-    const tick sent = delay.value();
+    forwarded_ = {&payload, &phase, &delay, delay.value(), &through};
     through.translate(payload);
     const tlm::tlm_sync_enum status = through.target->nb_transport_fw(payload, phase, delay);
-    if (status != tlm::TLM_COMPLETED || delay.value() != sent || through.has_waits_or_route) [[unlikely]]
-        return follow_request(payload, {through, sent, status}, phase, delay);
+    if (status != tlm::TLM_COMPLETED || forwarded_.delay->value() != forwarded_.sent_delay ||
+        forwarded_.through->has_waits_or_route) [[unlikely]]
+        return follow_request(status);
     return tlm::TLM_COMPLETED;
 }
 
@@ -150,16 +151,18 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
     const auto* through = cycle_->decoding().known_window(payload, function_code_of(payload));
     if (is_busy_ || through == nullptr || !through->link->is_ready() || now() + delay.value() < free_since_)
         return take_any_request(payload, phase, delay);
-    const tick sent = delay.value();
+    forwarded_ = {&payload, &phase, &delay, delay.value(), through};
     through->translate(payload);
-    return follow_request(payload, {*through, sent, through->link->forward(payload, phase, delay)}, phase, delay);
+    return follow_request(through->link->forward(payload, phase, delay));
 }
 
 /// A cycle that its target has completed is complete for the initiator too, with the wait states in its delay.
-[[gnu::noinline]] tlm::tlm_sync_enum system_bus::follow_request(tlm::tlm_generic_payload& payload,
-                                                                const forwarded& request, tlm::tlm_phase& phase,
-                                                                sc_core::sc_time& delay) {
-    const auto& [through, sent, status] = request;
+[[gnu::noinline]] tlm::tlm_sync_enum system_bus::follow_request(tlm::tlm_sync_enum status) {
+    tlm::tlm_generic_payload& payload = *forwarded_.payload;
+    tlm::tlm_phase& phase = *forwarded_.phase;
+    sc_core::sc_time& delay = *forwarded_.delay;
+    const detail::memory_window& through = *forwarded_.through;
+    const tick sent = forwarded_.sent_delay;
     if (status != tlm::TLM_COMPLETED) {
         is_busy_ = true;
         if (through.is_ever_prompt())

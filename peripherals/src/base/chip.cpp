@@ -14,13 +14,9 @@ std::vector<register_view> chip::registers() {
     return device::registers();
 }
 
-void chip::declare_peeked(std::string name, unsigned offset, std::vector<std::string_view> bits,
-                          std::function<std::string()> meaning) {
-    declare({.name = std::move(name),
-             .offset = offset,
-             .value = [this, offset] { return peek(offset); },
-             .bits = std::move(bits),
-             .meaning = std::move(meaning)});
+const std::vector<device::counter>& chip::counters() {
+    catch_up(now());
+    return device::counters();
 }
 
 void chip::watch(sc_core::sc_port_base& pin) {

@@ -18,6 +18,13 @@ std::string names_of_set_bits(std::uint32_t value, unsigned bytes, std::span<con
 
 } // namespace
 
+register_spec plain_register(std::string name, unsigned offset, std::uint8_t& storage, std::uint8_t bits) {
+    return {.name = std::move(name),
+            .offset = offset,
+            .value = [&storage] { return storage; },
+            .on_write = [&storage, bits](std::uint8_t value) { storage = value & bits; }};
+}
+
 std::string names_of_bits(std::uint8_t value, const std::array<std::string_view, 8>& names) {
     return names_of_set_bits(value, 1, names);
 }
@@ -52,7 +59,7 @@ register_table::row* register_table::find_row(unsigned offset, direction dir) co
 std::vector<register_view> register_table::views() const {
     std::vector<register_view> all;
     for (const row& each : rows_) {
-        if (!each.value)
+        if (!each.value || !each.is_listed)
             continue;
         const std::uint32_t value = each.value();
         const std::string fields = each.meaning ? each.meaning() : "";

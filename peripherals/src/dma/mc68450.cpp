@@ -69,7 +69,7 @@ void mc68450::declare_registers() {
             declare(std::move(each));
         }
     }
-    declare_peeked("GCR", gcr_index);
+    declare({.name = "GCR", .offset = gcr_index, .value = [this] { return state_.rate.gcr; }});
 }
 
 void mc68450::rate_limiter::count_to(clock_count clock, bool has_bus) {

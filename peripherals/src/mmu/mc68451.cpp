@@ -6,19 +6,7 @@
 namespace vp68k {
 namespace {
 
-enum offset : std::uint8_t {
-    accumulator = 0x20,
-    dp = 0x29,
-    ivr = 0x2B,
-    gsr = 0x2D,
-    lsr = 0x2F,
-    transfer_descriptor = 0x31, ///< a write goes to the descriptor's SSR
-    idp = 0x39,
-    rdp = 0x3B,
-    direct_translation = 0x3D,
-    load = 0x3F,
-    register_count,
-};
+constexpr unsigned register_count = 0x40;
 enum field : std::uint8_t { lba = 0, lam = 2, pba = 4, asn = 6, ssr = 7, asm_mask = 8 };
 
 // SSR
@@ -50,7 +38,6 @@ constexpr std::uint8_t no_descriptor = 0x80;
 constexpr std::uint8_t uninitialised_vector = 0x0F;
 constexpr std::uint8_t succeeded = 0x00;
 constexpr std::uint8_t failed = 0xFF;
-constexpr std::uint8_t no_register = 0xFF;
 constexpr unsigned page_bits = 8;
 
 std::uint8_t pointer_to(std::optional<unsigned> number) {
@@ -81,7 +68,9 @@ mc68451::mc68451(const sc_core::sc_module_name& name, const clock_domain& clock,
     : chip{name, register_count}, translator{"translator", *this, clock, delay} {
     watch(reset_n);
     reset();
+    declare_address_space_table();
     declare_registers();
+    declare_operations();
 }
 
 device_type mc68451::type() {
@@ -93,24 +82,79 @@ device_type mc68451::type() {
     return {.name = "mc68451", .make = make, .keys = {key_spec::number("delay", "2", 16)}, .supplies_vector = true};
 }
 
+void mc68451::declare_address_space_table() {
+    for (unsigned code = 0; code < state_.ast.size(); ++code)
+        declare({.name = "AST" + std::to_string(code),
+                 .offset = 2 * code,
+                 .value = [this, code] { return state_.ast.at(code); },
+                 .on_write =
+                     [this, code](std::uint8_t value) {
+                         if (std::exchange(state_.ast.at(code), value) != value)
+                             translator.withdraw_grants();
+                     },
+                 .is_listed = code < 8 && code % 4 != 0 && code % 4 != 3}); // the processor's function codes
+}
+
 void mc68451::declare_registers() {
-    for (unsigned code = 0; code < accumulator / 2; ++code) {
-        const bool is_the_processors = code < 8 && code % 4 != 0 && code % 4 != 3;
-        is_the_processors ? declare_peeked("AST" + std::to_string(code), 2 * code)
-                          : declare({"AST" + std::to_string(code), 2 * code});
-    }
-    for (unsigned offset = accumulator; offset < dp; ++offset)
-        declare_peeked("AC" + std::to_string(offset - accumulator), offset);
-    declare_peeked("DP", dp);
-    declare_peeked("IVR", ivr);
-    declare_peeked("GSR", gsr, {"F", "DF", "", "", "", "", "", "IE"});
-    declare_peeked("LSR", lsr);
-    declare({"TRANSFER", transfer_descriptor, reached_by::reads});
-    declare({"SSR", transfer_descriptor, reached_by::writes});
-    declare_peeked("IDP", idp);
-    declare_peeked("RDP", rdp);
-    declare({"TRANSLATE", direct_translation});
-    declare({"LOAD", load});
+    for (unsigned byte = 0; byte <= asm_mask; ++byte)
+        declare({.name = "AC" + std::to_string(byte),
+                 .offset = 0x20 + byte,
+                 .value = [this, byte] { return state_.accumulator.bytes.at(byte); },
+                 .on_write =
+                     [this, byte](std::uint8_t value) {
+                         state_.accumulator.bytes.at(byte) = value;
+                         state_.written |= static_cast<std::uint16_t>(1U << byte);
+                     }});
+    declare(plain_register("DP", 0x29, state_.dp, descriptor_count - 1));
+    declare(plain_register("IVR", 0x2B, state_.ivr));
+    declare({.name = "GSR",
+             .offset = 0x2D,
+             .value = [this] { return state_.gsr; },
+             .bits = {"F", "DF", "", "", "", "", "", "IE"},
+             .on_write =
+                 [this](std::uint8_t value) {
+                     state_.gsr = value & (fault | double_fault | interrupt_enable);
+                     if ((value & fault) == 0)
+                         state_.lsr &= fault_on_read;
+                 }});
+    declare({.name = "LSR", .offset = 0x2F, .value = [this] { return local_status(); }});
+    declare({.name = "IDP", .offset = 0x39, .value = [this] { return pointer_to(first_pending()); }});
+    declare({.name = "RDP", .offset = 0x3B, .value = [this] { return state_.rdp; }});
+}
+
+void mc68451::declare_operations() {
+    declare({.name = "TRANSFER",
+             .offset = 0x31,
+             .access = reached_by::reads,
+             .value = [this] { return state_.descriptors.at(state_.dp).bytes[ssr]; },
+             .on_read =
+                 [this] {
+                     state_.accumulator = state_.descriptors.at(state_.dp);
+                     state_.written = 0;
+                 },
+             .is_listed = false});
+    declare({.name = "SSR", .offset = 0x31, .access = reached_by::writes, .on_write = [this](std::uint8_t value) {
+                 // Only a load can enable a descriptor, since only that looks for collisions.
+                 std::uint8_t& status = state_.descriptors.at(state_.dp).bytes[ssr];
+                 status = value & ((ssr_bits & ~enabled) | (status & enabled));
+                 translator.withdraw_grants();
+             }});
+    declare(
+        {.name = "TRANSLATE",
+         .offset = 0x3D,
+         .value =
+             [this] { return match(state_.accumulator.word(lba), state_.accumulator.bytes[asn]) ? succeeded : failed; },
+         .on_read = [this] { translate_directly(); },
+         .is_listed = false});
+    declare({.name = "LOAD",
+             .offset = 0x3F,
+             .value = [this] { return collision() ? failed : succeeded; },
+             .on_read =
+                 [this] {
+                     if (!state_.in_reset)
+                         load_descriptor();
+                 },
+             .is_listed = false});
 }
 
 /// With the descriptors that are enabled.
@@ -237,26 +281,6 @@ std::uint8_t mc68451::local_status() const {
                                      (first_pending() ? local_interrupt_pending : 0));
 }
 
-std::uint8_t mc68451::peek(unsigned index) const {
-    if (index < accumulator)
-        return index % 2 == 0 ? state_.ast.at(index / 2) : no_register;
-    if (index < dp)
-        return state_.accumulator.bytes.at(index - accumulator);
-    switch (index) {
-    case dp: return state_.dp;
-    case ivr: return state_.ivr;
-    case gsr: return state_.gsr;
-    case lsr: return local_status();
-    case transfer_descriptor: return state_.descriptors.at(state_.dp).bytes[ssr];
-    case idp: return pointer_to(first_pending());
-    case rdp: return state_.rdp;
-    case direct_translation:
-        return match(state_.accumulator.word(lba), state_.accumulator.bytes[asn]) ? succeeded : failed;
-    case load: return collision() ? failed : succeeded;
-    default: return no_register;
-    }
-}
-
 void mc68451::translate_directly() {
     const unsigned page = state_.accumulator.word(lba);
     const auto number = match(page, state_.accumulator.bytes[asn]);
@@ -281,40 +305,9 @@ void mc68451::load_descriptor() {
     translator.withdraw_grants();
 }
 
-void mc68451::after_read(unsigned index) {
-    if (index == transfer_descriptor) {
-        state_.accumulator = state_.descriptors.at(state_.dp);
-        state_.written = 0;
-    } else if (index == direct_translation) {
-        translate_directly();
-    } else if (index == load && !state_.in_reset) {
-        load_descriptor();
-    }
-}
-
 void mc68451::write(unsigned index, std::uint8_t value) {
-    if (state_.in_reset)
-        return;
-    if (index < accumulator) {
-        if (index % 2 == 0 && std::exchange(state_.ast.at(index / 2), value) != value)
-            translator.withdraw_grants();
-    } else if (index < dp) {
-        state_.accumulator.bytes.at(index - accumulator) = value;
-        state_.written |= static_cast<std::uint16_t>(1U << (index - accumulator));
-    } else if (index == dp) {
-        state_.dp = value % descriptor_count;
-    } else if (index == ivr) {
-        state_.ivr = value;
-    } else if (index == gsr) {
-        state_.gsr = value & (fault | double_fault | interrupt_enable);
-        if ((value & fault) == 0)
-            state_.lsr &= fault_on_read;
-    } else if (index == transfer_descriptor) {
-        // Only a load can enable a descriptor, since only that looks for collisions.
-        std::uint8_t& status = state_.descriptors.at(state_.dp).bytes[ssr];
-        status = value & ((ssr_bits & ~enabled) | (status & enabled));
-        translator.withdraw_grants();
-    }
+    if (!state_.in_reset)
+        chip::write(index, value);
 }
 
 tick mc68451::update() {

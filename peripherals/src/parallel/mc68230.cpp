@@ -6,32 +6,9 @@
 namespace vp68k {
 namespace {
 
-enum offset : std::uint8_t {
-    pgcr,
-    psrr,
-    paddr,
-    pbddr,
-    pcddr,
-    pivr,
-    pacr,
-    pbcr,
-    padr,
-    pbdr,
-    paar,
-    pbar,
-    pcdr,
-    psr,
-    tcr = 0x10,
-    tivr,
-    cprh = 0x13,
-    cprm,
-    cprl,
-    cntrh = 0x17,
-    cntrm,
-    cntrl,
-    tsr,
-    register_count = 0x20
-};
+/// The offsets of the registers in state::control.
+enum offset : std::uint8_t { pgcr, psrr, paddr, pbddr, pcddr, pivr, pacr, pbcr };
+constexpr unsigned register_count = 0x20;
 
 enum port_number : std::uint8_t { a, b, c };
 
@@ -80,7 +57,12 @@ mc68230::mc68230(const sc_core::sc_module_name& name, const clock_domain& clock,
     watch(pc[tin]);
     watch(reset_n);
     state_.control[pivr] = uninitialised_vector;
-    declare_registers();
+    declare_control();
+    declare_ports();
+    declare_timer();
+    for (unsigned offset = 0; offset < register_count; ++offset) // the null registers
+        if (table().find(offset, direction::read) == nullptr)
+            declare({.name = {}, .offset = offset, .value = [] { return 0; }, .is_listed = false});
 }
 
 device_type mc68230::type() {
@@ -95,21 +77,88 @@ device_type mc68230::type() {
             .interrupts = {{"irq", "pc5"}, {"timer_irq", "pc3"}}};
 }
 
-void mc68230::declare_registers() {
-    unsigned offset = pgcr;
-    for (const char* name :
-         {"PGCR", "PSRR", "PADDR", "PBDDR", "PCDDR", "PIVR", "PACR", "PBCR", "PADR", "PBDR", "PAAR", "PBAR", "PCDR"})
-        declare_peeked(name, offset++);
-    declare_peeked("PSR", psr, {"H4", "H3", "H2", "H1", "H4S", "H3S", "H2S", "H1S"});
-    declare_peeked("TCR", tcr);
-    declare_peeked("TIVR", tivr);
-    declare({.name = "CPR", .bytes = 3, .value = [this] { return state_.timer.preload; }});
-    declare({.name = "CNTR", .bytes = 3, .value = [this] { return state_.timer.counter; }});
-    for (unsigned byte = 0; byte < 3; ++byte) {
-        declare({std::string{"CPR"} + "HML"[byte], cprh + byte});
-        declare({std::string{"CNTR"} + "HML"[byte], cntrh + byte});
+void mc68230::declare_control() {
+    for (unsigned offset = pgcr;
+         const char* name : {"PGCR", "PSRR", "PADDR", "PBDDR", "PCDDR", "PIVR", "PACR", "PBCR"}) {
+        declare(plain_register(name, offset, state_.control.at(offset),
+                               offset == pivr   ? 0xFC
+                               : offset == psrr ? 0x7F
+                                                : 0xFF));
+        ++offset;
     }
-    declare_peeked("TSR", tsr);
+}
+
+void mc68230::declare_ports() {
+    const auto always = [] { return steadiness{never}; };
+    for (const unsigned port : {a, b})
+        declare({.name = port == a ? "PADR" : "PBDR",
+                 .offset = 0x08 + port,
+                 .value = [this, port] { return read_port(port); },
+                 .on_read = [this, port] { note_read_of(port); },
+                 .on_write = [this, port](std::uint8_t value) { write_port(port, value); }});
+    for (const unsigned port : {a, b})
+        declare({.name = port == a ? "PAAR" : "PBAR",
+                 .offset = 0x0A + port,
+                 .value = [this, port] { return pin_levels(port); },
+                 .steady = always});
+    declare({.name = "PCDR",
+             .offset = 0x0C,
+             .value = [this] { return read_port(c) & (alternate_levels() | state_.control[pcddr]); },
+             .on_write = [this](std::uint8_t value) { state_.outputs[c] = value; }});
+    declare({.name = "PSR",
+             .offset = 0x0D,
+             .value =
+                 [this] {
+                     return status_bits() | bit_if(state_.pairs[0].strobe_level, 0x10) | bit_if(reply_level(0), 0x20) |
+                            bit_if(state_.pairs[1].strobe_level, 0x40) | bit_if(reply_level(1), 0x80);
+                 },
+             .bits = {"H4", "H3", "H2", "H1", "H4S", "H3S", "H2S", "H1S"},
+             .on_write =
+                 [this](std::uint8_t value) {
+                     for (unsigned pair = 0; pair < 2; ++pair) {
+                         handshake& own = state_.pairs.at(pair);
+                         own.strobe_edge = own.strobe_edge && (value >> 2 * pair & 1U) == 0;
+                         own.reply_edge = own.reply_edge && (value >> 2 * pair & 2U) == 0;
+                     }
+                 },
+             .steady = always});
+}
+
+void mc68230::declare_timer() {
+    mc68230_timer& timer = state_.timer;
+    declare({.name = "TCR",
+             .offset = 0x10,
+             .value = [&timer] { return timer.tcr; },
+             .on_write = [&timer](std::uint8_t value) { timer.control(value); }});
+    declare(plain_register("TIVR", 0x11, state_.tivr));
+    // The chip latches nothing, so each byte of these two is a register of its own.
+    declare({.name = "CPR", .bytes = 3, .value = [&timer] { return timer.preload; }});
+    declare({.name = "CNTR", .bytes = 3, .value = [&timer] { return timer.counter; }});
+    for (unsigned byte = 0; byte < 3; ++byte) {
+        const unsigned shift = 16 - 8 * byte;
+        declare({.name = std::string{"CPR"} + "HML"[byte],
+                 .offset = 0x13 + byte,
+                 .value = [&timer, shift] { return timer.preload >> shift; },
+                 .on_write =
+                     [&timer, shift](std::uint32_t value) {
+                         timer.preload = (timer.preload & ~(0xFFU << shift)) | value << shift;
+                     },
+                 .is_listed = false});
+        declare({.name = std::string{"CNTR"} + "HML"[byte],
+                 .offset = 0x17 + byte,
+                 .value = [&timer, shift] { return timer.counter >> shift; },
+                 .is_listed = false});
+    }
+    declare(
+        {.name = "TSR",
+         .offset = 0x1A,
+         .value = [&timer] { return timer.zero_detected; },
+         .on_write = [&timer](std::uint8_t value) { timer.zero_detected = timer.zero_detected && (value & 1U) == 0; },
+         .steady =
+             [this, &timer] {
+                 const clock_count zero = timer.zero_detected ? never : timer.next_zero();
+                 return steadiness{zero != never ? clock_.start_of(zero) : never};
+             }});
 }
 
 unsigned mc68230::mode() const {
@@ -299,41 +348,9 @@ void mc68230::sense_pins() {
     state_.timer.sense_tin(pc[tin].level() || !state_.timer.uses_tin());
 }
 
-std::uint8_t mc68230::peek(unsigned index) const {
-    if (index <= pbcr)
-        return state_.control.at(index);
-    if (index >= cprh && index <= cprl)
-        return static_cast<std::uint8_t>(state_.timer.preload >> 8 * (cprl - index));
-    if (index >= cntrh && index <= cntrl)
-        return static_cast<std::uint8_t>(state_.timer.counter >> 8 * (cntrl - index));
-    switch (index) {
-    case padr:
-    case pbdr: return read_port(index - padr);
-    case paar:
-    case pbar: return pin_levels(index - paar);
-    case pcdr: return static_cast<std::uint8_t>(read_port(c) & (alternate_levels() | state_.control[pcddr]));
-    case psr:
-        return static_cast<std::uint8_t>(status_bits() | bit_if(state_.pairs[0].strobe_level, 0x10) |
-                                         bit_if(reply_level(0), 0x20) | bit_if(state_.pairs[1].strobe_level, 0x40) |
-                                         bit_if(reply_level(1), 0x80));
-    case tcr: return state_.timer.tcr;
-    case tivr: return state_.tivr;
-    case tsr: return state_.timer.zero_detected ? 1 : 0;
-    default: return 0;
-    }
-}
-
-chip::steadiness mc68230::steadiness_of(unsigned index) {
-    const clock_count zero = state_.timer.zero_detected ? never : state_.timer.next_zero();
-    if (index == tsr)
-        return {zero != never ? clock_.start_of(zero) : never};
-    return {index == psr || index == paar || index == pbar ? never : 0};
-}
-
-void mc68230::after_read(unsigned index) {
+void mc68230::note_read_of(unsigned port) {
     // Of a word, port A is read first, and leaves the latches alone.
-    const auto pair =
-        index == pbdr || (index == padr && mode() == 0) ? pair_for(index - padr, role::input) : std::nullopt;
+    const auto pair = port == b || mode() == 0 ? pair_for(port, role::input) : std::nullopt;
     if (!pair)
         return;
     handshake& own = state_.pairs.at(*pair);
@@ -343,30 +360,8 @@ void mc68230::after_read(unsigned index) {
 }
 
 void mc68230::write(unsigned index, std::uint8_t value) {
-    if (!reset_n.level())
-        return;
-    if (index <= pbcr) {
-        state_.control.at(index) = value & (index == pivr ? 0xFCU : index == psrr ? 0x7FU : 0xFFU);
-    } else if (index == padr || index == pbdr) {
-        write_port(index - padr, value);
-    } else if (index == pcdr) {
-        state_.outputs[c] = value;
-    } else if (index == psr) {
-        for (unsigned pair = 0; pair < 2; ++pair) {
-            handshake& own = state_.pairs.at(pair);
-            own.strobe_edge = own.strobe_edge && (value >> 2 * pair & 1U) == 0;
-            own.reply_edge = own.reply_edge && (value >> 2 * pair & 2U) == 0;
-        }
-    } else if (index == tcr) {
-        state_.timer.control(value);
-    } else if (index == tivr) {
-        state_.tivr = value;
-    } else if (index >= cprh && index <= cprl) {
-        const unsigned shift = 8 * (cprl - index);
-        state_.timer.preload = (state_.timer.preload & ~(0xFFU << shift)) | unsigned{value} << shift;
-    } else if (index == tsr && (value & 1U) != 0) {
-        state_.timer.zero_detected = false;
-    }
+    if (reset_n.level())
+        chip::write(index, value);
 }
 
 /// What TOUT, DMAREQ and PIRQ drive. All else is high.

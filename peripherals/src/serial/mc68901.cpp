@@ -9,33 +9,7 @@
 namespace vp68k {
 namespace {
 
-enum offset : std::uint8_t {
-    gpdr,
-    aer,
-    ddr,
-    iera,
-    ierb,
-    ipra,
-    iprb,
-    isra,
-    isrb,
-    imra,
-    imrb,
-    vr,
-    tacr,
-    tbcr,
-    tcdcr,
-    tadr,
-    tbdr,
-    tcdr,
-    tddr,
-    scr,
-    ucr,
-    rsr,
-    tsr,
-    udr,
-    register_count
-};
+constexpr unsigned register_count = 24;
 
 // The interrupt channels, whose numbers are their priorities.
 constexpr std::array<unsigned, 8> channel_of_pin{0, 1, 2, 3, 6, 7, 14, 15};
@@ -49,6 +23,7 @@ constexpr unsigned resets_output = 0x10;
 /// Timers A and B borrow the edge bits and channels of these.
 constexpr std::array<unsigned, 2> pin_of_timer{4, 3};
 
+using bit_names = std::vector<std::string_view>;
 using usart_event = detail::mc68901_usart::event;
 
 } // namespace
@@ -64,7 +39,10 @@ mc68901::mc68901(const sc_core::sc_module_name& name, const clock_domain& crysta
         watch(each);
     watch(si);
     watch(reset_n);
-    declare_registers();
+    declare_port();
+    declare_interrupt_controller();
+    declare_timers();
+    declare_usart();
 }
 
 device_type mc68901::type() {
@@ -77,27 +55,118 @@ device_type mc68901::type() {
             .supplies_vector = true};
 }
 
-void mc68901::declare_registers() {
-    const auto declare_from = [this](unsigned first, std::initializer_list<const char*> names) {
-        for (const char* name : names)
-            declare_peeked(name, first++);
+void mc68901::declare_port() {
+    declare({.name = "GPDR",
+             .offset = 0,
+             .value = [this] { return port_levels(); },
+             .on_write = [this](std::uint8_t value) { state_.gpdr = value; },
+             .steady = [] { return steadiness{never}; }});
+    declare(plain_register("AER", 1, state_.aer));
+    declare(plain_register("DDR", 2, state_.ddr));
+}
+
+void mc68901::declare_interrupt_controller() {
+    // Register A has the high byte of the channels. `change` gets the written bits, and a mask of the other byte.
+    const auto declare_pair = [this](const std::string& name, unsigned offset, const std::uint16_t& channels,
+                                     auto change, const std::function<steadiness()>& steady = {}) {
+        for (const unsigned shift : {8U, 0U})
+            declare({.name = name + (shift != 0 ? "A" : "B"),
+                     .offset = offset++,
+                     .value = [&channels, shift] { return channels >> shift & 0xFFU; },
+                     .bits = shift != 0 ? bit_names{"I7", "I6", "TA", "RX", "RXERR", "TX", "TXERR", "TB"}
+                                        : bit_names{"I5", "I4", "TC", "TD", "I3", "I2", "I1", "I0"},
+                     .on_write =
+                         [=](std::uint8_t value) {
+                             change(static_cast<std::uint16_t>(value << shift),
+                                    static_cast<std::uint16_t>(~(0xFFU << shift)));
+                         },
+                     .steady = steady});
     };
-    declare_from(gpdr, {"GPDR", "AER", "DDR"});
-    unsigned offset = iera;
-    for (const std::string name : {"IER", "IPR", "ISR", "IMR"}) {
-        declare_peeked(name + "A", offset++, {"I7", "I6", "TA", "RX", "RXERR", "TX", "TXERR", "TB"});
-        declare_peeked(name + "B", offset++, {"I5", "I4", "TC", "TD", "I3", "I2", "I1", "I0"});
+    using bits = std::uint16_t;
+    declare_pair("IER", 3, state_.enabled, [this](bits ones, bits others) {
+        state_.pending &= state_.enabled = (state_.enabled & others) | ones;
+    });
+    // In these two, zeros clear bits, and ones do nothing.
+    declare_pair(
+        "IPR", 5, state_.pending, [this](bits ones, bits others) { state_.pending &= others | ones; },
+        [this] { return steadiness{next_request()}; });
+    declare_pair("ISR", 7, state_.in_service, [this](bits ones, bits others) { state_.in_service &= others | ones; });
+    declare_pair("IMR", 9, state_.unmasked,
+                 [this](bits ones, bits others) { state_.unmasked = (state_.unmasked & others) | ones; });
+    declare({.name = "VR",
+             .offset = 11,
+             .value = [this] { return state_.vr; },
+             .on_write =
+                 [this](std::uint8_t value) {
+                     state_.vr = value & 0xF8U;
+                     if ((value & software_end_of_interrupt) == 0)
+                         state_.in_service = 0;
+                 }});
+}
+
+void mc68901::declare_timers() {
+    for (const unsigned number : {0U, 1U})
+        declare({.name = number == 0 ? "TACR" : "TBCR",
+                 .offset = 12 + number,
+                 .value = [this, number] { return state_.timers.at(number).control; },
+                 .on_write = [this, number](std::uint8_t value) { control_timer(number, value); }});
+    declare({.name = "TCDCR",
+             .offset = 14,
+             .value = [this] { return state_.timers[2].control << 4U | state_.timers[3].control; },
+             .on_write =
+                 [this](std::uint8_t value) {
+                     control_timer(2, value >> 4U & 7U);
+                     control_timer(3, value & 7U);
+                 }});
+    for (unsigned number = 0; const char* name : {"TADR", "TBDR", "TCDR", "TDDR"}) {
+        timer& own = state_.timers.at(number);
+        declare({.name = name,
+                 .offset = 15 + number++,
+                 .value = [&own] { return own.count & 0xFFU; },
+                 .on_write =
+                     [&own](std::uint8_t value) {
+                         own.reload = value != 0 ? value : 256;
+                         if (own.control == 0 || (own.control > counts_events && !own.input_is_active))
+                             own.count = own.reload;
+                     }});
     }
-    declare_from(vr, {"VR", "TACR", "TBCR", "TCDCR", "TADR", "TBDR", "TCDR", "TDDR", "SCR"});
-    declare_peeked("UCR", ucr, {}, [this] { return format().description(); });
-    declare_peeked("RSR", rsr, {"BF", "OE", "PE", "FE", "B", "CIP", "SS", "RE"});
-    declare_peeked("TSR", tsr, {"BE", "UE", "AT", "END", "B", "H", "L", "TE"});
-    declare_peeked("UDR", udr);
+}
+
+void mc68901::declare_usart() {
+    declare(plain_register("SCR", 19, state_.scr));
+    declare({.name = "UCR",
+             .offset = 20,
+             .value = [this] { return state_.ucr; },
+             .meaning = [this] { return format().description(); },
+             .on_write = [this](std::uint8_t value) { state_.ucr = value & 0xFEU; }});
+    declare({.name = "RSR",
+             .offset = 21,
+             .value = [this] { return usart_.receiver_status(); },
+             .bits = {"BF", "OE", "PE", "FE", "B", "CIP", "SS", "RE"},
+             .on_read = [this] { usart_.note_receiver_status_read(); },
+             .on_write = [this](std::uint8_t value) { usart_.control_receiver(value); },
+             .steady =
+                 [this] {
+                     return usart_.has_steady_receiver() ? steadiness{never, usart_.line.poll_count(usart_.is_empty())}
+                                                         : steadiness{};
+                 }});
+    declare({.name = "TSR",
+             .offset = 22,
+             .value = [this] { return usart_.transmitter_status(); },
+             .bits = {"BE", "UE", "AT", "END", "B", "H", "L", "TE"},
+             .on_read = [this] { usart_.note_transmitter_status_read(); },
+             .on_write = [this](std::uint8_t value) { usart_.control_transmitter(value); },
+             .steady = [this] { return steadiness{usart_.has_steady_transmitter() ? never : 0}; }});
+    declare({.name = "UDR",
+             .offset = 23,
+             .value = [this] { return usart_.received(); },
+             .on_read = [this] { usart_.take_received(); },
+             .on_write = [this](std::uint8_t value) { usart_.send(value, now()); }});
 }
 
 /// It spares the timers' data.
 void mc68901::reset() {
-    state_.registers = {};
+    state_.gpdr = state_.aer = state_.ddr = state_.vr = state_.scr = state_.ucr = 0;
     state_.enabled = state_.pending = state_.in_service = state_.unmasked = 0;
     for (timer& each : state_.timers) {
         each.control = 0;
@@ -127,24 +196,24 @@ std::optional<std::uint8_t> mc68901::acknowledge() {
         return std::nullopt;
     const unsigned channel = std::bit_width(requests()) - 1;
     state_.pending &= static_cast<std::uint16_t>(~(1U << channel));
-    if ((state_.registers[vr] & software_end_of_interrupt) != 0)
+    if ((state_.vr & software_end_of_interrupt) != 0)
         state_.in_service |= static_cast<std::uint16_t>(1U << channel);
     publish();
-    return (state_.registers[vr] & 0xF0U) | channel;
+    return (state_.vr & 0xF0U) | channel;
 }
 
 std::uint8_t mc68901::port_levels() const {
-    const unsigned outputs = state_.registers[ddr];
-    return static_cast<std::uint8_t>((state_.registers[gpdr] & outputs) | (levels_of(gpio) & ~outputs));
+    const unsigned outputs = state_.ddr;
+    return static_cast<std::uint8_t>((state_.gpdr & outputs) | (levels_of(gpio) & ~outputs));
 }
 
 /// Each detector sees its input XOR its bit of AER, so a write to AER can be an edge too.
 void mc68901::detect_edges() {
-    unsigned levels = port_levels() ^ state_.registers[aer];
+    unsigned levels = port_levels() ^ state_.aer;
     for (unsigned number = 0; number < timer_inputs.size(); ++number) {
         timer& own = state_.timers[number];
         const unsigned bit = 1U << pin_of_timer[number];
-        const bool is_active = timer_inputs[number].level() == ((state_.registers[aer] & bit) != 0);
+        const bool is_active = timer_inputs[number].level() == ((state_.aer & bit) != 0);
         if (!std::exchange(own.input_is_active, is_active) && is_active && own.control == counts_events)
             count(number, 1);
         if (own.control >= counts_events) // an event interrupts, or the end of a pulse
@@ -199,94 +268,30 @@ void mc68901::sense_pins() {
     usart_.sense(si.level(), now());
 }
 
-std::uint8_t mc68901::peek(unsigned index) const {
-    if (index >= iera && index <= imrb) {
-        const std::array pairs{state_.enabled, state_.pending, state_.in_service, state_.unmasked};
-        return static_cast<std::uint8_t>(pairs.at((index - iera) / 2) >> (index % 2 == iera % 2 ? 8U : 0U));
-    }
-    if (index >= tadr && index <= tddr)
-        return static_cast<std::uint8_t>(state_.timers.at(index - tadr).count);
-    switch (index) {
-    case gpdr: return port_levels();
-    case tacr:
-    case tbcr: return state_.timers.at(index - tacr).control;
-    case tcdcr: return static_cast<std::uint8_t>(state_.timers[2].control << 4U | state_.timers[3].control);
-    case rsr: return usart_.receiver_status();
-    case tsr: return usart_.transmitter_status();
-    case udr: return usart_.received();
-    default: return state_.registers.at(index);
-    }
-}
-
-chip::steadiness mc68901::steadiness_of(unsigned index) {
-    if (index == rsr && usart_.has_steady_receiver())
-        return {never, usart_.line.poll_count(usart_.is_empty())};
-    if (index != ipra && index != iprb)
-        return {index == gpdr || (index == tsr && usart_.has_steady_transmitter()) ? never : 0};
-    tick until = never;
+/// When a timer next sets a bit of IPRA or IPRB.
+tick mc68901::next_request() const {
+    tick first = never;
     for (unsigned number = 0; number < state_.timers.size(); ++number)
         if (((state_.enabled & ~state_.pending) >> channel_of_timer[number] & 1U) != 0)
-            until = std::min(until, next_timeout(number));
-    return {until};
-}
-
-void mc68901::after_read(unsigned index) {
-    if (index == rsr)
-        usart_.note_receiver_status_read();
-    else if (index == tsr)
-        usart_.note_transmitter_status_read();
-    else if (index == udr)
-        usart_.take_received();
-}
-
-void mc68901::write_interrupt_register(unsigned index, std::uint8_t value) {
-    const unsigned shift = index % 2 == iera % 2 ? 8 : 0;
-    const auto ones = static_cast<std::uint16_t>(value << shift);
-    const auto others = static_cast<std::uint16_t>(~(0xFFU << shift));
-    if (index <= ierb)
-        state_.pending &= state_.enabled = (state_.enabled & others) | ones;
-    else if (index >= imra)
-        state_.unmasked = (state_.unmasked & others) | ones;
-    else // zeros clear these, and ones do nothing
-        (index <= iprb ? state_.pending : state_.in_service) &= others | ones;
+            first = std::min(first, next_timeout(number));
+    return first;
 }
 
 void mc68901::write(unsigned index, std::uint8_t value) {
     if (!reset_n.level())
         return;
-    state_.registers.at(index) = value & (index == vr ? 0xF8U : index == ucr ? 0xFEU : 0xFFU);
-    if (index >= iera && index <= imrb) {
-        write_interrupt_register(index, value);
-    } else if (index == vr && (value & software_end_of_interrupt) == 0) {
-        state_.in_service = 0;
-    } else if (index == tacr || index == tbcr) {
-        control_timer(index - tacr, value);
-    } else if (index == tcdcr) {
-        control_timer(2, value >> 4U & 7U);
-        control_timer(3, value & 7U);
-    } else if (index >= tadr && index <= tddr) {
-        timer& own = state_.timers.at(index - tadr);
-        own.reload = value != 0 ? value : 256;
-        if (own.control == 0 || (own.control > counts_events && !own.input_is_active))
-            own.count = own.reload;
-    } else if (index == rsr) {
-        usart_.control_receiver(value);
-    } else if (index == tsr) {
-        usart_.control_transmitter(value);
-    } else if (index == udr) {
-        usart_.send(value, now());
-    }
+    chip::write(index, value);
     detect_edges();
 }
 
 frame_format mc68901::format() const {
     const tick period = serial_clock_ ? serial_clock_->period()
                                       : crystal_.start_of(clock_count{divisor_of(3)} * state_.timers[3].reload * 2);
-    return detail::mc68901_usart::format_of(state_.registers[ucr], period);
+    return detail::mc68901_usart::format_of(state_.ucr, period);
 }
 
 tick mc68901::update() {
-    drive(gpio, state_.registers[gpdr], state_.registers[ddr]);
+    drive(gpio, state_.gpdr, state_.ddr);
     drive(irq_n, requests() == 0);
     const bool input_has_channel =
         ((state_.enabled & state_.unmasked) >> static_cast<unsigned>(usart_event::receive_buffer_full) & 1U) != 0;

@@ -12,9 +12,8 @@ public:
     pending(const pending&) = delete;
     pending& operator=(const pending&) = delete;
 
-    VP68K_INLINE operator Value() const {
-        return holds_back_ && is_new_ ? value_ : place_;
-    } // NOLINT(google-explicit-constructor)
+    // NOLINTNEXTLINE(google-explicit-constructor)
+    VP68K_INLINE operator Value() const { return holds_back_ && is_new_ ? value_ : place_; }
     // NOLINTNEXTLINE(misc-unconventional-assign-operator): so that a chain of assignments passes the value on
     VP68K_INLINE Value operator=(Value value) {
         is_new_ = true;

@@ -26,7 +26,8 @@ VP68K_INLINE std::uint32_t read_downwards(sequencer auto& cpu, unsigned opcode) 
     return read<Size>(cpu, address, lag_by_model);
 }
 
-constexpr bool is_multiple_precision(const instruction_form& form) {
+// Clang takes it for unused, since only constraints call it.
+[[maybe_unused]] constexpr bool is_multiple_precision(const instruction_form& form) {
     return is_one_of(form, operation::addx, operation::subx, operation::abcd, operation::sbcd);
 }
 

@@ -60,8 +60,8 @@ private:
                                        sc_core::sc_time& delay) override;
     void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
     void end_of_elaboration() override { forward_path_ = to_bus.operator->(); }
-    void note_request(const sc_core::sc_time& delay);
     void note_response(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay);
+    tlm::tlm_sync_enum follow_call(tlm::tlm_sync_enum status);
     /// When the processor negates AS, or `never` while its cycle has no answer.
     [[nodiscard]] clock_count processor_done_at() const;
 
@@ -92,6 +92,12 @@ private:
         bool succeeded = true;
         bool is_tas_read = false;
     } processor_;
+    /// The arguments of nb_transport_fw(). As members, they leave it no registers to save.
+    struct {
+        tlm::tlm_generic_payload* payload;
+        const tlm::tlm_phase* phase;
+        const sc_core::sc_time* delay;
+    } call_{};
     /// The end of the last cycle that the processor has made under a grant, as far as that can matter.
     clock_count granted_cycle_end_ = 0;
     tlm::tlm_fw_nonblocking_transport_if<>* forward_path_ = nullptr; ///< to_bus's, without its look-up in each call

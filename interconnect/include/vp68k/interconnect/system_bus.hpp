@@ -96,11 +96,13 @@ public:
 private:
     SC_HAS_PROCESS(system_bus);
 
-    /// A request that has gone to a memory.
+    /// A request that goes to a memory with its own payload.
     struct forwarded {
-        const detail::memory_window& through;
-        tick delay;
-        tlm::tlm_sync_enum status;
+        tlm::tlm_generic_payload* payload;
+        tlm::tlm_phase* phase;
+        sc_core::sc_time* delay;
+        tick sent_delay;
+        const detail::memory_window* through;
     };
 
     void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
@@ -111,8 +113,7 @@ private:
 
     tlm::tlm_sync_enum take_slower_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                            sc_core::sc_time& delay);
-    tlm::tlm_sync_enum follow_request(tlm::tlm_generic_payload& payload, const forwarded& request,
-                                      tlm::tlm_phase& phase, sc_core::sc_time& delay);
+    tlm::tlm_sync_enum follow_request(tlm::tlm_sync_enum status);
     tlm::tlm_sync_enum take_any_request(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                         sc_core::sc_time& delay);
     tlm::tlm_sync_enum respond_or_defer(tlm::tlm_generic_payload& payload, bool answered, tlm::tlm_phase& phase,
@@ -132,6 +133,7 @@ private:
     std::unique_ptr<detail::cycle_runner> cycle_;
     std::unique_ptr<detail::grant_issuer> grants_;
 
+    forwarded forwarded_{}; ///< a member, so that nb_transport_fw() has no registers to save
     bool is_busy_ = false;
     tick free_since_ = 0;
     unsigned blocked_callers_ = 0;

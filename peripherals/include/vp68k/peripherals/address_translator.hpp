@@ -3,6 +3,7 @@
 #include <vp68k/interconnect/bus_extension.hpp>
 #include <vp68k/interconnect/clock_domain.hpp>
 
+#include <array>
 #include <optional>
 
 namespace vp68k {

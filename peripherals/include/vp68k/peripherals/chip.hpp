@@ -16,6 +16,7 @@ namespace vp68k {
 class chip : public device, private target_port {
 public:
     std::vector<register_view> registers() override;
+    const std::vector<counter>& counters() final;
 
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);
@@ -42,10 +43,6 @@ protected:
     virtual steadiness steadiness_of(unsigned index) { return table().steadiness_of(index); }
     /// Whether it will change nothing but itself and its pins when the time comes that update() has returned.
     [[nodiscard]] virtual bool keeps_to_itself() const { return false; }
-
-    /// For a chip that overrides peek(): declares a byte that a debugger is to read by that.
-    void declare_peeked(std::string name, unsigned offset, std::vector<std::string_view> bits = {},
-                        std::function<std::string()> meaning = {});
 
     /// From the constructor: a change on this pin wakes the chip.
     void watch(sc_core::sc_port_base& pin);

@@ -35,7 +35,7 @@ public:
         std::string name;
         const std::uint64_t* value;
     };
-    [[nodiscard]] const std::vector<counter>& counters() const { return counters_; }
+    virtual const std::vector<counter>& counters() { return counters_; }
 
     struct named_port {
         std::string_view name; ///< empty if it is the only one

@@ -46,15 +46,14 @@ private:
         mc68230_timer timer;
     };
 
-    void declare_registers();
+    void declare_control();
+    void declare_ports();
+    void declare_timer();
     void catch_up(tick moment) override;
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
     [[nodiscard]] bool keeps_to_itself() const override { return true; }
-    steadiness steadiness_of(unsigned index) override;
     std::optional<std::uint8_t> acknowledge() override;
 
     [[nodiscard]] clock_count clock_now() const { return clock_.clock_at(now()); }
@@ -70,6 +69,7 @@ private:
     [[nodiscard]] std::uint8_t directions(unsigned port) const;
     [[nodiscard]] std::uint8_t pin_levels(unsigned port) const;
     [[nodiscard]] std::uint8_t read_port(unsigned port) const;
+    void note_read_of(unsigned port);
     void write_port(unsigned port, std::uint8_t value);
     void present(unsigned pair);
     void take_strobe(unsigned pair);

@@ -46,10 +46,10 @@ private:
         bool in_reset = false;
     };
 
+    void declare_address_space_table();
     void declare_registers();
+    void declare_operations();
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
     std::optional<std::uint8_t> acknowledge() override;

@@ -34,22 +34,22 @@ private:
         bool input_is_active = false;
     };
     struct state {
-        std::array<std::uint8_t, 24> registers{}; ///< those that only hold what is written
+        std::uint8_t gpdr = 0, aer = 0, ddr = 0, vr = 0, scr = 0, ucr = 0;
         std::uint16_t enabled = 0, pending = 0, in_service = 0, unmasked = 0;
         std::array<timer, 4> timers{};
         clock_count counted_to = 0;
         std::uint8_t edge_detectors = 0xFF;
     };
 
-    void declare_registers();
+    void declare_port();
+    void declare_interrupt_controller();
+    void declare_timers();
+    void declare_usart();
     void catch_up(tick moment) override;
     void sense_pins() override;
-    [[nodiscard]] std::uint8_t peek(unsigned index) const override;
-    void after_read(unsigned index) override;
     void write(unsigned index, std::uint8_t value) override;
     tick update() override;
     [[nodiscard]] bool keeps_to_itself() const override { return usart_.line.is_idle(); }
-    steadiness steadiness_of(unsigned index) override;
     std::optional<std::uint8_t> acknowledge() override;
 
     void reset();
@@ -62,7 +62,7 @@ private:
     [[nodiscard]] tick next_timeout(unsigned number) const;
     void count(unsigned number, std::uint64_t steps);
     void control_timer(unsigned number, unsigned value);
-    void write_interrupt_register(unsigned index, std::uint8_t value);
+    [[nodiscard]] tick next_request() const;
     [[nodiscard]] frame_format format() const;
 
     clock_domain crystal_;

@@ -35,7 +35,12 @@ struct register_spec {
     std::function<void(std::uint32_t)> on_write = {};
     /// See chip::steadiness_of().
     std::function<steadiness()> steady = {};
+    /// False keeps it out of a debugger's list, although it has a value.
+    bool is_listed = true;
 };
+
+/// A register that only holds what is written to those bits of it.
+register_spec plain_register(std::string name, unsigned offset, std::uint8_t& storage, std::uint8_t bits = 0xFF);
 
 /// A register as a debugger shows it.
 struct register_view {

@@ -1,6 +1,6 @@
 // Each format is read back by a program that is not ours.
 
-#include "measuring.hpp"
+#include "platform/tools/measure/measuring.hpp"
 
 #include <regex>
 

@@ -1,6 +1,6 @@
 // The pages, in headless Chromium.
 
-#include "measuring.hpp"
+#include "platform/tools/measure/measuring.hpp"
 
 #include <fmt/format.h>
 
