@@ -82,7 +82,7 @@ idle_loop_skipper::pass_result idle_loop_skipper::record_pass(unsigned most_inst
     const std::uint32_t place = state_.fetch_address;
     const auto counter = delay_counter(state_);
     std::array<std::uint32_t, instructions_in_a_long_loop> addresses{};
-    std::size_t count = 0;
+    unsigned count = 0;
     loop_pass& pass = bus_.pass();
     pass.begin();
     do {
@@ -113,6 +113,7 @@ idle_loop_skipper::pass_result idle_loop_skipper::record_pass(unsigned most_inst
     repeat_pass(start, passes);
     for (const std::uint32_t each : std::span{addresses}.first(count))
         probes_.count(each, passes);
+    idle_instructions_ = count;
     return pass_result::was_repeated;
 }
 
@@ -126,9 +127,12 @@ void idle_loop_skipper::look() {
     if (!was_idle || state_.interrupt_mask <= idle_mask_) {
         const bool may_be_long =
             bus_.take_device_reads_in_a_row() >= reads_that_look_like_polling || look_interval_ == shortest_interval;
+        const unsigned most_instructions =
+            may_be_long ? instructions_in_a_long_loop
+                        : std::max(instructions_in_a_short_loop, was_idle ? idle_instructions_ + 1 : 0);
         // The first pass may still settle the flags, or the phase of E.
         for (unsigned attempt = 0; attempt < 2 && (attempt == 0 || result == pass_result::has_changed); ++attempt)
-            result = record_pass(may_be_long ? instructions_in_a_long_loop : instructions_in_a_short_loop);
+            result = record_pass(most_instructions);
         bus_.pass().end();
     }
     if (result == pass_result::was_repeated)

@@ -38,7 +38,9 @@ private:
     clock_count next_look_ = 0;
     clock_count look_interval_ = 0;
     clock_count skipped_clocks_ = 0;
-    interrupt_level idle_mask_ = highest_interrupt_level; ///< the interrupt mask of the last loop that was skipped
+    // Of the last loop that was skipped.
+    interrupt_level idle_mask_ = highest_interrupt_level;
+    unsigned idle_instructions_ = 0;
 };
 
 } // namespace vp68k::detail
