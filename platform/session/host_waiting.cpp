@@ -20,19 +20,19 @@ constexpr auto host_time_between_polls = 1ms;
 constexpr auto longest_sleep = 20ms;
 constexpr auto longest_wait_for_host_threads = 5ms;
 /// Leaves the rest of the run some of the two seconds that the manual allows.
-constexpr auto patience_with_a_pipe = 1800ms;
+constexpr auto longest_wait_for_a_pipe = 1800ms;
 
 } // namespace
 
 /// How much longer the run waits for input from there.
-supervisor::host_clock::duration supervisor::patience_with(const attendant& source) const {
+supervisor::host_clock::duration supervisor::longest_wait_for(const attendant& source) const {
     if (!has_limit_ || !source.reads_pipe())
         return host_clock::duration::max();
-    return std::max<host_clock::duration>(patience_with_a_pipe - waited_, 0ms);
+    return std::max<host_clock::duration>(longest_wait_for_a_pipe - waited_, 0ms);
 }
 
 bool supervisor::expects_input() const {
-    return any_attendant([this](attendant* each) { return each->expects_input() && patience_with(*each) != 0ms; });
+    return any_attendant([this](attendant* each) { return each->expects_input() && longest_wait_for(*each) != 0ms; });
 }
 
 // Not by Asio, which would make standard input non-blocking for the shell that shares it.
@@ -65,20 +65,20 @@ void supervisor::wait_for_host(int descriptor) const {
 
 void supervisor::keep_pace() {
     input_wait firmware = input_wait::none;
-    host_clock::duration patience = limits_.realtime ? host_clock::duration::max() : 0ms;
+    host_clock::duration longest_wait = limits_.realtime ? host_clock::duration::max() : 0ms;
     for (const attendant* each : attendants_) {
-        if (each->waiting() != input_wait::none && patience_with(*each) != 0ms) {
+        if (each->waiting() != input_wait::none && longest_wait_for(*each) != 0ms) {
             firmware = std::max(firmware, each->waiting());
-            patience = std::max(patience, patience_with(*each));
+            longest_wait = std::max(longest_wait, longest_wait_for(*each));
         }
     }
     const host_clock::time_point now = host_clock::now();
     const auto [lead, rest] = pacer_->pause_at(sc_core::sc_time_stamp().to_seconds(), firmware, now);
     if (lead + rest != 0ms) {
         const bool has_input = poll_host(); // first, so that the output is seen during the pause
-        std::this_thread::sleep_for(std::min(lead, patience));
-        if (!has_input && rest != 0ms && patience > lead)
-            sleep(std::min(rest, patience - lead));
+        std::this_thread::sleep_for(std::min(lead, longest_wait));
+        if (!has_input && rest != 0ms && longest_wait > lead)
+            sleep(std::min(rest, longest_wait - lead));
     }
     const host_clock::time_point after = lead + rest != 0ms ? host_clock::now() : now;
     if (firmware != input_wait::none)
@@ -112,7 +112,7 @@ std::optional<run_result> supervisor::wait_for_input() {
         const host_clock::time_point now = host_clock::now();
         waited_ += now - std::exchange(last_paced_, now);
         const bool is_patient = awaits_thread || any_attendant([this](attendant* each) {
-                                    return each->could_wake() && patience_with(*each) != 0ms;
+                                    return each->could_wake() && longest_wait_for(*each) != 0ms;
                                 });
         if (poll_host())
             return std::nullopt;

@@ -10,7 +10,7 @@ namespace vp68k {
 
 register_adapter::register_adapter(const sc_core::sc_module_name& name, const clock_domain& clock,
                                    const register_format& format)
-    : sc_module{name}, format_{format}, patience_{clock.start_of(patience)} {
+    : sc_module{name}, format_{format}, merge_timeout_{clock.start_of(merge_timeout)} {
     if (!std::has_single_bit(format.bytes) || format.bytes > register_bytes{}.size())
         throw std::invalid_argument{"a register has 1, 2, 4 or 8 bytes"};
     socket.register_b_transport(this, &register_adapter::transport);
@@ -101,7 +101,7 @@ tlm::tlm_response_status register_adapter::move_byte(tlm::tlm_generic_payload& p
     }
 
     held_->moved[place] = TLM_BYTE_ENABLED;
-    held_->until = current_tick() + patience_;
+    held_->until = current_tick() + merge_timeout_;
     if (payload.is_write())
         held_->data[place] = payload.get_data_ptr()[byte];
     else
@@ -122,7 +122,7 @@ void register_adapter::transport(tlm::tlm_generic_payload& payload, sc_core::sc_
         payload.set_response_status(move_byte(payload, byte));
     if (held_ && held_->writing) {
         overdue_.cancel();
-        overdue_.notify(to_time(patience_));
+        overdue_.notify(to_time(merge_timeout_));
     }
 }
 

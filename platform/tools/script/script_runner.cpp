@@ -49,7 +49,7 @@ void script_runner::advance() {
         const tick now = current_tick();
         if (!progress_) {
             progress_ = {now};
-            deadline_ = step.absolute ? step.patience : now + std::min(step.patience, never - now);
+            deadline_ = step.absolute ? step.time_limit : now + std::min(step.time_limit, never - now);
             results_[step.test].has_run = true;
             if (step.begin)
                 step.begin();
@@ -61,10 +61,10 @@ void script_runner::advance() {
         results_[step.test].seconds += to_time(now - progress_->began).to_seconds();
         if (seen)
             return fail(step, *seen,
-                        step.patience == 0 ? ""
-                        : !ending_.empty() ? ending_
-                        : step.absolute    ? ""
-                                           : "time ran out");
+                        step.time_limit == 0 ? ""
+                        : !ending_.empty()   ? ending_
+                        : step.absolute      ? ""
+                                             : "time ran out");
     }
 }
 

@@ -102,7 +102,7 @@ private:
             line_->refuse(in_quotes(text) + " is not a time; join a number and its unit, such as 2s, 500ms or 1000clk");
         return ticks.value_or(0);
     }
-    tick patience() { return line_->accept("within") ? time() : timeout_; }
+    tick time_limit() { return line_->accept("within") ? time() : timeout_; }
 
     /// A number, a symbol, or a symbol plus a number.
     [[nodiscard]] bus_address address_in(const std::string& text) const {
@@ -179,7 +179,7 @@ private:
              [&bench = bench_, view = view_](const progress&) {
                  return unless(!bench.awaits_instruction(*view), "the processor has not come there");
              },
-             patience()});
+             time_limit()});
     }
 
     void serial() { terminal_ = &named_terminal(false); }
@@ -213,7 +213,7 @@ private:
             return fmt::format("the console has printed \"{}{}\"", seen.size() > output_shown ? "..." : "",
                                printable(seen.substr(seen.size() - std::min(seen.size(), output_shown))));
         };
-        add({{}, has_come, patience()});
+        add({{}, has_come, time_limit()});
     }
     void expect_pin() {
         const script_bench::pin_group group = pins();
@@ -223,7 +223,7 @@ private:
                                           : seen != 0      ? "the pin is high"
                                                            : "the pin is low");
         };
-        add({{}, has_levels, patience()});
+        add({{}, has_levels, time_limit()});
     }
     void expect_exit() {
         const int wanted = static_cast<int>(line_->number("a status", 0, 255));
@@ -231,7 +231,7 @@ private:
             return unless(now.exit_status == wanted, now.exit_status ? "" : "the firmware still runs");
         };
         add({.attempt = has_ended,
-             .patience = patience(),
+             .time_limit = time_limit(),
              .checks_exit = true,
              .expected_crashes = wanted != 0 ? script_step::crashes::any : script_step::crashes::none});
     }
@@ -246,7 +246,7 @@ private:
             return std::nullopt;
         };
         add({.attempt = has_crashed,
-             .patience = patience(),
+             .time_limit = time_limit(),
              .checks_exit = true,
              .expected_crashes = script_step::crashes::one});
     }

@@ -19,7 +19,7 @@ struct script_step {
     /// Nothing once it is done. Until then: what it sees instead.
     std::function<std::optional<std::string>(const progress&)> attempt = {};
     /// From when it began to when it has to be done. With `absolute`, from power-on.
-    tick patience = 0;
+    tick time_limit = 0;
     bool absolute = false;
     bool resets = false;
     bool checks_exit = false;

@@ -66,7 +66,7 @@ BOOST_FIXTURE_TEST_CASE(polling_a_part_reads_anew_each_time_and_a_copy_goes_stal
             BOOST_TEST(polled.clocks == 6U);
         }
         model.bytes[3] = 9;
-        idle(register_adapter::patience);
+        idle(register_adapter::merge_timeout);
         BOOST_TEST(read_byte(0).data == 9U);
         model.status = tlm::TLM_ADDRESS_ERROR_RESPONSE;
         BOOST_TEST(!read_word(8).ok);
@@ -80,7 +80,7 @@ BOOST_FIXTURE_TEST_CASE(a_lone_part_goes_out_with_byte_enables_before_the_next_a
         write_byte(3, 1);
         write_word(4, 1);
         BOOST_TEST(model.enables.size() == 1U);
-        idle(register_adapter::patience);
+        idle(register_adapter::merge_timeout);
         BOOST_TEST((model.enables == std::vector<bytes>{{0xFF, 0, 0, 0}, {0, 0, 0xFF, 0xFF}}));
     });
 }

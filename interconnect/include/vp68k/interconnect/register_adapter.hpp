@@ -21,11 +21,11 @@ struct register_format {
 /// number, and the peripheral sees one access for each instruction that moves all of it, in whichever order.
 ///
 /// A read fetches the register, and the rest of it comes from that copy. A write is held until the register is
-/// complete. If it is not within `patience`, or another access comes first, the part goes out with byte enables, or
-/// by reading and writing if the peripheral refuses those.
+/// complete. If it is not within `merge_timeout`, or another access comes first, the part goes out with byte enables,
+/// or by reading and writing if the peripheral refuses those.
 class register_adapter : public sc_core::sc_module {
 public:
-    static constexpr clock_count patience = 64;
+    static constexpr clock_count merge_timeout = 64;
 
     tlm_utils::simple_target_socket<register_adapter> socket{"socket"};
     tlm_utils::simple_initiator_socket<register_adapter> to_model{"to_model"};
@@ -60,7 +60,7 @@ private:
     void release_in_time();
 
     register_format format_;
-    tick patience_;
+    tick merge_timeout_;
     std::optional<held_register> held_;
     payload_pool pool_;
     sc_core::sc_mutex one_at_a_time_{"one_at_a_time"};

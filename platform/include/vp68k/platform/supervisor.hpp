@@ -80,7 +80,7 @@ private:
     bool host_wants_end();
 
     // host_waiting.cpp
-    [[nodiscard]] host_clock::duration patience_with(const attendant& source) const;
+    [[nodiscard]] host_clock::duration longest_wait_for(const attendant& source) const;
     [[nodiscard]] bool expects_input() const;
     void keep_pace();
     void sleep(host_clock::duration longest, int also_watched = -1) const;
