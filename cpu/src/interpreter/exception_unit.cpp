@@ -224,9 +224,9 @@ void exception_unit::return_from_exception() {
             load(index);
         if (!frame.has_our_version())
             return refuse();
-        load(length - 1);
+        load(long_frame::length - 1);
         state_.saved.progress = {.faults_are_double = true};
-        for (unsigned index = data_output; index < length - 1; ++index)
+        for (unsigned index = data_output; index < long_frame::length - 1; ++index)
             if (!long_frame::is_reserved(index) && index != version_and_progress)
                 load(index);
     }
