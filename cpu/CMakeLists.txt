@@ -7,6 +7,8 @@ vp68k_library(cpu
     src/interpreter/handlers/dispatch.cpp
     src/interpreter/handlers/threaded_interpreter.cpp
     src/interpreter/idle_loop.cpp
+    src/interpreter/saved_core.cpp
+    src/interpreter/step_log.cpp
     src/interpreter/instruction_probes.cpp
     src/interpreter/interrupt_input.cpp
     src/interpreter/loop_pass.cpp

@@ -14,6 +14,7 @@ vp68k_library(interconnect
     src/signals/interrupt_encoder.cpp
     src/signals/pin.cpp
     src/signals/wire.cpp
+    src/state/state_visitor.cpp
     src/timing/access_time.cpp
     src/timing/clock_domain.cpp
     src/timing/kernel.cpp

@@ -1,6 +1,6 @@
 set(public_libraries vp68k::cpu vp68k::peripherals)
 set(private_libraries $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> fmt::fmt
-    PkgConfig::libdw PkgConfig::libelf tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+    PkgConfig::libdw PkgConfig::libelf PkgConfig::libzstd tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 vp68k_library(platform)
 target_link_libraries(vp68k_platform PUBLIC ${public_libraries} PRIVATE ${private_libraries})
@@ -32,7 +32,7 @@ function(vp68k_platform_part name)
 endfunction()
 
 foreach(folder IN ITEMS host firmware board session tools/check tools/gdb tools/trace tools/measure tools/formats
-        tools/script tools/pages tools/sweep cli)
+        tools/script tools/pages tools/sweep tools/rpc library cli)
     add_subdirectory(${folder})
 endforeach()
 

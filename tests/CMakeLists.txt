@@ -93,6 +93,7 @@ vp68k_test_suite(platform random_boards
     platform/firmware/image_test.cpp
     platform/host/console_test.cpp
     platform/host/host_fault_test.cpp
+    platform/session/checkpoint_test.cpp
     platform/session/crash_report_test.cpp
     platform/session/grant_use_test.cpp
     platform/session/host_test.cpp
@@ -101,23 +102,25 @@ vp68k_test_suite(platform random_boards
     platform/session/mode_equivalence_test.cpp
     platform/session/request_test.cpp)
 target_compile_definitions(test_platform PRIVATE VP68K_REFERENCE_DATA="${VP68K_REFERENCE_DATA}")
-add_dependencies(test_platform vp68k demo_firmware monitor paging examples workloads)
+add_dependencies(test_platform vp68k demo_firmware monitor paging examples workloads test_plugin)
 
 vp68k_test_suite(tools random_boards
     platform/tools/check/check_test.cpp
     platform/tools/formats/format_test.cpp
     platform/tools/formats/report_test.cpp
     platform/tools/gdb/gdb_test.cpp
+    platform/tools/gdb/reverse_test.cpp
     platform/tools/measure/statistics_test.cpp
     platform/tools/script/script_test.cpp
     platform/tools/script/verdict_test.cpp
     platform/tools/sweep/sweep_test.cpp
     platform/tools/sweep/sweep_verdict_test.cpp
     platform/tools/trace/trace_test.cpp)
-add_dependencies(test_tools vp68k demo_firmware paging examples monitor workloads)
+add_dependencies(test_tools vp68k demo_firmware paging examples monitor workloads test_plugin)
 
 add_subdirectory(benchmark)
 add_subdirectory(conformance)
 add_subdirectory(cosimulation)
 add_subdirectory(fuzz)
+add_subdirectory(platform/python)
 add_subdirectory(sw)

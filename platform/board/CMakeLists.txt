@@ -10,6 +10,7 @@ vp68k_platform_part(board USES firmware SOURCES
     ${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp
     board.cpp
     board_builder.cpp
+    board_state.cpp
     bus_segment.cpp
     front_panel.cpp
     glue_logic.cpp

@@ -1,6 +1,7 @@
 #include <vp68k/platform/board.hpp>
 
 #include "board_builder.hpp"
+#include "text.hpp"
 
 #include <vp68k/platform/input_error.hpp>
 
@@ -12,7 +13,7 @@
 namespace vp68k {
 
 board::board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode, protocol_checks checks)
-    : sc_module{name}, nets_{std::make_unique<detail::netlist>()} {
+    : sc_module{name}, description_{description}, nets_{std::make_unique<detail::netlist>()} {
     detail::board_builder{*this, description, mode, checks}.build();
     for (std::size_t index = 1; index < processors_.size(); ++index)
         processors_[index].cpu->join_peers(cpu());
@@ -21,10 +22,36 @@ board::board(const sc_core::sc_module_name& name, const setting& description, ti
     dont_initialize();
 }
 
+board::board(const sc_core::sc_module_name& name, m68000& cpu, const std::vector<memory_range>& memories)
+    : sc_module{name}, foreign_map_{std::make_unique<address_map>(cpu.model().widths())},
+      nets_{std::make_unique<detail::netlist>()} {
+    processors_.push_back({std::string{detail::bus_segment::first_name}, cpu.clock(), &cpu, nullptr});
+    for (const memory_range& each : memories) {
+        const region where{.name = each.name, .base = each.base, .size = each.size};
+        devices_.push_back({each.kind == memory_kind::ram ? "ram" : "rom", where, 0, nullptr});
+        devices_.back().region_index = foreign_map_->add(where);
+    }
+}
+
 board::~board() = default;
 
-std::vector<board::tapped_wire> board::tap(std::string_view pins, const setting& asked_by) {
-    return nets_->tap(pins, asked_by);
+pin_group board::tap(std::string_view pins, const std::string& place) {
+    return nets_->tap(detail::lower_case(pins), {.key = {}, .path = {}, .origin = place});
+}
+
+void board::drive(const pin_group& pins, unsigned levels) {
+    nets_->drive(pins, levels);
+}
+
+unsigned board::levels_of(const pin_group& pins) {
+    unsigned levels = 0;
+    for (std::size_t bit = 0; bit < pins.size(); ++bit)
+        levels |= (pins[bit]->value() ? 1U : 0U) << bit;
+    return levels;
+}
+
+std::map<std::string, unsigned> board::driven_pins() const {
+    return nets_->driven_pins();
 }
 
 std::vector<board::named_wire> board::tap_all() {
@@ -61,11 +88,23 @@ void board::attach(system_bus::target_socket& target, const region& where, std::
     detail::bus_segment& segment = segment_named(bus);
     const std::size_t index = segment.map(target, where);
     devices_.push_back({"own", where, 0, nullptr, nullptr, segment.name(), &segment.bus(), index});
+    sc_core::sc_object* model = target.get_base_export().get_parent_object();
+    devices_.back().chip = dynamic_cast<device*>(model);
+    guests_.push_back({where.name, model});
+}
+
+void board::note_host_resource(const std::string& name, const std::string& resource) {
+    const auto found = std::ranges::find(guests_, name, &guest::name);
+    if (found == guests_.end())
+        throw std::invalid_argument{"no attached model is named " + in_quotes(name)};
+    found->host_resource = resource;
 }
 
 master_port& board::attach_master(tlm::tlm_base_initiator_socket_b<>& master, const std::string& name,
                                   std::string_view bus) try {
-    return segment_named(bus).add_master({.key = name, .path = name, .origin = name}, master);
+    master_port& port = segment_named(bus).add_master({.key = name, .path = name, .origin = name}, master);
+    guests_.push_back({name, master.get_base_port().get_parent_object()});
+    return port;
 } catch (const input_error& error) {
     throw std::invalid_argument{error.what()};
 }

@@ -4,6 +4,7 @@
 #include "keys/region_keys.hpp"
 #include "plugins/foreign_ports.hpp"
 #include "plugins/plugin_loader.hpp"
+#include "process_resources.hpp"
 #include "text.hpp"
 
 #include <vp68k/interconnect/register_adapter.hpp>
@@ -238,13 +239,18 @@ made_model board_builder::make(const setting& entry, const model_type& type, bus
 
 void board_builder::fit(const setting& entry) {
     check_name(entry, "device", processor_names());
+    const setting* plugin = entry.find("plugin");
+    const process_resources before = plugin != nullptr ? process_resources::now() : process_resources{};
     const model_type type = read_type(entry);
     bus_segment& segment = segment_of(entry);
     region where = read_region(entry, segment.clock(), type.default_ending);
     std::uint16_t master_number = 0;
     made_model made = make(entry, type, segment, master_number);
-    if (entry.find("plugin") != nullptr)
+    if (plugin != nullptr) {
         adapt_foreign_model(entry, segment, made);
+        board_.guests_.push_back(
+            {entry.key, made.model.get(), find_plugin(*plugin), process_resources::now().gained_since(before)});
+    }
     auto* storage = dynamic_cast<memory*>(made.model.get());
     const setting* window = entry.find("window");
     where.size = window != nullptr ? read_window(*window, made.size) : made.size;

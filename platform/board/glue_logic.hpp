@@ -41,11 +41,13 @@ private:
 };
 
 /// Copies a boot image into RAM at each reset from outside. The image is what the RAM has at power-on.
-class boot_copier : public sc_core::sc_module {
+class boot_copier : public sc_core::sc_module, public stateful {
 public:
     boot_copier(const sc_core::sc_module_name& name, std::span<std::uint8_t> ram);
 
     input_pin in_reset_n{"in_reset"};
+
+    void visit_state(state_visitor& state) override { state("image", std::span{image_}); }
 
 private:
     SC_HAS_PROCESS(boot_copier);
@@ -57,7 +59,7 @@ private:
 };
 
 /// What lies behind a reset button: it pulls RESET and HALT low while `restart` is, and for long enough in any case.
-class reset_circuit : public sc_core::sc_module {
+class reset_circuit : public sc_core::sc_module, public stateful {
 public:
     struct outputs : sc_core::sc_module {
         explicit outputs(const sc_core::sc_module_name& name) : sc_module{name} {}
@@ -68,6 +70,8 @@ public:
     outputs drivers{"drivers"};
 
     reset_circuit(const sc_core::sc_module_name& name, const clock_domain& clock);
+
+    void visit_state(state_visitor& state) override { state("pulse_ends pressed", pulse_ends_, pressed_); }
 
 private:
     SC_HAS_PROCESS(reset_circuit);

@@ -78,7 +78,7 @@ private:
     };
 
     std::vector<bool>::reference is_filled(const cell& which) {
-        std::vector<bool>& filled = filled_[which.device->storage];
+        std::vector<bool>& filled = filled_[which.device];
         filled.resize(which.device->storage->size());
         return filled[which.offset];
     }

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace vp68k::detail {
 namespace {
@@ -151,16 +152,43 @@ bool netlist::is_driven(const std::string& device, std::string_view name) {
     });
 }
 
-std::vector<board::tapped_wire> netlist::tap(std::string_view pins, const setting& asked_by) {
+pin_group netlist::tap(const std::string& pins, const setting& asked_by) {
     const std::size_t dot = pins.find('.');
     if (dot == std::string_view::npos)
         asked_by.refuse(fmt::format("{} is not a pin; write DEVICE.PIN, such as timer.o1", in_quotes(pins)));
-    std::vector<board::tapped_wire> wires;
+    pin_group wires;
     for (node* each : pins_named(pins.substr(0, dot), pins.substr(dot + 1), asked_by)) {
+        if (is_connected_ && !each->wired)
+            asked_by.refuse(
+                fmt::format("{} has no wire, and can get none now; name it before the board starts", in_quotes(pins)));
         const bool was_low = !each->wired && each->terminal != nullptr && !each->terminal->level_if_unconnected();
-        wires.push_back({&wire_of(*each), was_low});
+        wires.push_back(&wire_of(*each));
+        if (pulled_low_.emplace(wires.back(), was_low).second && was_low)
+            wires.back()->pull_low();
     }
-    return wires;
+    return taps_[pins] = wires;
+}
+
+void netlist::drive(const pin_group& pins, unsigned levels) {
+    for (std::size_t bit = 0; bit < pins.size(); ++bit) {
+        const bool low = (levels >> bit & 1U) == 0;
+        if (std::exchange(pulled_low_.at(pins[bit]), low) != low)
+            low ? pins[bit]->pull_low() : pins[bit]->let_go();
+    }
+}
+
+std::map<std::string, unsigned> netlist::driven_pins() const {
+    std::map<std::string, unsigned> levels;
+    for (const auto& [name, wires] : taps_)
+        for (std::size_t bit = 0; bit < wires.size(); ++bit)
+            levels[name] |= (pulled_low_.at(wires[bit]) ? 0U : 1U) << bit;
+    return levels;
+}
+
+void netlist::settle() {
+    for (node& each : nodes_)
+        if (each.line)
+            each.line->settle();
 }
 
 void netlist::tap_all(const std::string& device, bool with_idle_outputs, std::vector<board::named_wire>& to) {
@@ -172,6 +200,7 @@ void netlist::tap_all(const std::string& device, bool with_idle_outputs, std::ve
 }
 
 void netlist::connect() {
+    is_connected_ = true;
     for (node& each : nodes_) {
         if (!each.wired)
             continue;

@@ -36,13 +36,17 @@ public:
     /// Whether any other pin on its wire can pull it low.
     [[nodiscard]] bool is_driven(const std::string& device, std::string_view name);
 
-    /// The wires of `DEVICE.PIN` or `DEVICE.PORT`, which are made if need be. Call it after all that joins wires.
-    std::vector<board::tapped_wire> tap(std::string_view pins, const setting& asked_by);
+    // See board. Call tap() after all that joins wires.
+    pin_group tap(const std::string& pins, const setting& asked_by);
+    void drive(const pin_group& pins, unsigned levels);
+    [[nodiscard]] std::map<std::string, unsigned> driven_pins() const;
 
     /// Adds the device's pins that have wires, and if asked its other outputs.
     void tap_all(const std::string& device, bool with_idle_outputs, std::vector<board::named_wire>& to);
 
     void connect();
+    /// Before the simulation: each wire takes its level at once, with no event.
+    void settle();
 
 private:
     struct node {
@@ -69,6 +73,9 @@ private:
     std::deque<node> nodes_;
     std::map<std::string, pin_table, std::less<>> modules_;
     std::vector<request> requests_;
+    std::map<std::string, pin_group> taps_;
+    std::map<wire*, bool> pulled_low_; ///< by the tools
+    bool is_connected_ = false;
 };
 
 } // namespace vp68k::detail

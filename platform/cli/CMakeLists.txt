@@ -8,15 +8,15 @@ add_executable(vp68k
     man_page.cpp
     merge_disk_command.cpp
     messages.cpp
-    output_files.cpp
     sweep_command.cpp
     sweep_plan.cpp
-    run/debug_tools.cpp
-    run/media.cpp
+    run/displays.cpp
+    run/prepared_run.cpp
     run/run_command.cpp
     run/serial_ports.cpp
     run/terminal.cpp
-    run/trace_outputs.cpp)
+    serve/client_pipes.cpp
+    serve/serve_command.cpp)
 file(RELATIVE_PATH data_from_bin /${CMAKE_INSTALL_BINDIR} /${VP68K_DATA_DIR})
 target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}" VP68K_DATA_FROM_BIN="${data_from_bin}")
 target_include_directories(vp68k PRIVATE .)

@@ -14,7 +14,7 @@
 namespace vp68k::cli {
 
 setting describe_board(const board_options& options) {
-    setting description = read_board(options.name);
+    setting description = read_board(options.name());
     for (const std::string& assignment : options.overrides)
         override_setting(description, assignment);
     return description;

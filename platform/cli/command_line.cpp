@@ -32,7 +32,7 @@ Exit status:
   125  vp68k refused its input or failed)";
 
 void add_board_options(CLI::App& command, board_options& options) {
-    command.add_option("--board", options.name, "A built-in board or a TOML file (default: reference)")
+    command.add_option("--board", options.given_name, "A built-in board or a TOML file (default: reference)")
         ->type_name("NAME|FILE");
     command.add_option("--set", options.overrides, "Override a key of the board, such as device.ram.wait=2")
         ->type_name("KEY=VALUE")
@@ -59,20 +59,27 @@ void add_run_options(CLI::App& run_command, run_options& running) {
         ->allow_extra_args(false);
     run_command.add_option("--until", running.until, "End at this simulated time: 2s, 500ms, 1000000clk")
         ->type_name("TIME");
+    run_command.add_option("--save", running.saved_file, "Write a checkpoint when the run ends")->type_name("FILE");
+    run_command
+        .add_option("--restore", running.restored_file, "Go on from a checkpoint, which has the board and the firmware")
+        ->type_name("FILE");
     run_command.add_flag("--check-protocol", running.check_protocol,
                          "Hold every socket to the rules of TLM-2.0 (slow)");
 }
 
 void add_measuring_options(CLI::App& command, run_options& running) {
-    command.add_option("--stats", running.statistics_file, "Write where the clocks went, bus traffic and latencies")
+    command.add_option("--stats", running.statistics.file, "Write where the clocks went, bus traffic and latencies")
         ->type_name("FILE.json");
-    command.add_flag("--profile", running.profile, "Add each function to --stats and --chrome-trace (slower)");
-    command.add_option("--report", running.report_file, "Write the statistics and the profile as a page with charts")
+    command.add_flag("--profile", running.statistics.profile,
+                     "Add each function to --stats and --chrome-trace (slower)");
+    command
+        .add_option("--report", running.statistics.report, "Write the statistics and the profile as a page with charts")
         ->type_name("FILE.html");
-    command.add_option("--vcd", running.vcd_file, "Write the pins as waveforms, for GTKWave")->type_name("FILE");
-    command.add_option("--chrome-trace", running.chrome_trace_file, "Write a timeline, for Perfetto")
+    command.add_option("--vcd", running.traces.waveform, "Write the pins as waveforms, for GTKWave")->type_name("FILE");
+    command.add_option("--chrome-trace", running.statistics.chrome_trace, "Write a timeline, for Perfetto")
         ->type_name("FILE.json");
-    command.add_option("--callgrind", running.callgrind_file, "Write the profile, for KCachegrind")->type_name("FILE");
+    command.add_option("--callgrind", running.statistics.callgrind, "Write the profile, for KCachegrind")
+        ->type_name("FILE");
 }
 
 void add_host_options(CLI::App& command, run_options& running) {
@@ -105,13 +112,13 @@ void add_debugging_options(CLI::App& command, run_options& running) {
     command.add_option("--gdb", running.gdb_port, "Wait for GDB on this loopback port; 0 for any")->type_name("PORT");
     command.add_flag("--check", running.check, "Catch reads of unwritten RAM, stack overflow, and running data");
     command.add_option("--random-ram", running.ram_seed, "Power RAM up with random contents")->type_name("SEED");
-    command.add_option("--trace-insn", running.instruction_trace_file, "Trace instructions; FILE.jsonl for JSON lines")
+    command.add_option("--trace-insn", running.traces.instructions, "Trace instructions; FILE.jsonl for JSON lines")
         ->type_name("FILE");
-    command.add_option("--trace-bus", running.bus_trace_file, "Trace bus cycles; FILE.jsonl for JSON lines")
+    command.add_option("--trace-bus", running.traces.bus, "Trace bus cycles; FILE.jsonl for JSON lines")
         ->type_name("FILE");
-    command.add_option("--trace-from", running.trace.from, "Begin the traces there")->type_name("TIME|SYMBOL");
-    command.add_option("--trace-to", running.trace.to, "End the traces there")->type_name("TIME|SYMBOL");
-    command.add_option("--trace-only", running.trace.only, "Trace only these devices, symbols or ranges of addresses")
+    command.add_option("--trace-from", running.traces.from, "Begin the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-to", running.traces.to, "End the traces there")->type_name("TIME|SYMBOL");
+    command.add_option("--trace-only", running.traces.only, "Trace only these devices, symbols or ranges of addresses")
         ->type_name("WHAT,...")
         ->delimiter(',')
         ->allow_extra_args(false);
@@ -137,6 +144,8 @@ void add_sweep_options(CLI::App& command, sweep_options& sweeping) {
     points.add_option("--until", sweeping.until, "As for run")->type_name("TIME");
     points.add_option("--script", sweeping.script_file, "As for run")->type_name("FILE");
     points.add_option("--disk", sweeping.disk, "As for run, in the first drive")->type_name("IMAGE");
+    points.add_option("--restore", sweeping.restored_file, "Start each point from a checkpoint; only timing can vary")
+        ->type_name("FILE");
     points.add_option("--input", sweeping.input_file, "What is typed at the console")->type_name("FILE");
     points.add_flag("--profile", sweeping.profile, "Measure each function, even if no FIGURE names one");
     points.add_option("--jobs", sweeping.jobs, "How many run at once (default: one on each core)")
@@ -181,20 +190,22 @@ command_line::command_line() {
     app.require_subcommand(0, 1);
 
     CLI::App& run_command = *app.add_subcommand("run", "Run firmware on a board")->footer(run_footer);
-    run_command
-        .add_option("FILE", running.files,
-                    "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd|:swapped][:PROCESSOR|:MEMORY]")
-        ->type_name("");
-    for (CLI::App* each :
-         {&run_command, app.add_subcommand("demo", "Run the demo firmware, with any options of run")}) {
+    CLI::App& demo_command = *app.add_subcommand("demo", "Run the demo firmware, with any options of run");
+    CLI::App& sweep_command =
+        *app.add_subcommand("sweep", "Run firmware on many variants of a board, and compare them");
+    CLI::App& serve_command =
+        *app.add_subcommand("serve", "Let a program drive a board, by JSON-RPC on standard input and output");
+    for (CLI::App* each : {&run_command, &serve_command})
+        each->add_option("FILE", running.files,
+                         "ELF, S-records, Intel HEX, or raw: FILE[@ADDRESS][:even|:odd|:swapped][:PROCESSOR|:MEMORY]")
+            ->type_name("");
+    for (CLI::App* each : {&run_command, &demo_command, &serve_command}) {
         add_run_options(*each, running);
         add_measuring_options(*each->add_option_group("Measuring"), running);
         add_host_options(*each->add_option_group("The host"), running);
         add_debugging_options(*each->add_option_group("Debugging and testing"), running);
     }
 
-    CLI::App& sweep_command =
-        *app.add_subcommand("sweep", "Run firmware on many variants of a board, and compare them");
     add_sweep_options(*sweep_command.footer(sweep_footer), sweeping);
 
     CLI::App& path_command = *app.add_subcommand("path", "Say where something is that comes with vp68k");
@@ -282,6 +293,8 @@ int obey_command_line(int argc, char** argv) {
         given.running.files = {installed_path("demo")};
     if (is("run") || is("demo"))
         return run(given.running);
+    if (is("serve"))
+        return serve(given.running);
     if (is("sweep"))
         return sweep(given.sweeping);
     if (is("path")) {

@@ -4,10 +4,9 @@
 
 #include "comparison.hpp"
 #include "messages.hpp"
-#include "trace_filter.hpp"
 
 #include <vp68k/platform/board_file.hpp>
-#include <vp68k/platform/session.hpp>
+#include <vp68k/platform/tools.hpp>
 
 #include <array>
 #include <optional>
@@ -15,8 +14,10 @@
 namespace vp68k::cli {
 
 struct board_options {
-    std::string name = "reference";
+    std::optional<std::string> given_name;
     std::vector<std::string> overrides;
+
+    [[nodiscard]] std::string name() const { return given_name.value_or("reference"); }
 };
 
 struct run_options {
@@ -27,12 +28,9 @@ struct run_options {
     std::optional<std::string> until;
     bool check_protocol = false;
 
-    std::optional<std::string> statistics_file;
-    bool profile = false;
-    std::optional<std::string> report_file;
-    std::optional<std::string> vcd_file;
-    std::optional<std::string> chrome_trace_file;
-    std::optional<std::string> callgrind_file;
+    std::optional<std::string> restored_file;
+    std::optional<std::string> saved_file;
+    statistics_options statistics;
 
     std::vector<std::string> serial_ports;
     std::vector<std::string> disks;
@@ -48,9 +46,7 @@ struct run_options {
     std::optional<std::string> gdb_port;
     bool check = false;
     std::optional<std::string> ram_seed;
-    std::optional<std::string> instruction_trace_file;
-    std::optional<std::string> bus_trace_file;
-    detail::trace_limits trace;
+    trace_options traces;
     std::optional<std::string> coverage_file;
     std::optional<std::string> script_file;
     std::optional<std::string> junit_file;
@@ -65,6 +61,7 @@ struct sweep_options {
     std::optional<std::string> script_file;
     std::optional<std::string> input_file;
     std::optional<std::string> disk;
+    std::optional<std::string> restored_file;
     bool profile = false;
 
     detail::sweep_questions questions;
@@ -84,8 +81,10 @@ const builtin_board& builtin_board_named(const std::string& name);
 setting describe_board(const board_options& options);
 
 int run(const run_options& options);
+int serve(const run_options& options);
 int sweep(sweep_options options);
-inline constexpr std::array<std::string_view, 5> installed_names{"boards", "demo", "examples", "monitor", "sdk"};
+inline constexpr std::array<std::string_view, 6> installed_names{"boards",  "demo",   "examples",
+                                                                 "monitor", "python", "sdk"};
 /// Throws input_error if there is no such thing, or it is not installed.
 std::string installed_path(const std::string& name, const std::optional<std::string>& board = {});
 int merge_disk(const std::string& changes_path, const std::optional<std::string>& image_path);

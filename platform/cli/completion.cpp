@@ -43,7 +43,7 @@ words board_keys(std::span<const std::string> typed) {
     const auto flag = std::find(typed.begin(), typed.end() - 1, "--board");
     words keys{"cpu.model=", "bus.timeout=", "bus.unmapped="};
     try {
-        add_keys(read_board(flag != typed.end() - 1 ? flag[1] : board_options{}.name), keys);
+        add_keys(read_board(flag != typed.end() - 1 ? flag[1] : board_options{}.name()), keys);
     } catch (const input_error&) {
         return {};
     }

@@ -12,7 +12,7 @@ namespace vp68k::cli {
 int merge_disk(const std::string& changes_path, const std::optional<std::string>& image_path) {
     const detail::disk_changes changes{changes_path};
     const std::string path = image_path ? *image_path : changes.image();
-    output_files{{changes_path}}.claim(path, "merge-disk", detail::output_content::any_bytes);
+    detail::output_files{{changes_path}}.claim(path, "merge-disk", detail::output_content::any_bytes);
     detail::disk_image{path, detail::disk_writes::to_image}.merge(changes);
     say(fmt::format("{} now has the changed sectors ({}) of {}", path, changes.places().size(), changes_path));
     return exit_status::success;

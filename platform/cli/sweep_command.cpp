@@ -129,7 +129,7 @@ public:
 
 private:
     const detail::sweep_questions& questions_;
-    output_files outputs_;
+    detail::output_files outputs_;
     detail::output_file* csv_ = nullptr;
     detail::output_file* json_ = nullptr;
     detail::output_file* page_ = nullptr;

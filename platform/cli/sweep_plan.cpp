@@ -1,5 +1,7 @@
 #include "sweep_plan.hpp"
 
+#include "checkpoint/checkpoint_file.hpp"
+#include "checkpoint/saved_setup.hpp"
 #include "media/disk_image.hpp"
 #include "plugins/plugin_loader.hpp"
 #include "script_runner.hpp"
@@ -37,7 +39,9 @@ sweep_plan::sweep_plan(const sweep_options& options) : options_{options} {
         grid_.add_axis(argument);
     if (grid_.axes.empty())
         throw input_error{"sweep", "nothing is varied; add --vary, as in --vary device.rom.wait=0..4"};
-    if (firmware().empty())
+    if (options.restored_file)
+        read_checkpoint(*options.restored_file);
+    else if (firmware().empty())
         throw input_error{"sweep", "no firmware was given; name an ELF, S-record, Intel HEX or raw file"};
     if (options.disk) {
         opened_by_points_ = {*options.disk};
@@ -51,13 +55,26 @@ sweep_plan::sweep_plan(const sweep_options& options) : options_{options} {
         inputs_.watch(path);
 }
 
+void sweep_plan::read_checkpoint(const std::string& path) {
+    if (!options_.files.empty() || options_.board.given_name)
+        throw input_error{"--restore", "the checkpoint has the board and the firmware; leave those out"};
+    restored_.emplace(path, detail::decode_checkpoint(inputs_.content_of(path, detail::checkpoint_size_limit), path));
+    for (const sweep_grid::axis& axis : grid_.axes)
+        for (const std::string& key : axis.keys())
+            detail::check_can_change_at_restore(detail::lower_case(key), "--vary " + key);
+    if (!options_.disk)
+        disk_images_ = detail::disk_images_of(*restored_);
+    for (const auto& [drive, image] : disk_images_)
+        opened_by_points_.push_back(image);
+}
+
 words sweep_plan::values_of(std::string_view key, const words& otherwise) const {
     const auto axis = std::ranges::find(grid_.axes, key, &sweep_grid::axis::key);
     return axis == grid_.axes.end() ? otherwise : axis->values;
 }
 
 words sweep_plan::boards() const {
-    return values_of(board_key, {options_.board.name});
+    return values_of(board_key, {options_.board.name()});
 }
 
 words sweep_plan::firmware() const {
@@ -66,12 +83,18 @@ words sweep_plan::firmware() const {
     return all;
 }
 
+setting sweep_plan::read_description(const std::string& board_name) {
+    if (restored_)
+        return restored_->description();
+    std::error_code ignored;
+    return is_built_in(board_name) || !std::filesystem::exists(board_name, ignored)
+               ? read_board(board_name)
+               : parse_board(inputs_.content_of(board_name, board_file_size_limit), board_name);
+}
+
 /// It also reports a mistake in the board once, and not at each point.
 void sweep_plan::find_plugins(const std::string& board_name) {
-    std::error_code ignored;
-    setting description = is_built_in(board_name) || !std::filesystem::exists(board_name, ignored)
-                              ? read_board(board_name)
-                              : parse_board(inputs_.content_of(board_name, board_file_size_limit), board_name);
+    setting description = read_description(board_name);
     for (const std::string& assignment : options_.board.overrides)
         override_setting(description, assignment);
     const auto add_libraries = [&] {
@@ -101,7 +124,7 @@ words sweep_plan::input_paths() const {
     for (const std::string& argument : firmware())
         paths.push_back(parse_image_source(argument).path);
     std::ranges::remove_copy_if(boards(), std::back_inserter(paths), is_built_in);
-    for (const auto& path : {options_.script_file, options_.input_file})
+    for (const auto& path : {options_.script_file, options_.input_file, options_.restored_file})
         if (path)
             paths.push_back(*path);
     return paths;
@@ -126,6 +149,8 @@ std::string sweep_plan::fingerprint() {
         add(inputs_.content_of(*options_.script_file, detail::script_runner::size_limit));
     if (options_.input_file)
         add(inputs_.content_of(*options_.input_file, firmware_file_size_limit));
+    if (options_.restored_file)
+        add(inputs_.content_of(*options_.restored_file, detail::checkpoint_size_limit));
     for (const std::string& path : opened_by_points_)
         add(detail::summary_of_file(path));
     std::ranges::for_each(options_.board.overrides, add);
@@ -141,20 +166,24 @@ std::string sweep_plan::fingerprint() {
 std::set<std::string> sweep_plan::known_regions() {
     const std::map<std::string, std::string> asked = options_.questions.regions();
     std::set<std::string> known;
+    if (restored_)
+        for (const auto& [path, name] : asked)
+            for (const auto& [field, text] : restored_->fields()->texts)
+                if (text.find(name + '\0') != std::string::npos)
+                    known.insert(path);
     for (const std::string& argument : asked.empty() ? words{} : firmware()) {
         const image_source source = parse_image_source(argument);
         const image file = parse_image(source, inputs_.content_of(source.path, firmware_file_size_limit));
         for (const auto& [path, name] : asked)
-            if (!std::ranges::search(file.content,
-                                     std::vector<std::uint8_t>{name.c_str(), name.c_str() + name.size() + 1})
-                     .empty())
+            if (std::string_view{reinterpret_cast<const char*>(file.content.data()), file.content.size()}.find(
+                    name + '\0') != std::string_view::npos)
                 known.insert(path);
     }
     return known;
 }
 
 detail::sweep_results sweep_plan::empty_results() {
-    words names = firmware();
+    words names = options_.restored_file ? words{*options_.restored_file} : firmware();
     for (std::string& each : names)
         each = std::filesystem::path{each}.filename();
     return {fingerprint(), fmt::format("Sweep of {}", fmt::join(names, ", ")), grid_, {}, known_regions()};
@@ -171,7 +200,7 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
         made.contents.emplace_back(inputs_.content_of(path, firmware_file_size_limit));
         return process_pool::path_of_file(made.paths.size() - 1);
     };
-    std::string board_name = options_.board.name;
+    std::string board_name = options_.board.name();
     words files = options_.files;
     words varied;
     const words values = grid_.values_at(point);
@@ -191,7 +220,12 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
         add("--script", copy_of(*options_.script_file));
     if (options_.profile)
         made.arguments.emplace_back("--profile");
-    add("--board", is_built_in(board_name) ? board_name : copy_of(board_name));
+    if (options_.restored_file)
+        add("--restore", copy_of(*options_.restored_file));
+    else
+        add("--board", is_built_in(board_name) ? board_name : copy_of(board_name));
+    for (const auto& [drive, image] : disk_images_)
+        add("--disk", fmt::format("{}={}", drive, image));
     for (const std::string& each : options_.board.overrides)
         add("--set", each);
     for (const auto& [key, library] : plugins_.at(board_name))

@@ -30,7 +30,9 @@ private:
                                                      const std::vector<std::string>& otherwise) const;
     [[nodiscard]] std::vector<std::string> boards() const;
     [[nodiscard]] std::vector<std::string> firmware() const;
+    [[nodiscard]] setting read_description(const std::string& board_name);
     void find_plugins(const std::string& board_name);
+    void read_checkpoint(const std::string& path);
     std::string fingerprint();
     std::set<std::string> known_regions();
     command command_for(std::size_t point);
@@ -38,6 +40,8 @@ private:
     const sweep_options& options_;
     detail::sweep_grid grid_;
     detail::sweep_inputs inputs_;
+    std::optional<checkpoint> restored_;
+    std::map<std::string, std::string> disk_images_; ///< of that, by drive
     /// For each board, the libraries of its devices by their keys.
     std::map<std::string, std::map<std::string, std::string>> plugins_;
     /// The disk and the plugins.

@@ -7,8 +7,9 @@ vp68k_firmware(screen.elf SOURCES screen/main.c)
 vp68k_firmware(logger.elf SOURCES logger/main.c logger/copy.S)
 vp68k_firmware(logger_dma.elf SOURCES logger/main.c logger/copy.S OPTIONS -DBY_DMA)
 vp68k_firmware(stepping.elf BARE SOURCES stepping/firmware.S OPTIONS -Wl,-Ttext=0)
+vp68k_firmware(bare_processor.elf BARE SOURCES bare_processor/firmware.S OPTIONS -Wl,-Ttext=0)
 set(firmware write_protection four_spaces_kernel four_spaces_user two_processors dma screen logger logger_dma own_target
-    own_initiator plugin stepping verilator)
+    own_initiator plugin stepping session bare_processor verilator)
 list(TRANSFORM firmware APPEND .elf)
 
 # `vp68k path examples` finds the sources and the programs together, as in an installation.
@@ -25,7 +26,7 @@ add_custom_command(OUTPUT gathered.stamp
 add_custom_target(examples ALL DEPENDS gathered.stamp)
 
 # Each of these is also a project of its own.
-foreach(name own_target own_initiator plugin verilator)
+foreach(name own_target own_initiator plugin session verilator)
     vp68k_firmware(${name}.elf SOURCES ${name}/firmware.c)
 endforeach()
 unset(CMAKE_RUNTIME_OUTPUT_DIRECTORY)
@@ -33,7 +34,9 @@ add_subdirectory(own_target)
 add_subdirectory(own_initiator)
 add_subdirectory(plugin)
 add_subdirectory(stepping)
-set(programs own_target own_initiator random_numbers stepping)
+add_subdirectory(session)
+add_subdirectory(bare_processor)
+set(programs own_target own_initiator random_numbers stepping session_tour bare_processor)
 find_package(verilator QUIET)
 if(verilator_FOUND)
     add_subdirectory(verilator)

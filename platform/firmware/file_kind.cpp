@@ -54,7 +54,7 @@ constexpr auto source_extensions = std::to_array<std::string_view>(
 
 constexpr auto script_commands = std::to_array<std::string_view>(
     {"expect ", "wait ", "timeout ", "test \"", "type \"", "at ", "check ", "press ", "drive ", "set ", "flip ",
-     "interrupt ", "bus-error ", "reset", "serial ", "processor "});
+     "interrupt ", "bus-error ", "reset", "serial ", "processor ", "save "});
 
 template <std::size_t Count>
 std::string_view kind_among(const std::array<signature, Count>& known, std::string_view content) {
@@ -88,6 +88,8 @@ std::string_view archive_kind(std::string_view content) {
 }
 
 void refuse_archive(const std::string& path, std::string_view content) {
+    if (content.starts_with(checkpoint_mark))
+        throw input_error{path, "this is a checkpoint; give it to --restore"};
     if (const std::string_view kind = archive_kind(content); !kind.empty())
         throw input_error{path, fmt::format("this is {}; unpack it, and give the file that it holds", kind)};
 }
@@ -101,6 +103,8 @@ std::string_view input_kind(const std::string& path, output_content own) {
         static_cast<std::size_t>(std::ifstream{path, std::ios::binary}.read(head.data(), telling_length).gcount()));
     if (head.empty())
         return {};
+    if (head.starts_with(checkpoint_mark))
+        return own != output_content::checkpoint ? "a checkpoint" : "";
     if (const std::string_view kind = kind_among(inputs, head); !kind.empty())
         return kind;
     const std::string text = plain_text(head);

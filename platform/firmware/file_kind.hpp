@@ -8,14 +8,15 @@
 namespace vp68k::detail {
 
 inline constexpr std::string_view disk_changes_mark = "vp68k disk changes ";
+inline constexpr std::string_view checkpoint_mark = "vp68k checkpoint ";
 
 /// Such as "a gzip archive", or empty.
 std::string_view archive_kind(std::string_view content);
-/// Throws input_error if it is one.
+/// Throws input_error if it is one, or a checkpoint.
 void refuse_archive(const std::string& path, std::string_view content);
 
 /// What an output can look like, beyond plain text.
-enum class output_content : std::uint8_t { text, picture, recording, any_bytes };
+enum class output_content : std::uint8_t { text, picture, recording, checkpoint, any_bytes };
 
 /// Such as "an ELF program or library", if the file is there, is recognisably somebody's program or input, and is not
 /// what such an output would have left. Otherwise empty.

@@ -2,6 +2,8 @@
 
 #include "files.hpp"
 
+#include <vp68k/platform/input_error.hpp>
+
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,6 +16,7 @@ namespace {
 
 constexpr std::size_t block_size = 4096;
 constexpr std::size_t longest_backlog = std::size_t{1} << 20U;
+constexpr std::size_t most_saved_input = std::size_t{256} << 20U;
 
 } // namespace
 
@@ -26,19 +29,47 @@ console::input_kind console::kind_of(int input) {
     return ::isatty(input) != 0 ? input_kind::terminal : input_kind::pipe;
 }
 
-console::console(int input, int output) : input_{input}, output_{output}, kind_{kind_of(input)} {}
-
-console::console(std::unique_ptr<listener> port) : console{nothing, nothing} {
-    port_ = std::move(port);
+void console::connect(int input, int output) {
+    input_ = input;
+    output_ = output;
+    kind_ = kind_of(input);
 }
 
 void console::put(std::uint8_t byte) {
-    unwritten_ += static_cast<char>(byte);
+    if (is_muted_)
+        return;
+    for (const auto& listener : on_put)
+        listener(byte);
     ++bytes_put_;
-    if (on_put)
-        on_put(byte);
+    unwritten_ += static_cast<char>(byte);
     if (unwritten_.size() % block_size == 0)
         flush();
+}
+
+void console::cut_off() {
+    output_ = nothing;
+    before_writing = nullptr;
+    on_departure = nullptr;
+    on_read.clear();
+    std::ignore = port_.release(); // its descriptors are no longer the process's
+    kind_ = kind_ == input_kind::file ? kind_ : input_kind::ended;
+}
+
+void console::announce(std::string_view bytes) const {
+    for (const auto& listener : on_read)
+        listener(bytes);
+}
+
+void console::visit_state(state_visitor& state) {
+    while (!state.is_restoring() && kind_ == input_kind::file && received_.size() < most_saved_input)
+        read_more();
+    if (!state.is_restoring() && kind_ == input_kind::file)
+        throw input_error{"serial input",
+                          "a checkpoint holds at most 256 MiB of input that waits; give a shorter file"};
+    std::string waiting = received_.substr(next_);
+    state("input", waiting);
+    if (state.is_restoring())
+        received_.insert(next_, waiting);
 }
 
 void console::flush() {
@@ -89,8 +120,8 @@ bool console::read_more() {
         for (std::size_t presses = has_keys() ? std::erase(fresh, key) : 0; presses != 0; --presses)
             action();
     type(fresh);
-    if (on_read && !fresh.empty())
-        on_read(fresh);
+    if (!fresh.empty())
+        announce(fresh);
     return has_changed;
 }
 

@@ -18,19 +18,31 @@ public:
     static constexpr char quit_key = 0x1D;
     static constexpr int nothing = -1;
 
-    console(int input, int output);
+    explicit console(int input = nothing, int output = nothing) { connect(input, output); }
+
+    // Before the run.
+    void connect(int input, int output);
     /// Output waits for a client, up to a limit past which the oldest is dropped.
-    explicit console(std::unique_ptr<listener> port);
+    void connect(std::unique_ptr<listener> port) { port_ = std::move(port); }
 
     void put(std::uint8_t byte) override;
     std::optional<std::uint8_t> offered() override;
-    void take() override { ++next_; }
+    void take() override { next_ = std::min(next_ + 1, received_.size()); }
 
     /// Input from somewhere else than the descriptor.
     void type(std::string_view bytes);
+    /// Tells `on_read` of input that has come by type().
+    void announce(std::string_view bytes) const;
     /// Writes out what has been put, and takes live input without waiting. True if some came.
     bool poll();
     void flush();
+    /// From now on it reads only a file, which the process has to itself, and writes nothing.
+    void cut_off();
+
+    /// The input that waits, with the rest of a file.
+    void visit_state(state_visitor& state);
+    /// From now on it drops what is put.
+    void mute() { is_muted_ = true; }
 
     /// Whether a byte could still come from poll().
     [[nodiscard]] bool is_live() const { return port_ || kind_ == input_kind::pipe || kind_ == input_kind::terminal; }
@@ -47,9 +59,9 @@ public:
     void bind_key(char key, std::function<void()> action) { keys_[key] = std::move(action); }
     [[nodiscard]] bool has_keys() const { return kind_ == input_kind::terminal && !keys_.empty(); }
 
-    std::function<void(std::uint8_t byte)> on_put;
+    std::vector<std::function<void(std::uint8_t byte)>> on_put;
     std::function<void(std::string_view bytes)> before_writing;
-    std::function<void(std::string_view bytes)> on_read;
+    std::vector<std::function<void(std::string_view bytes)>> on_read;
     /// The client of a port has closed its end, or has failed.
     std::function<void()> on_departure;
 
@@ -61,13 +73,14 @@ private:
     void note_departure();
 
     std::unique_ptr<listener> port_;
-    int input_;
-    int output_;
-    input_kind kind_;
+    int input_ = nothing;
+    int output_ = nothing;
+    input_kind kind_ = input_kind::ended;
     std::string received_;
     std::size_t next_ = 0;
     std::string unwritten_;
     std::uint64_t bytes_put_ = 0;
+    bool is_muted_ = false;
     std::map<char, std::function<void()>> keys_;
     bool has_client_ = false;
     bool quit_requested_ = false;

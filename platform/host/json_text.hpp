@@ -4,6 +4,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -17,6 +18,6 @@ std::string compact_text(const json& value);
 std::string readable_text(const json& value);
 std::string json_string(std::string_view text);
 /// Throws input_error, for that place.
-json parse_json(std::string_view text, const std::string& place);
+json parse_json(std::string_view text, const std::string& place, std::size_t most_values = SIZE_MAX);
 
 } // namespace vp68k::detail

@@ -1,17 +1,28 @@
 vp68k_platform_part(session USES board SOURCES
     host_waiting.cpp
     mode_switcher.cpp
+    output_files.cpp
     pacer.cpp
     processor_view.cpp
     recording.cpp
     serial_link.cpp
-    session.cpp
+    session_parts.cpp
     supervisor.cpp
     trigger.cpp
+    checkpoint/checkpoint_file.cpp
+    checkpoint/checkpointer.cpp
+    checkpoint/saved_setup.cpp
+    control/debugged_cpu.cpp
+    control/fault_injector.cpp
+    control/output_buffer.cpp
+    control/run_control.cpp
+    control/stop_conditions.cpp
     crashes/crash_diagnosis.cpp
     crashes/crash_watch.cpp
     crashes/report.cpp
+    media/device_choice.cpp
     media/disk_changes.cpp
+    media/disk_drives.cpp
     media/disk_image.cpp
     media/screen.cpp
     symbols/call_stack.cpp

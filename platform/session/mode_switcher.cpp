@@ -8,8 +8,8 @@
 
 namespace vp68k::detail {
 
-mode_switcher::mode_switcher(const std::vector<std::string>& switches, const processor_views& views)
-    : board_{views.front().target()} {
+mode_switcher::mode_switcher(session_parts& parts, const std::vector<std::string>& switches) : board_{parts.target} {
+    const processor_views& views = parts.views;
     for (const std::string& text : switches) {
         const std::string mode = lower_case(text.substr(0, 3));
         if (mode != "at@" && mode != "lt@")

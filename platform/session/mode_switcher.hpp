@@ -1,18 +1,17 @@
 #pragma once
 
+#include "session_parts.hpp"
 #include "trigger.hpp"
-
-#include <vp68k/platform/attendant.hpp>
 
 namespace vp68k::detail {
 
 /// Changes the timing mode at each of a list of milestones, in turn.
-class mode_switcher : public attendant {
+class mode_switcher : public tool {
 public:
     /// Each is `at@WHEN` or `lt@WHEN`. Throws input_error.
-    mode_switcher(const std::vector<std::string>& switches, const processor_views& views);
+    mode_switcher(session_parts& parts, const std::vector<std::string>& switches);
 
-    void begin() override { attend(); }
+    void start() override { attend(); }
     void attend() override;
     [[nodiscard]] tick due() const override;
 

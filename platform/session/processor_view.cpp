@@ -30,7 +30,7 @@ std::vector<const image*> images_for(board& target, const board::processor& view
 
 processor_view::processor_view(board& target, std::size_t index, std::span<const image> images)
     : board_{target}, index_{index}, state_{cpu().core().state()},
-      symbols_{images_for(target, processor(), images), processor().bus->widths()} {
+      symbols_{images_for(target, processor(), images), map().widths()} {
     for (const image* file : images_for(target, processor(), images)) {
         has_eprom_pair_ = has_eprom_pair_ || file->source.lane != byte_lane::both;
         has_swapped_image_ = has_swapped_image_ || file->source.is_swapped;
@@ -39,9 +39,35 @@ processor_view::processor_view(board& target, std::size_t index, std::span<const
         if (each.bus != processor().bus && each.bus != target.shared_bus())
             continue;
         auto& owners = owners_[each.bus == processor().bus ? 0 : 1];
-        owners.resize(each.bus->regions().entries().size());
+        owners.resize((each.bus != nullptr ? each.bus->regions() : map()).entries().size());
         owners[each.region_index] = owners[each.overlay_index.value_or(each.region_index)] = &each;
     }
+}
+
+const address_map& processor_view::map() const {
+    return processor().bus != nullptr ? processor().bus->regions() : *board_.foreign_map();
+}
+
+void processor_view::add_monitor(bus_monitor& monitor, monitored what) const {
+    processor().bus != nullptr ? processor().bus->add_monitor(monitor, what) : cpu().add_monitor(monitor, what);
+}
+
+void processor_view::remove_monitor(bus_monitor& monitor) const {
+    processor().bus != nullptr ? processor().bus->remove_monitor(monitor) : cpu().remove_monitor(monitor);
+}
+
+const interrupt_encoder* processor_view::interrupts() const {
+    return processor().bus != nullptr ? &processor().bus->interrupts : nullptr;
+}
+
+const interrupt_encoder::source* processor_view::requester(interrupt_level level) const {
+    return interrupts() != nullptr ? interrupts()->requester(level) : nullptr;
+}
+
+std::optional<monitored_cycle> processor_view::hung_cycle() const {
+    const auto own = processor().bus != nullptr ? processor().bus->hung_cycle() : std::nullopt;
+    const master_port* port = processor().shared_port;
+    return own || port == nullptr || !port->busy() ? own : board_.shared_bus()->hung_cycle();
 }
 
 register_set processor_view::registers_in_instruction() const {
@@ -75,7 +101,7 @@ processor_view::place processor_view::find(bus_address address, function_code fc
 }
 
 processor_view::place processor_view::find_on_bus(bus_address address, function_code fc, direction dir) const {
-    const address_map::entry* where = processor().bus->regions().find(address & address_mask(), fc, dir);
+    const address_map::entry* where = map().find(address & address_mask(), fc, dir);
     const bool is_shared = where != nullptr && where->layer == region_layer::fallback;
     if (is_shared)
         where = board_.shared_bus()->regions().find(address & address_mask(), fc, dir);
@@ -102,13 +128,15 @@ function_code processor_view::likely_space(bus_address address) const {
 std::size_t processor_view::debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes,
                                          function_code fc) const {
     address &= model().address_lines();
-    if (processor().mmu == nullptr)
+    if (processor().mmu == nullptr && processor().bus != nullptr)
         return processor().bus->debug_access(dir, address, bytes, fc);
     bus_payload payload;
     payload.prepare(dir == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, address,
                     static_cast<unsigned>(bytes.size()));
     payload.set_data_ptr(bytes.data());
     payload.signals.space = fc;
+    if (processor().bus == nullptr)
+        return cpu().socket->transport_dbg(payload);
     return processor().mmu->from_processor.get_base_interface().transport_dbg(payload);
 }
 
@@ -129,6 +157,32 @@ std::optional<std::uint32_t> processor_view::peek_value(bus_address address, uns
 
 bool processor_view::poke(bus_address address, std::vector<std::uint8_t> bytes) const {
     return debug_access(direction::write, address, bytes, likely_space(address)) == bytes.size();
+}
+
+bool processor_view::write(bus_address address, std::span<const std::uint8_t> bytes) const {
+    const auto place_of = [&](std::size_t byte) {
+        const auto own = static_cast<bus_address>(address + byte);
+        return find(own, likely_space(own), direction::write);
+    };
+    if (place_of(0).chip() == nullptr && poke(address, {bytes.begin(), bytes.end()}))
+        return true;
+    // As on the bus, a word needs an answer on only one of its lanes.
+    for (std::size_t byte = 0; byte < bytes.size(); ++byte)
+        if (place_of(byte).chip() == nullptr && place_of(((address + byte) ^ 1U) - address).chip() == nullptr)
+            return false;
+    if (bytes.size() == 1 && place_of(0).chip() == nullptr)
+        return false;
+    for (std::size_t byte = 0; byte < bytes.size(); ++byte) {
+        const place found = place_of(byte);
+        if (found.chip() == nullptr)
+            continue;
+        const std::uint32_t offset = found.where->target_address(found.address);
+        const bool is_word =
+            byte + 1 < bytes.size() && found.where->stride == 1 && place_of(byte + 1).where == found.where;
+        found.chip()->poke(offset, bytes.subspan(byte, is_word && offset % 2 == 0 ? 2 : 1));
+        byte += is_word && offset % 2 == 0 ? 1 : 0;
+    }
+    return true;
 }
 
 std::optional<disassembly> processor_view::instruction_at(bus_address address) const {

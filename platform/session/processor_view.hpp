@@ -17,8 +17,8 @@ public:
         bus_address address = 0; ///< on the bus
 
         explicit operator bool() const { return fitted != nullptr; }
-        [[nodiscard]] bool is_ram() const { return is_memory() && fitted->storage->writable(); }
-        [[nodiscard]] bool is_memory() const { return fitted != nullptr && fitted->storage != nullptr; }
+        [[nodiscard]] bool is_ram() const { return fitted != nullptr && fitted->is_ram(); }
+        [[nodiscard]] bool is_memory() const { return fitted != nullptr && fitted->is_memory(); }
         /// Null for a memory.
         [[nodiscard]] device* chip() const { return fitted != nullptr ? fitted->chip : nullptr; }
     };
@@ -37,6 +37,16 @@ public:
     [[nodiscard]] const debug_info& symbols() const { return symbols_; }
     [[nodiscard]] bool has_eprom_pair() const { return has_eprom_pair_; }
     [[nodiscard]] bool has_swapped_image() const { return has_swapped_image_; }
+
+    // These serve a foreign bus too.
+    void add_monitor(bus_monitor& monitor, monitored what) const;
+    void remove_monitor(bus_monitor& monitor) const;
+    /// Null on a foreign bus.
+    [[nodiscard]] const interrupt_encoder* interrupts() const;
+    /// Null if no source is known to request that level.
+    [[nodiscard]] const interrupt_encoder::source* requester(interrupt_level level) const;
+    /// On its own bus, or on the shared one that it waits for.
+    [[nodiscard]] std::optional<monitored_cycle> hung_cycle() const;
 
     /// The registers as the instruction under way, or the one that caused the last exception, found them.
     [[nodiscard]] register_set registers_in_instruction() const;
@@ -58,6 +68,8 @@ public:
                                                           std::optional<function_code> fc = {}) const;
     /// Into ROM too, but not into a chip. False unless all were written.
     [[nodiscard]] bool poke(bus_address address, std::vector<std::uint8_t> bytes) const;
+    /// The same, and a chip gets a write with its side effects. Call it from a process.
+    [[nodiscard]] bool write(bus_address address, std::span<const std::uint8_t> bytes) const;
 
     /// Nothing if no memory is there.
     [[nodiscard]] std::optional<disassembly> instruction_at(bus_address address) const;
@@ -69,6 +81,7 @@ public:
     [[nodiscard]] std::string subject() const;
 
 private:
+    [[nodiscard]] const address_map& map() const;
     std::size_t debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes, function_code fc) const;
 
     board& board_;

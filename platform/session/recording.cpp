@@ -87,10 +87,11 @@ recorder::recorder(output_file& file, serial_links& links) : file_{file} {
         if (each.name().empty())
             continue;
         // A file is read when the chip asks, but was there all along.
-        each.line().on_read = [&file, name = each.name(),
-                               is_live = each.line().is_live() || each.is_pressed_by_key()](std::string_view bytes) {
-            file.write(fmt::format("input {} {} {}\n", is_live ? current_tick() : 0, name, to_hex(bytes)));
-        };
+        each.line().on_read.emplace_back(
+            [&file, name = each.name(),
+             is_live = each.line().is_live() || each.is_pressed_by_key()](std::string_view bytes) {
+                file.write(fmt::format("input {} {} {}\n", is_live ? current_tick() : 0, name, to_hex(bytes)));
+            });
     }
 }
 

@@ -14,15 +14,16 @@ constexpr std::uint32_t bytes_in_a_short_loop = 16;
 
 } // namespace
 
-serial_link::serial_link(board& target, const board::host_line* end, console line)
-    : board_{target}, end_{end}, chip_{end != nullptr ? end->port : nullptr}, line_{std::move(line)} {
+serial_link::serial_link(board& target, const board::host_line* end)
+    : board_{target}, end_{end}, chip_{end != nullptr ? end->port : nullptr} {
     if (chip_ != nullptr)
         chip_->attach(line_);
 }
 
 void serial_link::type(std::string_view bytes) {
     line_.type(bytes);
-    chip_->peer_has_data();
+    if (chip_ != nullptr)
+        chip_->peer_has_data();
 }
 
 void serial_link::be_pressed_by(serial_link& terminal) {
@@ -31,8 +32,7 @@ void serial_link::be_pressed_by(serial_link& terminal) {
     is_pressed_by_key_ = true;
     terminal.line_.bind_key(*end_->key, [this] {
         type("!");
-        if (line_.on_read)
-            line_.on_read("!");
+        line_.announce("!");
     });
 }
 

@@ -13,9 +13,10 @@ namespace vp68k::detail {
 class serial_link : public attendant {
 public:
     /// With no end on the board, it only listens for keys.
-    serial_link(board& target, const board::host_line* end, console line);
+    serial_link(board& target, const board::host_line* end);
 
     [[nodiscard]] std::string name() const { return end_ != nullptr ? end_->name : ""; }
+    [[nodiscard]] const board::host_line* end() const { return end_; }
     [[nodiscard]] bool is_button() const { return end_ != nullptr && end_->chip == nullptr; }
     [[nodiscard]] bool is_console() const { return end_ != nullptr && end_ == board_.console_line(); }
     console& line() { return line_; }

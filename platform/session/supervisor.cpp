@@ -6,6 +6,8 @@
 #include <vp68k/interconnect/detail/kernel.hpp>
 
 #include <algorithm>
+#include <cstdlib>
+#include <utility>
 
 namespace vp68k {
 namespace {
@@ -15,6 +17,8 @@ constexpr clock_count fewest_clocks_between_looks = 1U << 16U;
 constexpr clock_count most_clocks_between_looks = 1U << 20U;
 /// More than any of our models needs to settle. A bound, since somebody else's may be waiting for us to.
 constexpr unsigned most_delta_cycles = 64;
+/// The tools, and a user's hooks, run in its thread. Only what is used costs memory.
+constexpr std::size_t stack_size = std::size_t{4} << 20U;
 
 /// Calls each end_of_simulation(), without the kernel's note that the user has stopped it.
 void end_simulation() {
@@ -26,6 +30,12 @@ void end_simulation() {
     sc_core::sc_report_handler::set_actions(kernel_notes, sc_core::SC_INFO, usual);
 }
 
+/// What it sees, and what the run ends with, must not depend on the order of processes.
+void let_board_settle() {
+    for (unsigned delta = 0; delta < most_delta_cycles && sc_core::sc_pending_activity_at_current_time(); ++delta)
+        sc_core::wait(sc_core::SC_ZERO_TIME);
+}
+
 } // namespace
 
 clock_count supervisor::longest_run(const clock_domain& clock) {
@@ -35,61 +45,191 @@ clock_count supervisor::longest_run(const clock_domain& clock) {
 supervisor::supervisor(const sc_core::sc_module_name& name, board& target, run_limits limits)
     : sc_module{name}, board_{target}, limits_{std::move(limits)},
       pacer_{std::make_unique<detail::pacer>(limits_.realtime)},
-      async_waiter_{std::make_unique<detail::async_waiter>("async_waiter")}, has_limit_{limits_.until != never} {
-    limits_.until = std::min(limits_.until, longest_run(target.clock()));
+      async_waiter_{std::make_unique<detail::async_waiter>("async_waiter")} {
     SC_METHOD(notice_rest);
-    for (const board::processor& each : board_.processors()) {
-        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
+    for (const board::processor& each : board_.processors())
         sensitive << each.cpu->came_to_rest();
-    }
     dont_initialize();
     SC_THREAD(watch);
+    set_stack_size(stack_size);
+    limit_to(limits_.until);
 }
 
 supervisor::~supervisor() = default;
 
-run_result supervisor::run() {
+void supervisor::limit_to(clock_count until) {
+    has_limit_ = has_limit_ || until != never;
+    limits_.until = std::min({limits_.until, until, longest_run(board_.clock())});
+    if (has_limit_)
+        limit_processors();
+}
+
+void supervisor::limit_processors() {
+    for (const board::processor& each : board_.processors())
+        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
+}
+
+void supervisor::drive_kernel() {
+    if (std::exchange(drives_kernel_, true))
+        return;
+    if (!board_.exit_status())
+        limit_processors();
     for (const board::processor& each : board_.processors())
         each.cpu->assume_single_start(limits_.adaptive_polling ? most_clocks_between_looks
                                                                : fewest_clocks_between_looks);
+}
+
+void supervisor::start_kernel() {
+    if (std::exchange(is_paused_, false))
+        resumed_.notify(sc_core::SC_ZERO_TIME);
     try {
         sc_core::sc_start();
     } catch (...) {
+        if (is_cut_off_) // it must not remove the files of the process that it is a copy of
+            std::_Exit(EXIT_FAILURE);
         if (sc_core::sc_start_of_simulation_invoked() && !sc_core::sc_end_of_simulation_invoked())
             simcontext()->end(); // after an error, sc_stop() would not
         throw;
     }
     detail::show_stack_to_sanitiser();
+}
+
+std::optional<run_result> supervisor::resume() {
+    if (sc_core::sc_end_of_simulation_invoked())
+        return result_;
+    drive_kernel();
+    result_.reset();
+    start_kernel();
+    if (!is_paused_)
+        result_ = {board_.exit_status() ? run_ending::firmware_exit : run_ending::model_request,
+                   board_.clock().clock_at(current_tick())};
+    return result_;
+}
+
+void supervisor::call(const std::function<void()>& job) {
+    if (!is_paused_ || sc_core::sc_get_status() != sc_core::SC_PAUSED)
+        return job();
+    std::exception_ptr failure;
+    job_ = [&] {
+        try {
+            job();
+        } catch (...) { // the kernel would end the simulation
+            failure = std::current_exception();
+        }
+    };
+    start_kernel();
+    if (failure)
+        std::rethrow_exception(failure);
+}
+
+run_result supervisor::end() {
+    if (is_cut_off_)
+        std::_Exit(EXIT_FAILURE);
     end_simulation();
-    if (board_.exit_status() && !result_)
-        return {run_ending::firmware_exit, board_.clock().clock_at(current_tick())};
-    return result_.value_or(run_result{run_ending::model_request, board_.clock().clock_at(current_tick())});
+    return result_.value_or(run_result{run_ending::host_request, board_.clocks()});
+}
+
+run_result supervisor::run() {
+    while (!resume()) {
+    }
+    return end();
+}
+
+void supervisor::wake_on(const sc_core::sc_event& event) {
+    if (std::ranges::count(further_events_, &event) != 0)
+        return;
+    further_events_.push_back(&event);
+    if (sc_core::sc_is_running())
+        rested_.notify(sc_core::SC_ZERO_TIME);
+}
+
+void supervisor::revive() {
+    board_.forget_exit();
+    limit_processors();
+}
+
+void supervisor::cut_off() {
+    is_cut_off_ = true;
+    before_end = nullptr;
+    limits_.interrupted = nullptr;
+    pacer_ = std::make_unique<detail::pacer>(false);
 }
 
 void supervisor::start_of_simulation() {
     has_custom_channel_ = detail::has_custom_channel();
+    if (before_begin)
+        before_begin();
     for (attendant* each : attendants_)
         each->begin();
+    if (after_begin)
+        after_begin();
+}
+
+void supervisor::pause_kernel() {
+    for (;;) {
+        is_paused_ = true;
+        sc_core::sc_pause();
+        sc_core::wait(resumed_);
+        if (!job_)
+            return;
+        std::exchange(job_, nullptr)();
+        let_board_settle();
+    }
+}
+
+/// A processor that has paused for the end would leave the others a bus that the unbroken run has not.
+bool supervisor::puts_off_end() {
+    const bool is_at_limit = current_tick() >= board_.clock().start_of(limits_.until);
+    if (!before_end || !(is_at_limit || host_wants_end()))
+        return false;
+    if (before_end()) {
+        before_end = nullptr;
+        return false;
+    }
+    if (is_at_limit && !board_.exit_status()) {
+        limits_.until = board_.clock().clock_at(current_tick()) + 1;
+        limit_processors();
+    }
+    return true;
 }
 
 void supervisor::watch() {
-    sc_core::sc_event_or_list anything_notable{rested_};
-    for (const attendant* each : attendants_)
-        anything_notable |= each->attention;
-    for (;;) {
-        // What it sees, and what the run ends with, must not depend on the order of processes.
-        for (unsigned delta = 0; delta < most_delta_cycles && sc_core::sc_pending_activity_at_current_time(); ++delta)
-            sc_core::wait(sc_core::SC_ZERO_TIME);
+    std::optional<sc_core::sc_event_or_list> anything_notable;
+    for (std::size_t events = 0;;) {
+        let_board_settle();
         for (attendant* each : attendants_)
             each->attend();
-        const auto result = check();
-        if (result && !any_attendant([&](attendant* each) { return each->veto_end(*result); })) {
-            result_ = *result;
-            sc_core::sc_pause();
-            return;
+        if (std::exchange(attends_again_, false))
+            continue;
+        if (std::exchange(pauses_, false) && drives_kernel_) {
+            pause_kernel();
+            continue;
         }
-        next_look_ = next_look();
-        sc_core::wait(to_time(next_look_ - current_tick()), anything_notable);
+        const bool goes_on_for_a_clock = puts_off_end();
+        for (const board::processor& each : board_.processors())
+            each.cpu->end_break();
+        if (!anything_notable || std::exchange(events, further_events_.size()) != further_events_.size()) {
+            anything_notable.emplace(rested_);
+            for (const attendant* each : attendants_)
+                *anything_notable |= each->attention;
+            for (const sc_core::sc_event* each : further_events_)
+                *anything_notable |= *each;
+        }
+
+        result_ = goes_on_for_a_clock ? std::nullopt : check();
+        if (result_ && any_attendant([&](attendant* each) { return each->veto_end(*result_); }))
+            result_.reset();
+        if (!result_) {
+            next_look_ = goes_on_for_a_clock ? board_.clock().start_of(board_.clock().clock_at(current_tick()) + 1)
+                                             : next_look();
+            sc_core::wait(to_time(next_look_ - current_tick()), *anything_notable);
+        } else if (drives_kernel_) {
+            pause_kernel();
+        } else { // whoever starts the kernel may yet wake the board
+            for (const board::processor& each : board_.processors())
+                *anything_notable |= each.cpu->woke();
+            sc_core::wait(*anything_notable);
+        }
     }
 }
 
@@ -105,7 +245,8 @@ clock_count supervisor::clocks_between_looks() const {
 void supervisor::notice_rest() {
     const tick quiet = sc_core::sc_time_to_pending_activity().value();
     const bool only_stop = std::ranges::all_of(board_.processors(), [](const board::processor& each) {
-        return !each.cpu->paused() && each.cpu->core().state().activity != core_activity::halted;
+        return !each.cpu->paused() && !each.cpu->is_at_break() &&
+               each.cpu->core().state().activity != core_activity::halted;
     });
     if (!only_stop || quiet == 0 || quiet >= next_look_ - current_tick() || pacer_->is_pacing() ||
         clocks_between_looks() == fewest_clocks_between_looks)
@@ -138,7 +279,8 @@ tick supervisor::next_look() const {
 
 supervisor::condition supervisor::condition_of(const board::processor& which) const {
     const master_port* port = which.shared_port;
-    if (which.bus->hung_address() || (port != nullptr && port->busy() && board_.shared_bus()->hung_address()))
+    if ((which.bus != nullptr && which.bus->hung_address()) ||
+        (port != nullptr && port->busy() && board_.shared_bus()->hung_address()))
         return condition::hung;
     if (!which.cpu->at_rest())
         return which.cpu->held() || (port != nullptr && port->waiting()) ? condition::held : condition::running;
@@ -193,7 +335,8 @@ std::optional<run_result> supervisor::check() {
     if (std::all_of(all.begin(), all.end(), [&](const board::processor& each) { return is_dead(each); }))
         return dead_end();
 
-    keep_pace();
+    if (!is_cut_off_)
+        keep_pace();
     if (!any_is(condition::running))
         return check_idle_board();
     if (host_wants_end())

@@ -22,6 +22,17 @@ std::vector<const debug_info::symbol*> find_symbol(const std::string& name, cons
     return found;
 }
 
+bus_address read_address(const std::string& text, const processor_view& view, std::string_view option) {
+    const std::size_t plus = text.find('+');
+    const std::string first = text.substr(0, plus);
+    const auto offset = plus == std::string::npos ? 0 : parse_number(text.substr(plus + 1));
+    const auto base = parse_number(first);
+    const std::uint64_t sum = (base ? *base : view.symbols().require(first, option).address) + offset.value_or(0);
+    if (!offset || std::max({sum, *offset, base.value_or(0)}) >= widest_address_space)
+        throw input_error{option, in_quotes(text) + " is not an address; give such as 0x100000, counter or table+4"};
+    return static_cast<bus_address>(sum);
+}
+
 trigger read_trigger(const std::string& text, const processor_views& views, std::string_view option) {
     const clock_domain& clock = views.front().processor().clock;
     if (const auto clocks = parse_duration(text, clock.hertz()))

@@ -21,6 +21,8 @@ struct trigger {
 
 // These throw input_error, for that option.
 trigger read_trigger(const std::string& text, const processor_views& views, std::string_view option);
+/// A number, a symbol, or a symbol plus a number.
+bus_address read_address(const std::string& text, const processor_view& view, std::string_view option);
 /// For each processor, or null. At least one has it.
 std::vector<const debug_info::symbol*> find_symbol(const std::string& name, const processor_views& views,
                                                    std::string_view option);

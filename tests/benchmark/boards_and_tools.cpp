@@ -98,6 +98,7 @@ std::vector<variant> tools() {
         {"a script's at PLACE", 1e9, {mix, "--script", make_file("at.script", "at __modsi3 within 1000s\n")}},
         {"a watchpoint", 1e9, {mix, "--gdb", "0"}, {}, {watchpoint}},
         {"--stats", 1e9, {mix, "--stats", nowhere}},
+        {"--save", 1e9, {mix, "--save", nowhere}},
         {"--chrome-trace", 1e9, {mix, "--chrome-trace", nowhere}},
         {"--coverage", 7e8, {mix, "--coverage", nowhere}},
         {"--profile", 3e8, {mix, "--profile", "--stats", nowhere}},

@@ -2,6 +2,7 @@
 
 #include "boards_and_tools.hpp"
 #include "support/process.hpp"
+#include "time_travel.hpp"
 
 #include <fmt/format.h>
 
@@ -170,9 +171,10 @@ int main(int count, char** arguments) {
     using namespace vp68k::test;
     try {
         if (count > 1) {
-            if (std::string_view{arguments[1]} != "shares")
-                throw std::runtime_error{"give no argument for all the figures, or `shares` for the last table alone"};
-            print_boards_and_tools();
+            const std::string_view table = arguments[1];
+            if (table != "shares" && table != "back")
+                throw std::runtime_error{"give no argument for all the figures, or `shares` or `back` for one table"};
+            table == "shares" ? print_boards_and_tools() : print_time_travel();
             return 0;
         }
         // Each pass goes through everything, so that a slow spell of the machine does not fall on one program.
@@ -190,6 +192,7 @@ int main(int count, char** arguments) {
         print_idling_and_start_up();
         print_costs_of_driving();
         print_boards_and_tools();
+        print_time_travel();
     } catch (const std::exception& error) {
         std::fprintf(stderr, "vp68k-bench: %s\n", error.what());
         return 1;

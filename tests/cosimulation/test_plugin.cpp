@@ -5,6 +5,8 @@
 
 #include <tlm_utils/simple_initiator_socket.h>
 
+#include <unistd.h>
+
 #include <fstream>
 
 namespace {
@@ -109,7 +111,29 @@ vp68k::made_model make_pulser(const vp68k::model_context& context) {
     return {std::move(model), socket, 1};
 }
 
+/// Reads as something of the host's, which no replay can repeat.
+struct process_number : sc_core::sc_module {
+    tlm_utils::simple_target_socket<process_number> socket{"socket"};
+
+    explicit process_number(const sc_core::sc_module_name& name) : sc_module{name} {
+        socket.register_b_transport(this, &process_number::access);
+    }
+    void access(tlm::tlm_generic_payload& payload,
+                sc_core::sc_time& /*delay*/) { // NOLINT(readability-make-member-function-const)
+        *payload.get_data_ptr() = ::getpid() == first ? 1 : 2;
+        payload.set_response_status(tlm::TLM_OK_RESPONSE);
+    }
+
+    pid_t first = ::getpid();
+};
+
+vp68k::made_model make_process_number(const vp68k::model_context& context) {
+    auto model = std::make_unique<process_number>(context.name);
+    auto* socket = &model->socket;
+    return {std::move(model), socket, 1};
+}
+
 } // namespace
 
 VP68K_PLUGIN({"counter", make_counter}, {"own_latch", make_latch}, {"meddler", make_meddler, {"deed", "log"}},
-             {"pulser", make_pulser, {"pulses"}})
+             {"pulser", make_pulser, {"pulses"}}, {"process_number", make_process_number})

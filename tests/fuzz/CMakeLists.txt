@@ -1,7 +1,7 @@
 vp68k_firmware(program.elf BARE SOURCES program.c OPTIONS -Wl,-N,-estart,-Ttext=0x400,-Tbss=0x100000,--section-start=.vectors=0)
 add_custom_target(fuzz_program DEPENDS program.elf)
 
-add_library(fuzz_targets STATIC fuzz_bench.cpp targets.cpp)
+add_library(fuzz_targets STATIC fuzz_bench.cpp session_targets.cpp targets.cpp)
 target_link_libraries(fuzz_targets PRIVATE vp68k_platform_internals vp68k_host_tools)
 target_compile_definitions(fuzz_targets PRIVATE VP68K_FUZZ_PROGRAM="${CMAKE_CURRENT_BINARY_DIR}/program.elf")
 add_dependencies(fuzz_targets fuzz_program)

@@ -1,41 +1,27 @@
 #include "fuzz_bench.hpp"
 
 #include <vp68k/platform/board_file.hpp>
-#include <vp68k/platform/loader.hpp>
 
 #include <random>
 
 namespace vp68k::test {
 
-fuzz_bench::fuzz_bench(const setting& description, std::vector<image> firmware, timing_mode mode)
-    : images{std::move(firmware)}, target{"board", description, mode} {
-    load_images(target, images);
-    for (std::size_t index = 0; index < target.processors().size(); ++index)
-        views.emplace_back(target, index, images);
-    for (const board::host_line& each : target.host_lines())
-        links.emplace_back(target, &each, detail::console{detail::console::nothing, detail::console::nothing});
+session_options options_for(const board& target, tick from) {
+    constexpr clock_count clocks = 3000;
+    // A chip with a clock of 1 GHz beside a processor of 50 Hz would have far to go.
+    tick length = sc_core::sc_time{400, sc_core::SC_US}.value();
+    for (const board::processor& each : target.processors())
+        length = std::min(length, each.clock.start_of(clocks));
+    return {
+        .until = target.clock().first_clock_from(from + length), .console_output = nullptr, .crash_reports = nullptr};
 }
 
-run_result fuzz_bench::run(attendant* guest) {
-    constexpr clock_count clocks = 3000;
-    std::deque<detail::crash_watch> crashes;
-    tick end = never;
-    for (const detail::processor_view& view : views) {
-        crashes.emplace_back(view, [](const detail::report& found) { std::ignore = found.text(); });
-        end = std::min(end, view.processor().clock.start_of(clocks));
-    }
-    // A chip with a clock of 1 GHz beside a processor of 50 Hz would have far to go.
-    end = std::min<tick>(end, sc_core::sc_time{400, sc_core::SC_US}.value());
-    supervisor host{"supervisor", target, {target.clock().first_clock_from(end)}};
-    for (detail::serial_link& each : links)
-        host.add(each);
-    if (guest != nullptr)
-        host.add(*guest);
-    const run_result result = host.run();
-    if (result.is_dead_end())
-        std::ignore = crashes.at(result.processor).explain(result.ending).text();
-    return result;
-}
+fuzz_bench::fuzz_bench(const setting& description, std::vector<image> firmware, timing_mode mode)
+    : target{"board", description, mode}, running{target, std::move(firmware), options_for(target)} {}
+
+fuzz_bench::fuzz_bench(const checkpoint& saved, timing_mode mode)
+    : target{"board", saved.description(), mode},
+      running{target, saved, options_for(target, saved.fields()->numbers["setup.time"])} {}
 
 const setting& small_board() {
     static const setting description = [] {

@@ -1,10 +1,9 @@
 #pragma once
 
-#include "crashes/crash_watch.hpp"
-#include "serial_link.hpp"
+#include "session_parts.hpp"
 #include "support/own_kernel.hpp"
 
-#include <vp68k/platform/supervisor.hpp>
+#include <vp68k/platform/session.hpp>
 
 namespace vp68k::test {
 
@@ -14,16 +13,18 @@ class fuzz_bench {
 
 public:
     fuzz_bench(const setting& description, std::vector<image> firmware, timing_mode mode = timing_mode::lt);
+    explicit fuzz_bench(const checkpoint& saved, timing_mode mode = timing_mode::lt);
 
     /// For a few thousand clocks, with crash reports on.
-    run_result run(attendant* guest = nullptr);
+    void run() { running.run_to_end(); }
+    detail::session_parts& parts() { return running.parts(); }
 
-    std::vector<image> images;
     board target;
-    detail::processor_views views;
-    detail::serial_links links;
+    session running;
 };
 
+/// It limits a run on that board.
+session_options options_for(const board& target, tick from = 0);
 /// The reference board with less memory, and with a button.
 const setting& small_board();
 /// A few instructions with symbols, which print, take a timer's interrupts and wait.

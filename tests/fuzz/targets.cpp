@@ -1,15 +1,16 @@
 #include "targets.hpp"
 
 #include "fuzz_bench.hpp"
+#include "session_targets.hpp"
 
 #include "comparison_text.hpp"
 #include "files.hpp"
-#include "junit.hpp"
 #include "map_text.hpp"
 #include "media/disk_image.hpp"
 #include "packet_stream.hpp"
 #include "recording.hpp"
 #include "resumption.hpp"
+#include "script_runner.hpp"
 #include "support/process.hpp"
 #include "text.hpp"
 #include "trace_filter.hpp"
@@ -84,17 +85,19 @@ void feed_board(std::string_view input) {
 void feed_script(std::string_view input) {
     detail::split_script(input, "script");
     fuzz_bench bench{small_board(), {small_program()}};
-    detail::script_runner script{input, "script", bench.views, bench.links};
-    bench.run(&script);
-    script.finish(0);
-    std::ignore = detail::junit_report("script", script.results());
+    if (detail::lower_case(input).find("save") != std::string::npos) // it would write wherever it likes
+        return;
+    bench.parts().add<detail::script_runner>(input, "script",
+                                             bench.parts().outputs.open(scratch("junit.xml"), "--junit"));
+    bench.run();
 }
 
 void feed_recording(std::string_view input) {
     const detail::recording played = detail::parse_recording(input, "recording");
     fuzz_bench bench{small_board(), {small_program()}};
-    detail::player player{played, "recording", bench.links};
-    bench.run(&player);
+    detail::player player{played, "recording", bench.parts().links};
+    bench.parts().host.add(player);
+    bench.run();
 }
 
 /// The header of a side file is padded, which the fuzzer is spared.
@@ -119,16 +122,9 @@ fuzz_bench& standing_bench() {
 
 /// The input as it is, and then each of its lines in a sound frame.
 void feed_packets(std::string_view input) {
-    static detail::debugged_board& target = *[] {
-        const detail::processor_view& view = standing_bench().views.front();
-        auto* made = new detail::debugged_board{view.symbols().first_elf_file()};
-        made->processors.emplace_back(
-            view, made->conditions, [] {}, *new sc_core::sc_event);
-        made->call_stack = [&view](std::size_t, const register_set& registers) {
-            return detail::describe_call_stack(view, registers, {});
-        };
-        return made;
-    }();
+    static detail::debugged_board& target =
+        *new detail::debugged_board{standing_bench().parts(), *new sc_core::sc_event};
+    target.restarts.end_stop(target.processors);
     target.conditions = {};
     target.current().reset_on_resume();
 
@@ -141,7 +137,8 @@ void feed_packets(std::string_view input) {
             while (const auto packet = stream.next()) {
                 if (detail::asks_to_resume(*packet))
                     detail::take_resumption(target, *packet);
-                else if (packet->starts_with("monitor "))
+                else if (packet->starts_with("monitor ") &&
+                         detail::name_of_monitor_command(packet->substr(8)) != "save")
                     detail::run_monitor_command(target, packet->substr(8));
                 else
                     stream.send(detail::answer_query(target, *packet));
@@ -169,7 +166,7 @@ void feed_arguments(std::string_view input) {
         else if (name == "trace-only" || name == "trace-from")
             std::ignore = detail::trace_filter{name == "trace-only" ? detail::trace_limits{{}, {}, {value}}
                                                                     : detail::trace_limits{value, {}, {}},
-                                               standing_bench().views};
+                                               standing_bench().parts().views};
         else
             parse_image_source(value);
     });
@@ -180,28 +177,7 @@ void feed_arguments(std::string_view input) {
     std::ignore = detail::table_of(detail::comparison{swept, questions, {0, last}});
 }
 
-texts builtin_board_files() {
-    texts files;
-    for (const builtin_board& each : builtin_boards())
-        files.emplace_back(each.text);
-    for (const char* name : {"dma", "four_spaces", "screen", "two_processors", "write_protection"})
-        files.push_back(detail::read_file(fmt::format(VP68K_SOURCE_DIR "/platform/examples/{}/board.toml", name),
-                                          board_file_size_limit));
-    files.emplace_back(R"(cpu = { clock = "8 MHz", model = "68010", pins = { restart = "t.o1" } }
-bus = { arbiter = "priority", arbitration = "two-wire", unmapped = "open" }
-[device]
-r = { type = "rom", base = "$800000", size = "4K", access_time = "450 ns", overlay = { while_low = "l.q0" } }
-m = { type = "ram", base = 0, size = "8K", window = "2K", pins = { bank = "l.q" }, refresh = { every = 60, takes = 4 } }
-l = { type = "latch", base = 0x10000, ignore = 0x40000, write = ["supervisor", 1] }
-t = { type = "mc6840", base = 0x11001, stride = 2, irq = 6, pins = { c1 = "p.h2", g2 = "t.o1" } }
-p = { type = "mc68230", base = 0x12001, stride = 2, timer_irq = 2, pins = { h1 = "p.h4", h3 = "f.i0", pa = "p.pb" } }
-f = { type = "mc68901", base = 0x13001, stride = 2, irq = 4, pins = { si = "f.so", tai = "f.tao", i1 = "f.irq" } }
-u = { type = "mc68451", base = 0x14000, delay = 1 }
-d = { type = "mc68440", base = 0x15000, priority = 3, device0 = 0x10000, pins = { req0 = "d.ack0", pcl0 = "f.i2" } })");
-    return files;
-}
-
-constexpr std::array<fuzz_target, 9> targets{{
+constexpr std::array<fuzz_target, 11> targets{{
     {"s-records", feed_records,
      [] {
          return texts{
@@ -214,7 +190,7 @@ constexpr std::array<fuzz_target, 9> targets{{
                       "00000001FF\n"};
      }},
     {"elf", feed_elf, [] { return texts{small_program().elf_file}; }},
-    {"board", feed_board, builtin_board_files},
+    {"board", feed_board, board_seeds},
     {"script", feed_script,
      [] {
          return texts{"timeout 1ms\ntest \"a\"\nat tick set long ticks 7\ncheck word ticks+2 7\nflip byte $100010 3\n"
@@ -236,14 +212,17 @@ constexpr std::array<fuzz_target, 9> targets{{
      }},
     {"gdb", feed_packets,
      [] {
-         return texts{"+$qSupported:swbreak+;hwbreak+#d5-\3$g#67",
-                      "qXfer:features:read:target.xml:0,fff\nqXfer:threads:read::0,9\nqXfer:exec-file:read:1:0,9\n"
-                      "qfThreadInfo\nqC\nHg1\nHc-1\nT1\np11\nP1=00000400\nm400,10\nM100000,2:abcd\nX100000,2:a}]\n"
-                      "Z0,400,2\nZ2,100000,4\nz2,100000,4\nvCont;s:1;c\nC05;400\ns400\nG" +
-                          std::string(160, '0'),
-                      "vFile:open:00,0,0\nvFile:pread:1,40,0\nvFile:fstat:1\nmonitor device timer\nmonitor catch 2\n"
-                      "monitor bt\nmonitor map\nmonitor mode lt\nmonitor clocks\nmonitor reset"};
+         return texts{
+             "+$qSupported:swbreak+;hwbreak+#d5-\3$g#67",
+             "qXfer:features:read:target.xml:0,fff\nqXfer:threads:read::0,9\nqXfer:exec-file:read:1:0,9\n"
+             "qfThreadInfo\nqC\nHg1\nHc-1\nT1\np11\nP1=00000400\nm400,10\nM100000,2:abcd\nX100000,2:a}]\n"
+             "Z0,400,2\nZ2,100000,4\nz2,100000,4\nvCont;s:1;c\nC05;400\ns400\nG" +
+                 std::string(160, '0'),
+             "vFile:open:00,0,0\nvFile:pread:1,40,0\nvFile:fstat:1\nmonitor device timer\nmonitor catch 2\n"
+             "monitor bt\nmonitor disasm tick+2 3\nmonitor map\nmonitor mode lt\nmonitor clocks\nmonitor reset"};
      }},
+    {"checkpoint", feed_checkpoint, checkpoint_seeds},
+    {"protocol", feed_protocol, protocol_seeds},
     {"arguments", feed_arguments,
      [] {
          return texts{"set device.ram.wait='2'\nfile a.bin@$8000:even:rom\ntrace-only 0x400-0x4FF\ntrace-only timer\n"
@@ -254,6 +233,27 @@ constexpr std::array<fuzz_target, 9> targets{{
 }};
 
 } // namespace
+
+texts board_seeds() {
+    texts files;
+    for (const builtin_board& each : builtin_boards())
+        files.emplace_back(each.text);
+    for (const char* name : {"dma", "four_spaces", "screen", "two_processors", "write_protection"})
+        files.push_back(detail::read_file(fmt::format(VP68K_SOURCE_DIR "/platform/examples/{}/board.toml", name),
+                                          board_file_size_limit));
+    files.emplace_back(R"(cpu = { clock = "8 MHz", model = "68010", pins = { restart = "t.o1" } }
+bus = { arbiter = "priority", arbitration = "two-wire", unmapped = "open" }
+[device]
+r = { type = "rom", base = "$800000", size = "4K", access_time = "450 ns", overlay = { while_low = "l.q0" } }
+m = { type = "ram", base = 0, size = "8K", window = "2K", pins = { bank = "l.q" }, refresh = { every = 60, takes = 4 } }
+l = { type = "latch", base = 0x10000, ignore = 0x40000, write = ["supervisor", 1] }
+t = { type = "mc6840", base = 0x11001, stride = 2, irq = 6, pins = { c1 = "p.h2", g2 = "t.o1" } }
+p = { type = "mc68230", base = 0x12001, stride = 2, timer_irq = 2, pins = { h1 = "p.h4", h3 = "f.i0", pa = "p.pb" } }
+f = { type = "mc68901", base = 0x13001, stride = 2, irq = 4, pins = { si = "f.so", tai = "f.tao", i1 = "f.irq" } }
+u = { type = "mc68451", base = 0x14000, delay = 1 }
+d = { type = "mc68440", base = 0x15000, priority = 3, device0 = 0x10000, pins = { req0 = "d.ack0", pcl0 = "f.i2" } })");
+    return files;
+}
 
 bool fuzz_target::accepts(std::string_view input) const try {
     feed(input);

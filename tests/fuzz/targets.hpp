@@ -18,5 +18,7 @@ struct fuzz_target {
 };
 
 std::span<const fuzz_target> fuzz_targets();
+/// Board files that have each kind of chip.
+std::vector<std::string> board_seeds();
 
 } // namespace vp68k::test

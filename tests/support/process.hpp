@@ -41,6 +41,7 @@ public:
     process(const process&) = delete;
     process& operator=(const process&) = delete;
 
+    [[nodiscard]] pid_t id() const { return id_; }
     void send_signal(int number) const;
     /// Throws if the collected output does not come to hold the text within half a minute.
     void await_output(std::string_view text) const;

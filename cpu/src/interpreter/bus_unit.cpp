@@ -3,6 +3,8 @@
 #include "fast_path.hpp"
 #include "m68010/loop_mode.hpp"
 
+#include <vp68k/interconnect/state_visitor.hpp>
+
 #include <boost/endian/conversion.hpp>
 
 #include <utility>
@@ -105,17 +107,37 @@ void bus_unit::announce_data_cycles(bool wanted) {
     choose_path();
 }
 
+void bus_unit::log_steps() {
+    logs_steps_ = true;
+    choose_path();
+}
+
+void bus_unit::divert_to(core_bus* replay) {
+    callee_ = replay != nullptr ? replay : &outside_;
+    choose_path();
+}
+
+void bus_unit::visit_state(state_visitor& state) {
+    auto cause =
+        static_cast<std::size_t>(std::ranges::find(delays::causes, slow_cycle_.cause) - delays::causes.begin());
+    state("end cause more bus_lost", slow_cycle_.end, cause, slow_cycle_.more, slow_cycle_.bus_lost);
+    state.require(cause < delays::causes.size());
+    slow_cycle_.cause = delays::causes.at(cause);
+}
+
 void bus_unit::choose_path() {
     path_ = memory_.empty()         ? *path_on_bus_
-            : memory_.has_refresh() ? fast_path_for<in_direct_memory<true>>(model_)
-                                    : fast_path_for<in_direct_memory<false>>(model_);
+            : memory_.has_refresh() ? fast_path_for<in_direct_memory<true>>(*this)
+                                    : fast_path_for<in_direct_memory<false>>(*this);
     const auto is_code_in_dram = [](const direct_region& each) {
         return is_program(each.fc) && each.terms.refresh != nullptr;
     };
     if (memory_.has_refresh() && std::ranges::none_of(memory_.grants(), is_code_in_dram))
-        path_.fetch = fast_path_for<in_direct_memory<false>>(model_).fetch;
+        path_.fetch = fast_path_for<in_direct_memory<false>>(*this).fetch;
     if (announces_data_cycles_)
         path_ = {path_.fetch, slow_path.read, slow_path.write};
+    if (callee_ != &outside_)
+        path_ = slow_path;
 }
 
 void bus_unit::set_horizon(clock_count at) {
@@ -215,6 +237,7 @@ void bus_unit::rerun(bus_cycle& cycle) {
 void bus_unit::run_in_cpu_space(bus_cycle& cycle) {
     run_once(cycle);
     rerun(cycle);
+    log_.add(cycle.data, cycle.ending);
 }
 
 /// Moves the data and sets the cycle's clocks, but counts nothing. Null if no region holds the cycle.
@@ -283,6 +306,7 @@ std::uint16_t bus_unit::transfer_once(bus_cycle& cycle, std::uint32_t address, f
         region->uncounted_stalls += cycle.clocks - region->clocks_for(cycle.bytes);
         ++(cycle.bytes == 1 ? region->uncounted_bytes : region->uncounted_words);
         memory_.note_use();
+        log_.add(cycle.data);
         return cycle.data;
     }
     cycle.asks_if_repeatable = pass_.is_recording();
@@ -292,6 +316,7 @@ std::uint16_t bus_unit::transfer_once(bus_cycle& cycle, std::uint32_t address, f
         pass_.note_cycle(cycle);
     count_cycle(cycle);
     rerun(cycle);
+    log_.add(cycle.data, cycle.ending);
     if (cycle.ending == cycle_ending::berr)
         raise_fault({.dir = cycle.dir, .fc = cycle.fc, .address = address}, site);
     return cycle.data;
@@ -365,9 +390,16 @@ std::uint8_t bus_unit::locked_cycle(direction dir, std::uint32_t address, std::u
 }
 
 void bus_unit::pulse_reset(clock_count clocks) {
-    if (!state_.saved.progress.replaying)
+    if (!state_.saved.progress.replaying) {
         outside().pulse_reset(state_.clock, state_.clock + clocks);
+        log_.add();
+    }
     state_.clock += clocks;
+}
+
+void bus_unit::announce_exception(unsigned vector, std::uint32_t handler) {
+    outside().exception_taken(vector, handler);
+    log_.add();
 }
 
 } // namespace vp68k::detail

@@ -3,6 +3,7 @@
 #include "direct_memory.hpp"
 #include "loop_pass.hpp"
 #include "m68010/continuation.hpp"
+#include "step_log.hpp"
 
 #include <vp68k/cpu/instruction.hpp>
 
@@ -68,6 +69,7 @@ public:
     /// An address error: the cycle takes its clocks without AS, and the fault is for `address`.
     [[noreturn]] void abort_cycle(const bus_cycle& cycle, std::uint32_t address, fault_site site);
     void pulse_reset(clock_count clocks);
+    void announce_exception(unsigned vector, std::uint32_t handler);
     /// A reset comes at that clock, which may lie in the cycle that has just been counted.
     void cut_short(clock_count at);
 
@@ -81,7 +83,7 @@ public:
     /// For a call to the outside, which may look at the counts.
     core_bus& outside() {
         count_direct_cycles();
-        return outside_;
+        return *callee_;
     }
     void count_direct_cycles() {
         if (memory_.take_use())
@@ -119,7 +121,15 @@ public:
     /// After a rollback.
     void forget_uncounted_cycles();
 
+    void log_steps();
+    [[nodiscard]] bool logs_steps() const { return logs_steps_; }
+    step_log& log() { return log_; }
+    /// All cycles go there in place of the outside, until it is called with null.
+    void divert_to(core_bus* replay);
+    void visit_state(state_visitor& state);
+
     // For fast paths.
+    [[nodiscard]] const cpu_model& model() const { return model_; }
     core_state& state() { return state_; }
     /// Unlike outside(), it leaves the direct cycles uncounted.
     core_bus& bound_bus() { return outside_; }
@@ -169,7 +179,9 @@ private:
     cycle_path path_ = slow_path;
     const cycle_path* path_on_bus_ = &slow_path;
     core_bus& outside_;
+    core_bus* callee_ = &outside_;
     bus_address address_lines_;
+    bool logs_steps_ = false;
     bool announces_data_cycles_ = false;
     bool sends_last_cycles_to_bus_ = false;
     unsigned device_reads_in_a_row_ = 0;
@@ -180,6 +192,7 @@ private:
     cpu_model model_;
     loop_pass pass_;
     direct_memory memory_;
+    step_log log_;
 };
 
 } // namespace vp68k::detail

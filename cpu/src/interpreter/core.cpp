@@ -29,19 +29,18 @@ const core_state& core::state() const {
     return engine_->state;
 }
 
-register_set core::registers() const {
-    const core_state& cpu = engine_->state;
+register_set registers_in(const core_state& state) {
     register_set result;
-    std::copy_n(cpu.r.begin(), result.d.size(), result.d.begin());
-    std::copy_n(cpu.r.begin() + 8, result.a.size(), result.a.begin());
-    result.usp = cpu.supervisor ? cpu.other_stack_pointer : cpu.r.back();
-    result.ssp = cpu.supervisor ? cpu.r.back() : cpu.other_stack_pointer;
-    result.pc = cpu.next_instruction();
-    result.sr = cpu.sr();
-    result.prefetch = {cpu.ir, cpu.irc};
-    result.vbr = cpu.vbr;
-    result.sfc = cpu.sfc;
-    result.dfc = cpu.dfc;
+    std::copy_n(state.r.begin(), result.d.size(), result.d.begin());
+    std::copy_n(state.r.begin() + 8, result.a.size(), result.a.begin());
+    result.usp = state.supervisor ? state.other_stack_pointer : state.r.back();
+    result.ssp = state.supervisor ? state.r.back() : state.other_stack_pointer;
+    result.pc = state.next_instruction();
+    result.sr = state.sr();
+    result.prefetch = {state.ir, state.irc};
+    result.vbr = state.vbr;
+    result.sfc = state.sfc;
+    result.dfc = state.dfc;
     return result;
 }
 
@@ -111,6 +110,14 @@ void core::count_executions() {
 
 std::uint64_t core::executions_at(bus_address address) const {
     return engine_->probes.count_at(address);
+}
+
+void core::log_steps() {
+    engine_->bus.log_steps();
+}
+
+const core_state* core::start_of_step() const {
+    return engine_->bus.logs_steps() ? &engine_->bus.log().start() : nullptr;
 }
 
 void core::announce_status(bool wanted) {

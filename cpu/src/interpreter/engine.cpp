@@ -1,5 +1,7 @@
 #include "engine.hpp"
 
+#include "saved_core.hpp"
+
 #include <algorithm>
 #include <stdexcept>
 #include <utility>
@@ -54,7 +56,9 @@ void engine::look_at_ipl(clock_count at) {
     state.ipl.advance_to(at);
 }
 
-[[gnu::always_inline]] inline void engine::call_bus_handler(bool sets_restart_point) {
+[[gnu::always_inline]] inline void engine::call_bus_handler(bool sets_restart_point, bool logs) {
+    if (logs)
+        bus.log().begin_instruction(state, sets_restart_point);
     bus_handler& handler = bus_handlers_[state.ir];
     if (handler == nullptr) [[unlikely]]
         handler = handlers_for(state.ir, model.instructions).on_bus;
@@ -81,27 +85,30 @@ void engine::probe_instruction() {
 void engine::execute_one() {
     if (probes.any()) [[unlikely]]
         probe_instruction();
-    call_bus_handler(model.is_68010());
+    call_bus_handler(model.is_68010(), bus.logs_steps());
 }
 
-template <bool Is68010>
+template <bool Is68010, bool Logs>
 [[gnu::noinline]] void engine::execute_all_on_bus() {
     do
-        call_bus_handler(Is68010);
+        call_bus_handler(Is68010, Logs);
     while (state.clock < control.attention);
 }
 
-template <bool Is68010>
+template <bool Is68010, bool Logs>
 [[gnu::noinline]] void engine::execute_while_in_dram() {
     do
-        call_bus_handler(Is68010);
+        call_bus_handler(Is68010, Logs);
     while (state.clock < std::min(control.attention, bus.dram_in_use_until()));
 }
 
 void engine::execute_in_direct_memory() {
     while (state.clock < control.attention) {
         if (state.clock < bus.dram_in_use_until() && !probes.any()) {
-            model.is_68010() ? execute_while_in_dram<true>() : execute_while_in_dram<false>();
+            if (bus.logs_steps())
+                model.is_68010() ? execute_while_in_dram<true, true>() : execute_while_in_dram<false, true>();
+            else
+                model.is_68010() ? execute_while_in_dram<true, false>() : execute_while_in_dram<false, false>();
         } else if (state.loop.active) {
             execute_one();
         } else if (state.clock >= idle_loops.next_look()) {
@@ -128,11 +135,36 @@ void engine::execute_instructions(bool only_one) {
 
     if (!bus.memory().empty() && !probes.announces_all() && state.clock < control.attention)
         return execute_in_direct_memory();
+    if (!probes.any() && bus.logs_steps())
+        return model.is_68010() ? execute_all_on_bus<true, true>() : execute_all_on_bus<false, true>();
     if (!probes.any())
-        return model.is_68010() ? execute_all_on_bus<true>() : execute_all_on_bus<false>();
+        return model.is_68010() ? execute_all_on_bus<true, false>() : execute_all_on_bus<false, false>();
     do
         execute_one();
     while (state.clock < control.attention);
+}
+
+[[gnu::always_inline]] inline void engine::take_step(step_kind kind) {
+    switch (kind) {
+    case step_kind::instruction: return call_bus_handler(model.is_68010(), false);
+    case step_kind::reset: return exceptions.take_reset();
+    case step_kind::trace: return exceptions.take_between_instructions(exception_vector::trace);
+    case step_kind::privilege: return exceptions.take_between_instructions(exception_vector::privilege_violation);
+    case step_kind::interrupt: return exceptions.take_interrupt(bus.log().level);
+    case step_kind::fault: return exceptions.take_fault(bus.log().fault);
+    case step_kind::resumption: break;
+    }
+    continuation::return_to_restart_point(state, control);
+    if (state.saved.doing == restart_point::task::instruction)
+        call_bus_handler(!state.saved.progress.replaying, false);
+    else
+        exceptions.resume();
+}
+
+[[gnu::always_inline]] inline void engine::begin_step(step_kind kind) {
+    if (bus.logs_steps())
+        bus.log().begin(kind, state);
+    take_step(kind);
 }
 
 void engine::stop(unsigned new_sr) {
@@ -151,7 +183,7 @@ bool engine::repeat_stop() {
     if (state.mask_before_stop) {
         state.mask_before_stop.reset();
     } else if (!state.supervisor) {
-        exceptions.take_between_instructions(exception_vector::privilege_violation);
+        begin_step(step_kind::privilege);
         return true;
     } else if (state.ipl.next_change() == never) {
         return false;
@@ -172,12 +204,11 @@ void engine::resume() {
         bus.outside().instruction_begins();
     if (!std::exchange(state.resumed.is_due, false)) // a debugger has moved the PC
         return;
-    continuation::return_to_restart_point(state, control);
-    if (!is_instruction)
-        return exceptions.resume();
-    state.previous_instruction = state.saved.address;
-    probes.count(state.saved.address, 1);
-    call_bus_handler(!state.saved.progress.replaying);
+    if (is_instruction) {
+        state.previous_instruction = state.saved.address;
+        probes.count(state.saved.address, 1);
+    }
+    begin_step(step_kind::resumption);
 }
 
 /// Does whatever is next. False if nothing is.
@@ -185,7 +216,7 @@ bool engine::advance() {
     if (state.activity == core_activity::halted)
         return false;
     if (state.activity == core_activity::resetting) {
-        exceptions.take_reset();
+        begin_step(step_kind::reset);
         return true;
     }
     if (state.resumed.is_due) [[unlikely]] {
@@ -193,7 +224,7 @@ bool engine::advance() {
         return true;
     }
     if (state.trace_pending) {
-        exceptions.take_between_instructions(exception_vector::trace);
+        begin_step(step_kind::trace);
         return true;
     }
 
@@ -201,7 +232,8 @@ bool engine::advance() {
     const interrupt_level level = state.ipl.request(state.mask_before_stop.value_or(state.interrupt_mask));
     // In loop mode, an interrupt comes only after the DBcc.
     if (level != 0 && !(state.loop.active && state.ir != state.loop.opcode)) {
-        exceptions.take_interrupt(level);
+        bus.log().level = level;
+        begin_step(step_kind::interrupt);
     } else if (state.activity == core_activity::running) {
         execute_instructions(level != 0);
     } else {
@@ -211,10 +243,11 @@ bool engine::advance() {
 }
 
 void engine::finish_step() {
-    if (std::exchange(sr_loads_seen_, control.sr_loads) != control.sr_loads) {
+    if (sr_loads_seen_ != control.sr_loads) {
         idle_loops.note_load_of_sr();
         if (announces_status_)
             bus.outside().status_loaded();
+        sr_loads_seen_ = control.sr_loads;
     }
     if (announces_steps_) [[unlikely]]
         bus.outside().step_ended();
@@ -234,21 +267,56 @@ void engine::finish_step() {
         finish_step();
 }
 
+void engine::finish_restored_step() {
+    if (std::exchange(was_in_step_, false)) {
+        const std::uint64_t sr_loads = control.sr_loads;
+        step_replay replay{bus.log(), state, bus.bound_bus(), [&] {
+                               bus.divert_to(nullptr);
+                               control.sr_loads = sr_loads;
+                           }};
+        bus.divert_to(&replay);
+        try {
+            take_step(bus.log().kind);
+        } catch (const access_fault&) {
+            replay.end();
+            throw;
+        }
+        replay.end();
+    }
+    finish_step();
+}
+
 void engine::run(clock_count until) {
     until_ = until;
-    while (state.clock < until_) {
-        access_fault fault;
+    while (state.clock < until_ || is_restored_) {
         try {
+            if (std::exchange(is_restored_, false)) [[unlikely]]
+                finish_restored_step();
             take_steps();
             break;
         } catch (const access_fault& thrown) {
-            fault = thrown;
+            bus.log().fault = thrown;
         }
         // Not in the catch block: all SystemC threads share one stack of caught exceptions, and a bus cycle may wait.
-        exceptions.take_fault(fault);
+        begin_step(step_kind::fault);
         finish_step();
     }
     bus.count_direct_cycles();
+}
+
+void engine::visit_state(state_visitor& visitor, bool is_in_step) {
+    visitor("core", state);
+    if (visitor.is_digest())
+        return;
+    bool has_loaded_sr = sr_loads_seen_ != control.sr_loads;
+    visitor("slow_cycle has_loaded_sr", bus, has_loaded_sr);
+    if (is_in_step)
+        visitor("step", bus.log());
+    if (visitor.is_restoring()) {
+        control.sr_loads = sr_loads_seen_ + (has_loaded_sr ? 1 : 0);
+        is_restored_ = true;
+        was_in_step_ = is_in_step;
+    }
 }
 
 } // namespace vp68k::detail

@@ -41,6 +41,10 @@ public:
     /// Outside run(), which the core_bus leaves by throwing.
     void roll_back();
 
+    /// `is_in_step` says whether its core_bus has been called for a bus cycle, RESET or an exception, and has not
+    /// returned. If so, the next run() after a restore makes that call again, whatever its limit.
+    void visit_state(state_visitor& visitor, bool is_in_step);
+
     core_state state;
     run_control control;
     const cpu_model model;
@@ -57,21 +61,26 @@ private:
     void look_at_ipl(clock_count at);
     bool repeat_stop();
     void resume();
+    void begin_step(step_kind kind);
+    void take_step(step_kind kind);
+    void finish_restored_step();
     void execute_instructions(bool only_one);
     void execute_in_direct_memory();
-    template <bool Is68010>
+    template <bool Is68010, bool Logs>
     void execute_all_on_bus();
-    template <bool Is68010>
+    template <bool Is68010, bool Logs>
     void execute_while_in_dram();
     void execute_one();
     void probe_instruction();
-    void call_bus_handler(bool sets_restart_point);
+    void call_bus_handler(bool sets_restart_point, bool logs);
     std::uint32_t& side_exit_slot() { return side_exits_[state.fetch_address / 2 % side_exits_.size()]; }
 
     clock_count until_ = 0;
     clock_count ipl_expected_ = never;
     bool announces_status_ = false;
     bool announces_steps_ = false;
+    bool is_restored_ = false;
+    bool was_in_step_ = false; ///< at the checkpoint
     std::uint64_t sr_loads_seen_ = 0;
     undo_journal journal_;
     /// The prefetch addresses of some instructions that have taken a side exit. No threaded run begins with them.

@@ -55,7 +55,7 @@ void exception_unit::enter_handler(exception_vector vector) {
     state_.fetch_address = state_.vbr + static_cast<unsigned>(vector) * 4;
     const std::uint32_t high = bus_.read_data<2>(state_.fetch_address, fault_site::lag_0);
     const std::uint32_t handler = high << 16U | bus_.read_data<2>(state_.fetch_address + 2, fault_site::lag_0);
-    bus_.outside().exception_taken(static_cast<unsigned>(vector), handler);
+    bus_.announce_exception(static_cast<unsigned>(vector), handler);
     state_.jumps.add({state_.instruction_address, handler, jump::cause::exception});
     start_at(handler);
 }
@@ -277,7 +277,7 @@ void exception_unit::take_reset() {
         state_.sp() = bus_.read(function_code::supervisor_program, 0, operand_size::longword, fault_site::lag_0);
         state_.instruction_address =
             bus_.read(function_code::supervisor_program, 4, operand_size::longword, fault_site::lag_0);
-        bus_.outside().exception_taken(0, state_.instruction_address);
+        bus_.announce_exception(0, state_.instruction_address);
         start_at(state_.instruction_address);
     } catch (const access_fault& fault) {
         halt(fault);

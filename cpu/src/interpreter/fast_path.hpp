@@ -95,12 +95,32 @@ struct fast_path_in_bytes {
         &fetch, {&bytes::template read<1>, &read_word}, {&bytes::template write<1>, &write_word}};
 };
 
+/// The same way, with each cycle in the step_log.
 template <class Way>
-const cycle_path& fast_path_for(const cpu_model& model) {
+struct logged {
+    static const cycle_path& fallback(const bus_unit& bus) { return Way::fallback(bus); }
+
+    template <direction Dir, unsigned Bytes>
+    [[gnu::always_inline]] static bool transfer(bus_unit& bus, function_code fc, bus_address address,
+                                                std::uint32_t& data) {
+        if (!Way::template transfer<Dir, Bytes>(bus, fc, address, data)) [[unlikely]]
+            return false;
+        bus.log().add(data);
+        return true;
+    }
+};
+
+template <class Way>
+const cycle_path& fast_path_of_model(const cpu_model& model) {
     if (model.data_bits == 8)
         return fast_path_in_bytes<Way>::path;
     return model.is_68010() ? fast_path<Way, instruction_set::m68010>::path
                             : fast_path<Way, instruction_set::m68000>::path;
+}
+
+template <class Way>
+const cycle_path& fast_path_for(const bus_unit& bus) {
+    return bus.logs_steps() ? fast_path_of_model<logged<Way>>(bus.model()) : fast_path_of_model<Way>(bus.model());
 }
 
 } // namespace vp68k::detail

@@ -46,21 +46,22 @@ bus_control::inputs bus_control::seen_at(clock_count clock) const {
     return found != history_.rend() ? found->levels : inputs{};
 }
 
-clock_count bus_control::claim_bus(clock_count wanted, clock_count lead, wake_for purpose, clock_count& halted) {
-    for (clock_count start = wanted;;) {
-        pass_time_until(clock_.start_of(start + lead), purpose);
-        const inputs seen = seen_at(start);
+void bus_control::claim_bus(bus_cycle& cycle, clock_count lead, wake_for purpose) {
+    for (;;) {
+        pass_time_until(clock_.start_of(cycle.start + lead), purpose);
+        const inputs seen = seen_at(cycle.start);
         if (!seen.any())
-            return last_start_ = start;
-        if (history_.back().seen_at <= start) {
-            held_since_ = current_tick();
+            break;
+        if (history_.back().seen_at <= cycle.start) {
+            held_since_ = std::min(held_since_, current_tick());
             sc_core::wait(changed_ | reset_began_);
             held_since_ = never;
         }
-        const clock_count next = std::max(start + 1, clock_.clock_at(current_tick()));
-        halted += seen.halt ? next - start : 0;
-        start = next;
+        const clock_count next = std::max(cycle.start + 1, clock_.clock_at(current_tick()));
+        cycle.halted += seen.halt ? next - cycle.start : 0;
+        cycle.start = next;
     }
+    last_start_ = cycle.start;
 }
 
 void bus_control::pass_time_until(tick moment, wake_for purpose) {
@@ -91,12 +92,12 @@ void bus_control::pulse_reset_until(tick moment) {
 }
 
 void bus_control::follow_reset() {
-    pins_.in_reset_n.drive(true);
-    for (clock_count clock = 0; resettable_; ++clock) {
-        if (clock > history_.back().seen_at) {
-            do
+    pins_.in_reset_n.drive(!in_reset_);
+    for (clock_count& clock = next_look_for_reset_; resettable_;
+         clock = clock < history_.back().seen_at ? clock + 1 : never) {
+        if (clock == never) {
+            while (history_.back().levels.reset == in_reset_)
                 sc_core::wait(changed_);
-            while (history_.back().levels.reset == in_reset_);
             clock = history_.back().seen_at;
         }
         await_clock(clock);
@@ -111,7 +112,7 @@ void bus_control::follow_reset() {
 
 clock_count bus_control::sit_out_reset() {
     own_reset_ends_ = 0;
-    held_since_ = current_tick();
+    held_since_ = std::min(held_since_, current_tick());
     while (in_reset_)
         sc_core::wait(reset_ended_);
     held_since_ = never;
@@ -120,11 +121,9 @@ clock_count bus_control::sit_out_reset() {
 }
 
 void bus_control::arbitrate() {
-    bool granted = false;
-    clock_count next_grant = 0;
-    inputs before;
-    pins_.bg_n.drive(true);
-    for (clock_count clock = 0;; ++clock) {
+    auto& [clock, granted, next_grant, before] = arbitration_;
+    pins_.bg_n.drive(!granted);
+    for (;; ++clock) {
         if (clock > history_.back().seen_at && granted == before.request) {
             sc_core::wait(changed_);
             clock = clock_.clock_at(current_tick()) + 1;
@@ -141,6 +140,20 @@ void bus_control::arbitrate() {
         pins_.bg_n.drive(!granted);
         before = now;
     }
+}
+
+void bus_control::visit_state(state_visitor& state) {
+    state("history granted next_grant in_reset", history_, arbitration_.granted, arbitration_.next_grant, in_reset_);
+    state.bookkeeping("last_start held_since arbitration_clock before next_look_for_reset reset_pending own_reset_ends",
+                      last_start_, held_since_, arbitration_.clock, arbitration_.before, next_look_for_reset_,
+                      reset_pending_, own_reset_ends_);
+    const clock_count now = clock_.clock_at(current_tick());
+    const bool arbitrates =
+        arbitration_.clock <= history_.back().seen_at || arbitration_.granted != arbitration_.before.request;
+    state.require(next_look_for_reset_ >= now && (!arbitrates || arbitration_.clock >= now) &&
+                  history_.back().seen_at <= now + 2 * input_latency);
+    if (state.is_restoring() && own_reset_ends_ > current_tick())
+        own_reset_ended_.notify(to_time(own_reset_ends_ - current_tick()));
 }
 
 } // namespace vp68k::detail

@@ -13,7 +13,7 @@ struct external_reset : std::exception {};
 
 /// The part of the processor that listens to RESET, HALT, BR and BGACK, answers with BG, and says when a cycle may
 /// start. The core goes on computing meanwhile, until it needs the bus.
-class bus_control : public sc_core::sc_module {
+class bus_control : public sc_core::sc_module, public stateful {
 public:
     struct pins {
         output_pin& reset_n;
@@ -31,9 +31,8 @@ public:
         return history_.back().levels.any() || history_.back().seen_at > clock;
     }
 
-    /// For a cycle that would start at `wanted`: waits until `lead` clocks after it does, and returns its start.
-    /// Adds the clocks that HALT has cost it to `halted`.
-    clock_count claim_bus(clock_count wanted, clock_count lead, wake_for purpose, clock_count& halted);
+    /// Puts off the start of the cycle for as long as the pins hold it back, and waits until `lead` clocks after that.
+    void claim_bus(bus_cycle& cycle, clock_count lead, wake_for purpose);
     [[nodiscard]] bool is_halting() const { return in_reset_ || history_.back().levels.halt; }
     [[nodiscard]] bool can_be_halted() const { return pins_.halt_n.connected(); }
     [[nodiscard]] bool can_lose_bus() const { return pins_.br_n.connected(); }
@@ -57,6 +56,8 @@ public:
     /// The RESET instruction: holds the pin low until then, which does not reset the processor itself.
     void pulse_reset_until(tick moment);
 
+    void visit_state(state_visitor& state) override;
+
 private:
     SC_HAS_PROCESS(bus_control);
 
@@ -69,10 +70,15 @@ private:
 
         [[nodiscard]] bool any() const { return halt || request || acknowledge || reset; }
         bool operator==(const inputs&) const = default;
+        void visit_state(state_visitor& state) {
+            state("halt request acknowledge reset", halt, request, acknowledge, reset);
+        }
     };
     struct change {
         clock_count seen_at = 0;
         inputs levels;
+
+        void visit_state(state_visitor& state) { state("seen_at levels", seen_at, levels); }
     };
 
     [[nodiscard]] inputs seen_at(clock_count clock) const;
@@ -91,6 +97,16 @@ private:
     clock_count last_start_ = never;
     tick held_since_ = never;
 
+    /// What arbitrate() remembers.
+    struct {
+        clock_count clock = 0;
+        bool granted = false;
+        clock_count next_grant = 0;
+        inputs before;
+    } arbitration_;
+
+    /// When follow_reset() next looks at the inputs, or `never` until they change.
+    clock_count next_look_for_reset_ = never;
     bool resettable_ = false;
     bool in_reset_ = false;
     bool reset_pending_ = false; ///< outlasts a reset that the core has not yet noticed

@@ -3,6 +3,8 @@
 #include "interpreter/engine.hpp"
 #include "interpreter/fast_path.hpp"
 
+#include <algorithm>
+
 namespace vp68k::detail {
 namespace {
 
@@ -95,8 +97,8 @@ void bus_interface::set_mode(timing_mode mode) {
     keeper.set_mode(kind_ == bus_kind::pins ? timing_mode::lt : mode);
     grants.revoke(0, model_.address_lines());
     if (kind_ == bus_kind::system)
-        cpu.engine().bus.use_on_bus(mode == timing_mode::at ? fast_path_for<by_transaction>(model_)
-                                                            : fast_path_for<by_port>(model_));
+        cpu.engine().bus.use_on_bus(mode == timing_mode::at ? fast_path_for<by_transaction>(cpu.engine().bus)
+                                                            : fast_path_for<by_port>(cpu.engine().bus));
 }
 
 void bus_interface::see_ipl(tick moment, interrupt_level level) {
@@ -108,8 +110,33 @@ wake_for bus_interface::purpose_of(const bus_cycle& cycle) const {
                                                                                  : wake_for::anything;
 }
 
-void bus_interface::run_cycle(bus_cycle& cycle) {
+void bus_interface::set_monitoring(bus_monitor& monitor, std::optional<monitored> what) {
+    std::erase_if(monitors_, [&](const auto& each) { return each.first == &monitor; });
+    if (what)
+        monitors_.emplace_back(&monitor, *what);
+    grants.revoke(0, model_.address_lines());
+}
+
+void bus_interface::report(const bus_cycle& cycle) const {
+    using enum monitored_cycle::result;
+    const monitored_cycle seen{.start = cycle.start,
+                               .address = cycle.address,
+                               .bytes = cycle.bytes,
+                               .dir = cycle.dir,
+                               .fc = cycle.fc,
+                               .read_modify_write = cycle.read_modify_write,
+                               .data = cycle.data,
+                               .clocks = cycle.clocks,
+                               .ending = cycle.ending == cycle_ending::dtack ? dtack
+                                         : cycle.ending == cycle_ending::vpa ? vpa
+                                                                             : berr};
+    for (const auto& each : monitors_)
+        each.first->cycle_ended(seen);
+}
+
+[[gnu::always_inline]] inline void bus_interface::make_cycle(bus_cycle& cycle) {
     if (transactions.has_open()) {
+        stage_ = stage::awaiting_answer;
         const tick sent = keeper.now();
         conclude(cycle, transactions.finish_open(cycle), sent);
         return check_for_rerun(cycle);
@@ -131,6 +158,43 @@ void bus_interface::run_cycle(bus_cycle& cycle) {
     check_for_rerun(cycle);
 }
 
+void bus_interface::run_cycle(bus_cycle& cycle) {
+    cycle_ = &cycle;
+    stage_ = stage::asking_for_bus;
+    make_cycle(cycle);
+    stage_ = stage::between_steps;
+}
+
+void bus_interface::resume_cycle(bus_cycle& cycle) {
+    cycle.start = restored_cycle_.start;
+    cycle.halted = restored_cycle_.halted;
+    if (stage_ != stage::awaiting_answer && stage_ != stage::sampling_halt)
+        return run_cycle(cycle);
+    cycle_ = &cycle;
+    if (stage_ == stage::awaiting_answer) {
+        transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
+    } else {
+        cycle.ending = cycle_ending::berr;
+        cycle.clocks = restored_cycle_.clocks;
+        cycle.waited_for_e = restored_cycle_.waited_for_e;
+        cycle.waited_for_bus = restored_cycle_.waited_for_bus;
+    }
+    check_for_rerun(cycle);
+    stage_ = stage::between_steps;
+}
+
+void bus_interface::visit_state(state_visitor& state, bool is_at_break) {
+    if (peers.is_active() || (stage_ == stage::in_observers && !is_at_break) ||
+        (stage_ == stage::awaiting_answer && kind_ != bus_kind::system))
+        state.refuse_for_now("a call to a model or a tool");
+    state.bookkeeping("stage", stage_);
+    state.require(stage_ <= stage::in_observers);
+    if (is_in_step() && stage_ <= stage::sampling_halt)
+        state.bookkeeping("start halted clocks waited_for_e waited_for_bus", cycle_->start, cycle_->halted,
+                          cycle_->clocks, cycle_->waited_for_e, cycle_->waited_for_bus);
+    cpu.engine().visit_state(state, is_in_step());
+}
+
 /// With the kernel caught up first, and once HALT and the other masters allow.
 void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
     const clock_count lead = kind_ == bus_kind::pins ? 0 : clocks_before_request;
@@ -138,7 +202,7 @@ void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
     if (cycle.read_modify_write && cycle.dir == direction::write) // TAS has kept the bus
         pins.pass_time_until(clock_.start_of(cycle.start + lead));
     else
-        cycle.start = pins.claim_bus(cycle.start, lead, purpose_of(cycle), cycle.halted);
+        pins.claim_bus(cycle, lead, purpose_of(cycle));
 
     if (kind_ == bus_kind::pins) {
         transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
@@ -146,6 +210,7 @@ void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
     } else if (kind_ == bus_kind::foreign && cycle.fc == function_code::cpu_space) {
         cycle.ending = cycle_ending::vpa;
         cycle.clocks = route_timing{.on_e = model_.has_6800_interface}.end_of_cycle(cycle.start) - cycle.start;
+        report(cycle);
     } else if (pins.may_hold_from(cycle.start) || !cpu.access_directly(cycle)) {
         if (peers.has_active_peer())
             pins.sleep_until(keeper.now());
@@ -157,6 +222,7 @@ void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
 
 void bus_interface::transact(bus_cycle& cycle, tick request) {
     const tick sent = keeper.now();
+    stage_ = stage::awaiting_answer;
     conclude(cycle,
              keeper.mode() == timing_mode::lt ? transactions.transport_blocking(cycle, request)
                                               : transactions.transport_non_blocking(cycle, request),
@@ -164,6 +230,12 @@ void bus_interface::transact(bus_cycle& cycle, tick request) {
 }
 
 void bus_interface::conclude(const bus_cycle& cycle, transactor::hints offered, tick sent) {
+    if (!monitors_.empty()) [[unlikely]] {
+        report(cycle);
+        offered.dmi = offered.dmi && std::ranges::none_of(monitors_, [](const auto& each) {
+                          return each.second == monitored::all_cycles;
+                      });
+    }
     if (!offered.dmi || keeper.now() != sent) {
         pins.check_reset();
         keeper.find_horizon();
@@ -180,16 +252,25 @@ void bus_interface::conclude(const bus_cycle& cycle, transactor::hints offered, 
 
 void bus_interface::check_for_rerun(bus_cycle& cycle) {
     if (cycle.ending == cycle_ending::berr && pins.can_be_halted()) [[unlikely]] {
+        stage_ = stage::sampling_halt;
         keeper.catch_up(cycle.start + cycle.clocks, wake_for::anything);
         if (pins.sees_halt(cycle.start + cycle.clocks))
             cycle.ending = cycle_ending::rerun;
     }
 }
 
+void bus_interface::catch_up(clock_count clock) {
+    // A reset that has come later, while the processor waited for a tool, is for the next cycle to notice.
+    if (!pins.reset_pending() || clock_.start_of(clock) > keeper.now())
+        keeper.catch_up(clock, wake_for::own_memory);
+}
+
 void bus_interface::pulse_reset(clock_count from, clock_count to) {
+    stage_ = stage::pulsing_reset;
     keeper.catch_up(from, wake_for::anything);
     pins.pulse_reset_until(clock_.start_of(to));
     keeper.find_horizon();
+    stage_ = stage::between_steps;
 }
 
 void bus_interface::instruction_begins() {
@@ -198,12 +279,20 @@ void bus_interface::instruction_begins() {
 }
 
 void bus_interface::exception_taken(unsigned vector, std::uint32_t handler) {
+    stage_ = stage::before_observers;
     keeper.settle_peers();
     // Observers are to see the requests as they were in the last cycle.
     if (const clock_count last_request = cpu.state().clock - shortest_bus_cycle + clocks_before_request;
         keeper.timers().next() < clock_.start_of(last_request))
         keeper.look_ahead(last_request);
+    stage_ = stage::in_observers;
     observers.exception_taken(vector, handler);
+    stage_ = stage::between_steps;
+}
+
+void bus_interface::resume_exception(unsigned vector, std::uint32_t handler) {
+    if (std::exchange(stage_, stage::between_steps) == stage::before_observers)
+        exception_taken(vector, handler);
 }
 
 void bus_interface::status_loaded() {

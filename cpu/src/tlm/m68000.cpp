@@ -1,6 +1,9 @@
 #include <vp68k/cpu/m68000.hpp>
 
 #include "bus_interface.hpp"
+#include "interpreter/engine.hpp"
+
+#include <utility>
 
 namespace vp68k {
 namespace {
@@ -123,6 +126,49 @@ void m68000::synchronise() {
     interface_->keeper.synchronise();
 }
 
+void m68000::add_monitor(bus_monitor& monitor, monitored what) {
+    interface_->set_monitoring(monitor, what);
+}
+
+void m68000::remove_monitor(bus_monitor& monitor) {
+    interface_->set_monitoring(monitor, std::nullopt);
+}
+
+void m68000::break_here() {
+    synchronise();
+    is_at_break_ = true;
+    came_to_rest_.notify(sc_core::SC_ZERO_TIME);
+    sc_core::wait(break_ended_);
+}
+
+void m68000::break_at(clock_count clock) {
+    break_at_ = clock;
+    interface_->cpu.end_run();
+}
+
+void m68000::end_break() {
+    if (std::exchange(is_at_break_, false))
+        break_ended_.notify(sc_core::SC_ZERO_TIME);
+}
+
+bool m68000::is_in_step() const {
+    return interface_->is_in_step();
+}
+
+void m68000::log_steps() {
+    interface_->cpu.log_steps();
+    set_mode(mode());
+}
+
+void m68000::visit_state(state_visitor& state) {
+    if (!state.is_restoring() && !state.is_digest() && !interface_->cpu.engine().bus.logs_steps())
+        throw std::logic_error{"a processor can be saved only after log_steps()"};
+    state("is_in_reset", is_in_reset_);
+    interface_->visit_state(state, is_at_break_);
+    if (state.is_restoring())
+        has_just_resumed_ = has_restored_ipl_ = true;
+}
+
 void m68000::wake() {
     if (at_rest_) {
         interface_->visible.set_at_rest(at_rest_ = false);
@@ -131,7 +177,7 @@ void m68000::wake() {
 }
 
 void m68000::sense_ipl() {
-    if (ipl.size() != 0)
+    if (!std::exchange(has_restored_ipl_, false) && ipl.size() != 0)
         interface_->see_ipl(interface_->keeper.now(), detail::value_unwatched(*ipl[0]));
     if (!paused())
         wake();
@@ -144,35 +190,52 @@ void m68000::sense_reset() {
 
 void m68000::run() {
     interface_->start(ipl.size() != 0 ? ipl[0] : nullptr);
+    has_just_resumed_ ? interface_->keeper.choose_lead() : reset_n.drive(true);
     for (;;) {
-        reset_n.drive(true);
-        run_until_reset();
-        reset_n.drive(true);
-        if (halt_n.has_been_driven())
-            halt_n.drive(true);
-        interface_->cpu.reset(clock_.clock_at(interface_->keeper.now()));
+        if (!is_in_reset_)
+            run_until_reset();
         interface_->cpu.idle_until(interface_->pins.sit_out_reset());
+        is_in_reset_ = false;
     }
 }
 
 void m68000::run_until_reset() try {
-    if (setjmp(interface_->peers.on_recall) != 0) // NOLINT(cert-err52-cpp)
+    if (setjmp(interface_->peers.on_recall) != 0) { // NOLINT(cert-err52-cpp)
+        interface_->leave_step();
         interface_->peers.roll_back();
+    }
     for (;;)
         run_and_wait();
 } catch (const detail::external_reset&) {
-    return;
+    interface_->leave_step();
+    reset_n.drive(true);
+    if (halt_n.has_been_driven())
+        halt_n.drive(true);
+    interface_->cpu.reset(clock_.clock_at(interface_->keeper.now()));
+    is_in_reset_ = true;
 }
 
 /// Runs the core until it pauses, stops or halts, and then waits for the kernel or for a reason to go on.
 void m68000::run_and_wait() {
     detail::quantum_keeper& keeper = interface_->keeper;
     const core_state& own = core().state();
-    interface_->pins.check_reset();
-    keeper.find_horizon();
-    interface_->cpu.run(until_);
+    if (!std::exchange(has_just_resumed_, false)) {
+        interface_->pins.check_reset();
+        keeper.find_horizon();
+    }
+    interface_->cpu.run(std::min(until_, interface_->pins.reset_pending() ? never : break_at_));
     keeper.confirm(keeper.local_time(), detail::wake_for::anything);
-    if (keeper.fire_timer_in_stop(until_))
+    if (own.clock >= break_at_ && !interface_->pins.reset_pending()) [[unlikely]] {
+        keeper.settle_peers();
+        keeper.synchronise();
+        if (own.clock >= break_at_ && !interface_->pins.reset_pending()) {
+            break_at_ = never;
+            break_here();
+        }
+        has_just_resumed_ = true;
+        return;
+    }
+    if (keeper.fire_timer_in_stop(std::min(until_, break_at_)))
         return;
     keeper.give_timers_back(own.clock);
     // After a wait it looks again, since an interrupt may have come meanwhile.

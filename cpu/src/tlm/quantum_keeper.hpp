@@ -44,6 +44,8 @@ public:
     local_timers& timers() { return timers_; }
 
     void find_horizon();
+    /// The part of that which says how far it may run ahead.
+    void choose_lead();
     /// After a call to a target that may have scheduled an event.
     void update_horizon() {
         if (next_activity(kernel_) != next_event_) [[unlikely]]
@@ -85,7 +87,6 @@ public:
     }
 
 private:
-    void choose_lead();
     void set_horizon();
     void end_all_speculation();
     [[nodiscard]] bool may_take_over_events() const;

@@ -31,7 +31,7 @@ bus_payload& transactor::payload_for(const bus_cycle& cycle) {
 
 transactor::hints transactor::transport_blocking(bus_cycle& cycle, tick request) {
     bus_payload& payload = payload_for(cycle);
-    sc_core::sc_time delay = to_time(request - now());
+    sc_core::sc_time delay = to_time(std::max(request, now()) - now());
     socket_->b_transport(payload, delay);
     cycle.clocks =
         cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request, payload.is_response_ok());
@@ -40,7 +40,7 @@ transactor::hints transactor::transport_blocking(bus_cycle& cycle, tick request)
 
 transactor::hints transactor::transport_non_blocking(bus_cycle& cycle, tick request) {
     bus_payload& payload = payload_for(cycle);
-    cycle.clocks = end_response(payload, request, begin_request(payload, request));
+    cycle.clocks = end_response(payload, request, begin_request(payload, std::max(request, now())));
     return read_answer(cycle, payload);
 }
 

@@ -24,7 +24,7 @@ public:
     /// Once elaboration has ended.
     void start() { forward_path_ = socket_.operator->(); }
 
-    // Each asserts AS at `request`, and fills in the cycle's answer.
+    // Each asserts AS at `request`, and fills in the cycle's answer. Only after a restore can that time have passed.
     hints transport_blocking(bus_cycle& cycle, tick request);
     hints transport_non_blocking(bus_cycle& cycle, tick request);
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace vp68k {
 namespace {
@@ -50,6 +51,8 @@ master_port& bus_arbiter::add_master(const char* name, master_options options) {
 
 void bus_arbiter::note_response(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
     const bus_extension* signals = signals_of(payload);
+    if (restored_request_ != never) [[unlikely]]
+        processor_.request = std::exchange(restored_request_, never);
     processor_.response = simcontext()->time_stamp().value() + delay.value();
     processor_.succeeded = payload.is_response_ok();
     processor_.is_tas_read = signals != nullptr && signals->read_modify_write && payload.is_read();
@@ -124,9 +127,10 @@ void bus_arbiter::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 l
 
 /// Of several calls, the earliest counts.
 void bus_arbiter::step_from(clock_count clock) {
-    if (clock != never)
-        step_due_.notify(
-            to_time(clock_.start_of(std::max(clock, clock_.clock_at(current_tick()) + 1)) - current_tick()));
+    if (clock == never)
+        return;
+    next_step_ = std::min(next_step_, std::max(clock, clock_.clock_at(current_tick()) + 1));
+    step_due_.notify(to_time(clock_.start_of(next_step_) - current_tick()));
 }
 
 void bus_arbiter::release_at(clock_count clock) {
@@ -158,6 +162,9 @@ clock_count bus_arbiter::earliest_grant() const {
 }
 
 void bus_arbiter::step() {
+    if (std::exchange(is_restored_, false))
+        return step_from(next_step_);
+    next_step_ = never;
     const clock_count clock = clock_.clock_at(current_tick());
     if (owner_ != nullptr && clock >= release_at_) {
         if (owner_->on_tenure)
@@ -195,6 +202,21 @@ void bus_arbiter::step() {
     for (const auto& master : masters_)
         if (master->asked_at_ != never && first_clock_after(master->asked_at_) > clock)
             step_from(first_clock_after(master->asked_at_));
+}
+
+void bus_arbiter::visit_state(state_visitor& state) {
+    std::size_t owner = owner_ != nullptr ? owner_->number_ : 0;
+    state("owner last_owner granted_at release_at free_from requesting_since", owner, last_owner_, granted_at_,
+          release_at_, free_from_, requesting_since_);
+    state.bookkeeping("next_step request response succeeded is_tas_read granted_cycle_end", next_step_,
+                      processor_.request, processor_.response, processor_.succeeded, processor_.is_tas_read,
+                      granted_cycle_end_);
+    state.require(owner <= masters_.size() && (next_step_ == never || clock_.start_of(next_step_) > current_tick()));
+    if (!state.is_restoring())
+        return;
+    owner_ = owner != 0 ? masters_[owner - 1].get() : nullptr;
+    restored_request_ = processor_.response == never ? processor_.request : never;
+    is_restored_ = true;
 }
 
 } // namespace vp68k

@@ -38,6 +38,10 @@ unsigned master_port::inspect(tlm::tlm_generic_payload& payload) {
 void master_port::win_bus() {
     asked_at_ = current_tick();
     arbiter_.step_from(arbiter_.first_clock_after(asked_at_));
+    await_bus();
+}
+
+void master_port::await_bus() {
     sc_core::wait(granted_);
     next_start_ = arbiter_.clock_.clock_at(current_tick());
 }
@@ -50,6 +54,8 @@ void master_port::acquire() {
     const std::scoped_lock guard{one_at_a_time_};
     if (!std::exchange(acquired_, true))
         win_bus();
+    else if (asked_at_ != never)
+        await_bus();
 }
 
 void master_port::release() {
@@ -63,8 +69,7 @@ tick master_port::next_strobe() const {
     return clock.start_of(std::max(next_start_ + clocks_before_request, clock.first_clock_from(current_tick())));
 }
 
-/// Returns the time of the response.
-tick master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes) {
+void master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes) {
     const clock_domain& clock = arbiter_.clock_;
     auto* signals = payload.get_extension<bus_extension>();
     bus_payload& cycle = pool_.next();
@@ -76,7 +81,7 @@ tick master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
     if (payload.is_write())
         std::copy_n(payload.get_data_ptr() + first, bytes, cycle.data.data());
 
-    const tick request = next_strobe();
+    const tick request = last_.request = last_.request != never ? last_.request : next_strobe();
     const clock_count strobe = clock.clock_at(request);
     wait_until(request);
     sc_core::sc_time delay;
@@ -84,35 +89,59 @@ tick master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
     const tick latency = std::max<tick>(current_tick() + delay.value() - request, free_latency(clock));
     next_start_ = strobe - clocks_before_request + cycle_length(clock, latency, cycle.is_response_ok());
 
+    last_.request = never;
+    last_.response = request + latency;
+    last_.status = cycle.get_response_status();
+    std::copy_n(cycle.data.data(), bytes, last_.data.data());
+    last_.signals = cycle.signals;
+    last_.waited_for_e = cycle.signals.vpa || cycle.details.waited_for_e;
+    pass_answer_on(payload, first, bytes);
+}
+
+void master_port::pass_answer_on(tlm::tlm_generic_payload& payload, unsigned first, unsigned bytes) const {
     if (payload.is_read())
-        std::copy_n(cycle.data.data(), bytes, payload.get_data_ptr() + first);
-    payload.set_response_status(cycle.get_response_status());
-    if (signals != nullptr) {
+        std::copy_n(last_.data.data(), bytes, payload.get_data_ptr() + first);
+    payload.set_response_status(last_.status);
+    if (auto* signals = payload.get_extension<bus_extension>()) {
         // The latency holds the wait for E already. Only in an acknowledge does VPA say more.
-        signals->vpa = cycle.signals.vpa && signals->space == function_code::cpu_space;
-        signals->rerun = cycle.signals.rerun;
-        signals->late_error = cycle.signals.late_error;
+        signals->vpa = last_.signals.vpa && signals->space == function_code::cpu_space;
+        signals->rerun = last_.signals.rerun;
+        signals->late_error = last_.signals.late_error;
     }
-    if (auto* details = payload.get_extension<response_details>())
-        details->waited_for_e = cycle.signals.vpa || cycle.details.waited_for_e;
-    return request + latency;
+    if (auto* details = payload.get_extension<response_details>()) {
+        details->waited_for_e = last_.waited_for_e;
+        details->waited_for_bus = last_.waited_for_bus;
+    }
+}
+
+void master_port::begin_transaction(tick asked) {
+    if (!std::exchange(busy_, true)) {
+        last_.asked = asked;
+        if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0)))
+            arbiter_.release_at(never);
+        else if (!acquired_)
+            win_bus();
+    } else if (asked_at_ != never) {
+        await_bus();
+    }
+    if (last_.request == never)
+        last_.waited_for_bus = next_strobe() - last_.asked;
 }
 
 void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
     const tick asked = current_tick() + delay.value();
+    // The socket holds an answer to nb_transport back until its time, and a checkpoint may have come meanwhile.
+    if (std::exchange(restored_at_, never) == asked && !busy_ && asked < last_.response) {
+        pass_answer_on(payload, 0, std::min(payload.get_data_length(), 2U));
+        delay = to_time(last_.response - current_tick());
+        return;
+    }
     wait_until(asked);
     const std::scoped_lock guard{one_at_a_time_};
-    busy_ = true;
-    if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0)))
-        arbiter_.release_at(never);
-    else if (!acquired_)
-        win_bus();
+    begin_transaction(asked);
 
     const auto* signals = payload.get_extension<bus_extension>();
-    if (auto* details = payload.get_extension<response_details>())
-        details->waited_for_bus = next_strobe() - asked;
-
-    tick response = current_tick();
+    last_.response = current_tick();
     payload.set_response_status(tlm::TLM_OK_RESPONSE);
     const unsigned length = payload.get_command() == tlm::TLM_IGNORE_COMMAND ? 0 : payload.get_data_length();
     for (unsigned byte = 0; byte < length && payload.is_response_ok(); ++byte) {
@@ -121,17 +150,29 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
         const sc_dt::uint64 address = address_of(payload, byte);
         const bool is_word = address % 2 == 0 && byte + 1 < length && is_enabled(payload, byte + 1) &&
                              address_of(payload, byte + 1) == address + 1;
-        response = run_cycle(payload, address, byte, is_word ? 2 : 1);
+        run_cycle(payload, address, byte, is_word ? 2 : 1);
         byte += is_word ? 1 : 0;
     }
 
     if (!acquired_) {
         if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok())
-            locked_until_ = std::max(next_start_, arbiter_.first_clock_after(response + longest_lock_));
+            locked_until_ = std::max(next_start_, arbiter_.first_clock_after(last_.response + longest_lock_));
         give_up_bus(locked_until_);
     }
     busy_ = false;
-    delay = to_time(response - current_tick());
+    delay = to_time(last_.response - current_tick());
+}
+
+void master_port::visit_state(state_visitor& state) {
+    state("asked_at next_start locked_until acquired busy", asked_at_, next_start_, locked_until_, acquired_, busy_);
+    int status = last_.status;
+    state.bookkeeping("asked waited_for_bus request response status data signals waited_for_e", last_.asked,
+                      last_.waited_for_bus, last_.request, last_.response, status, last_.data, last_.signals,
+                      last_.waited_for_e);
+    state.require(status >= tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE && status <= tlm::TLM_OK_RESPONSE);
+    last_.status = static_cast<tlm::tlm_response_status>(status);
+    if (state.is_restoring())
+        restored_at_ = current_tick();
 }
 
 } // namespace vp68k

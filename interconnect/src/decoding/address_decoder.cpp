@@ -174,4 +174,34 @@ clock_count address_decoder::begin_access(const entry& where, direction dir, tic
     return wait + refresh->begin_access(start, shortest_bus_cycle + wait);
 }
 
+void address_decoder::visit_region(state_visitor& state, const entry& where) {
+    bool enabled = where.enabled;
+    std::uint32_t bank = where.bank;
+    state("enabled bank", enabled, bank);
+    enable(where.index, enabled);
+    select_bank(where.index, bank);
+    if (dram_refresh* refresh = refresh_of(where))
+        state("refresh", *refresh);
+    if (const auto armed = std::ranges::find(armed_, where.index, &timed_overlay::index); armed != armed_.end()) {
+        if (enabled)
+            state("cycles_left", armed->end.cycles);
+        else
+            armed_.erase(armed);
+    }
+}
+
+void address_decoder::visit_state(state_visitor& state) {
+    for (const entry& each : map_.entries())
+        state.group(std::to_string(each.index), [&] { visit_region(state, each); });
+    if (state.is_digest() || !traffic_.is_counting() || !state.has("traffic"))
+        return;
+    std::deque<traffic_route> routes = traffic_.routes();
+    state("traffic", routes);
+    for (const traffic_route& each : routes) {
+        state.require(std::max(each.region, each.second_region).value_or(0) <
+                      std::max<std::size_t>(regions_.size(), 1));
+        traffic_.find(each.master, each.region, each.second_region)->by_function_code = each.by_function_code;
+    }
+}
+
 } // namespace vp68k::detail

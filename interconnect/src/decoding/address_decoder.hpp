@@ -105,6 +105,8 @@ public:
     /// As the map gives it, less the writes that would end an overlay.
     [[nodiscard]] address_map::stretch stretch_around(const entry& where, bus_address address) const;
 
+    void visit_state(state_visitor& state);
+
 private:
     struct region_state {
         target_link* link;
@@ -119,6 +121,7 @@ private:
     void count_towards_overlays(const entry* written, const entry* also_written);
     void forget(bus_address first, bus_address last);
     void forget(const entry& where);
+    void visit_region(state_visitor& state, const entry& where);
 
     clock_domain clock_;
     tick watchdog_;

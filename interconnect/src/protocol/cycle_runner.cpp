@@ -31,7 +31,17 @@ void cycle_runner::prepare_requests() {
         request.signals.master = signals_ != nullptr ? signals_->master : 0;
         if (payload_->is_write())
             std::copy_n(payload_->get_data_ptr() + part.first_byte, part.bytes, request.data.data());
+    }
+}
 
+void cycle_runner::select_targets() {
+    if (function_code_of(*payload_) == function_code::cpu_space) {
+        wait_until(request_);
+        decode_acknowledge();
+    } else {
+        decode_address();
+    }
+    for (const cycle_part& part : parts()) {
         const address_map::entry& where = *part.where;
         route_.timing.wait =
             std::max(route_.timing.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
@@ -39,6 +49,9 @@ void cycle_runner::prepare_requests() {
             timeout_ = never;
         synchronised_ = synchronised_ || route_.timing.on_e || where.timing == target_timing::synchronised;
     }
+    if (route_.timing.on_e)
+        access_ = vpa_transfer_time(route_.timing.wait);
+    has_selected_ = true;
 }
 
 void cycle_runner::decode_address() {
@@ -122,8 +135,12 @@ void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& throug
 
 bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind) {
     payload_ = &payload;
-    request_ = request;
     kind_ = kind;
+    if (is_restored_) [[unlikely]] {
+        resume();
+        return false;
+    }
+    request_ = request;
     if (!monitors_.empty() && is_failed_by_monitor()) [[unlikely]] {
         through_.reset();
         begin_in_parts();
@@ -204,12 +221,44 @@ bool cycle_runner::begin_in_parts() {
     access_ = request_;
     timeout_ = watchdog_;
     route_ = {};
-    synchronised_ = false;
+    synchronised_ = has_selected_ = false;
     payload_->set_response_status(is_byte_or_aligned_word(*payload_)
                                       ? check_plain_access(*payload_, decoder_.map().widths().address_count())
                                       : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
     return outcome_ == outcome::refused;
+}
+
+void cycle_runner::resume() {
+    is_restored_ = false;
+    signals_ = signals_of(*payload_);
+    details_ = payload_->get_extension<response_details>();
+    if (!monitors_.empty())
+        monitored_.emplace(describe()).data = payload_->is_write() ? data_of(*payload_) : 0;
+}
+
+void cycle_runner::visit_part(state_visitor& state, cycle_part& part) {
+    // Only the port of another bus knows a request that it has had before.
+    if (!state.is_restoring() && part.link->has_sent() && part.where->layer != region_layer::fallback)
+        state.refuse_for_now("a transaction with \"" + part.where->name + '"');
+    std::size_t region = state.is_restoring() ? 0 : part.where->index;
+    state("region offset first_byte bytes", region, part.offset, part.first_byte, part.bytes);
+    state.require(region < decoder_.map().entries().size() && part.bytes != 0 && part.first_byte + part.bytes <= 2);
+    part.where = &decoder_.map().entries()[region];
+    part.link = &decoder_.link_of(*part.where);
+}
+
+void cycle_runner::visit_state(state_visitor& state) {
+    if (through_)
+        state.refuse_for_now("a transaction with a memory");
+    state("address request access timeout outcome wait on_e synchronised has_selected part_count", address_, request_,
+          access_, timeout_, outcome_, route_.timing.wait, route_.timing.on_e, synchronised_, has_selected_,
+          route_.part_count);
+    state.require(route_.part_count <= (has_selected_ ? route_.all_parts.size() : 0) && outcome_ < outcome::abandoned);
+    for (std::size_t index = 0; index < route_.part_count; ++index)
+        state.group(std::to_string(index), [&] { visit_part(state, route_.all_parts.at(index)); });
+    state.require(route_.part_count < 2 || parts().front().link != parts().back().link);
+    is_restored_ = state.is_restoring();
 }
 
 void cycle_runner::pass_time_until(tick moment) {
@@ -227,20 +276,14 @@ void cycle_runner::await_answers() {
         return;
     }
 
-    if (function_code_of(*payload_) == function_code::cpu_space) {
-        wait_until(request_);
-        decode_acknowledge();
-    } else {
-        decode_address();
-    }
+    if (!has_selected_)
+        select_targets();
     prepare_requests();
     if (outcome_ == outcome::by_targets && route_.part_count == 0 && unmapped_ == unmapped_policy::hang) {
         hung_ = describe();
         while (outcome_ != outcome::abandoned)
             sc_core::wait(progress_);
     }
-    if (route_.timing.on_e)
-        access_ = vpa_transfer_time(route_.timing.wait);
     if (synchronised_)
         pass_time_until(access_);
     if (!synchronised_ && kind_ == call::blocking)

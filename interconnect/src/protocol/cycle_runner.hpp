@@ -48,11 +48,16 @@ public:
     void abandon();
 
     [[nodiscard]] const std::optional<monitored_cycle>& hung_cycle() const { return hung_; }
+    [[nodiscard]] tick request() const { return request_; }
+
+    /// Of a cycle that waits for its answer. After a restore, the next begin() takes that up again.
+    void visit_state(state_visitor& state);
 
 private:
     enum class outcome : std::uint8_t { by_targets, refused, autovector, abandoned };
 
     [[nodiscard]] std::span<const cycle_part> parts() const { return route_.parts(); }
+    void select_targets();
     void prepare_requests();
     [[nodiscard]] monitored_cycle describe() const;
     bool is_failed_by_monitor();
@@ -60,6 +65,8 @@ private:
     void count_cycle(tick response);
     tick conclude_unreported();
     bool begin_in_parts();
+    void resume();
+    void visit_part(state_visitor& state, cycle_part& part);
     void decode_address();
     void decode_acknowledge();
     void pass_time_until(tick moment);
@@ -97,6 +104,8 @@ private:
     cycle_route route_;
     call kind_ = call::blocking;
     bool synchronised_ = false;
+    bool has_selected_ = false;
+    bool is_restored_ = false; ///< until its master has sent it again
 };
 
 } // namespace vp68k::detail

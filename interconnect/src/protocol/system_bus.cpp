@@ -98,6 +98,20 @@ const std::deque<traffic_route>& system_bus::traffic() const {
     return cycle_->decoding().traffic().routes();
 }
 
+void system_bus::visit_state(state_visitor& state) {
+    state("decoder", cycle_->decoding());
+    if (state.is_digest())
+        return;
+    if (queued_ != nullptr || blocked_callers_ != 0)
+        state.refuse_for_now("two cycles at once");
+    if (std::ranges::any_of(links_, &detail::target_link::has_abandoned_request))
+        state.refuse_for_now("a cycle that has ended without its target's answer");
+    bool has_open_cycle = is_busy_;
+    state("free_since has_open_cycle", free_since_, has_open_cycle);
+    if (has_open_cycle)
+        state("cycle", *cycle_);
+}
+
 [[gnu::noinline]] tlm::tlm_sync_enum system_bus::end_cycle(tick moment) {
     if (is_busy_)
         cycle_->end(moment);
@@ -117,9 +131,9 @@ void system_bus::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time
     --blocked_callers_;
     is_busy_ = true;
 
-    const tick request = std::max({wanted, free_since_, now()});
-    if (!cycle_->begin(payload, request, now(), call::blocking))
+    if (!cycle_->begin(payload, std::max({wanted, free_since_, now()}), now(), call::blocking))
         cycle_->await_answers();
+    const tick request = cycle_->request();
     const tick response = cycle_->conclude();
     delay = delay_until(response, now());
     // This interface has no END_RESP, so the targets get theirs when a 68000 would send it.

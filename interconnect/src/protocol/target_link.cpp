@@ -38,6 +38,7 @@ void target_link::send_blocking(tick moment) {
 void target_link::finish_open_request(tick moment) {
     if (state_ == state::sent) {
         current_->acquire(); // until the target answers at last
+        ++abandoned_;
         return;
     }
     const tick now = current_tick();
@@ -60,6 +61,7 @@ tlm::tlm_sync_enum target_link::nb_transport_bw(tlm::tlm_generic_payload& payloa
         return tlm::TLM_ACCEPTED;
     }
     payload.release(); // the late answer to an abandoned request
+    --abandoned_;
     return tlm::TLM_COMPLETED;
 }
 

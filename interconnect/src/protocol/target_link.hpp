@@ -53,6 +53,9 @@ public:
     [[nodiscard]] bool completes_at_once() const { return completes_at_once_; }
     [[nodiscard]] bool is_ready() const { return unaccepted_ == nullptr; }
 
+    [[nodiscard]] bool has_abandoned_request() const { return abandoned_ != 0; }
+    [[nodiscard]] bool has_sent() const { return state_ != state::idle && state_ != state::unsent; }
+
     void send_blocking(tick moment);
 
     [[nodiscard]] bool answered() const { return state_ == state::responding || state_ == state::completed; }
@@ -91,6 +94,7 @@ private:
     tlm::tlm_generic_payload* current_ = nullptr;
     const tlm::tlm_generic_payload* unaccepted_ = nullptr; ///< awaits END_REQ, so nothing else may be sent
     state state_ = state::idle;
+    unsigned abandoned_ = 0;
     bool completes_at_once_ = true;
     tick answer_time_ = 0;
 };

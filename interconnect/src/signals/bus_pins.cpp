@@ -31,6 +31,14 @@ void clock_signal::toggle() {
     next_trigger(to_time(time_of(next_edge_) - current_tick()));
 }
 
+void clock_signal::visit_state(state_visitor& state) {
+    if (!state.is_restoring())
+        return;
+    const std::uint64_t rising = 2 * clock_.clock_at(current_tick());
+    next_edge_ = current_tick() < time_of(rising + 1) ? rising : rising + 1;
+    level.change_locally(next_edge_ == rising); // so toggle() begins by writing the level that it has
+}
+
 void clock_signal::await(std::uint64_t edge) const {
     while (current_tick() < time_of(edge) || (current_tick() == time_of(edge) && level.read() != (edge % 2 == 0)))
         sc_core::wait(level.value_changed_event());

@@ -79,4 +79,33 @@ bool interrupt_encoder::encode_locally(tick moment) {
     return level != before;
 }
 
+std::string interrupt_encoder::key_of(std::size_t index) const {
+    const std::string& own = inputs_.at(index).name;
+    return own + "#" + std::to_string(std::ranges::count(std::span{inputs_}.first(index), own, &input::name));
+}
+
+void interrupt_encoder::visit_state(state_visitor& state) {
+    interrupt_level level = ipl.value();
+    state("ipl", level);
+    state.require(level <= highest_interrupt_level);
+    if (state.is_digest())
+        return;
+    state("looks looks_with_request", looks_, looks_with_request_);
+    for (std::size_t index = 0; index < inputs_.size(); ++index) {
+        if (!state.has(key_of(index)))
+            continue;
+        state.group(key_of(index), [&, &own = inputs_[index]] {
+            std::optional<tick> acknowledged;
+            if (acknowledged_ && acknowledged_->input == index)
+                acknowledged = acknowledged_->requested_at;
+            state("requests requested_at was_requesting acknowledged", own.requests, own.requested_at,
+                  own.was_requesting, acknowledged);
+            if (acknowledged)
+                acknowledged_ = {index, *acknowledged};
+        });
+    }
+    if (state.is_restoring())
+        ipl.change_locally(level);
+}
+
 } // namespace vp68k

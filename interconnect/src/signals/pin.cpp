@@ -22,4 +22,16 @@ bool output_pin::drive_locally(bool level) {
     return this->level() != before;
 }
 
+// Tools give pins wires, so a pin may be connected in only one of two runs.
+void output_pin::visit_state(state_visitor& visitor) {
+    state saved = driven_;
+    visitor.bookkeeping("driven", saved);
+    if (!visitor.is_restoring() || saved == state::never_driven || !connected())
+        return;
+    if (bound_wire() != nullptr)
+        drive_locally(saved != state::low);
+    else
+        driven_ = state::never_driven; // a plain signal takes its level from its one writer, when that starts
+}
+
 } // namespace vp68k

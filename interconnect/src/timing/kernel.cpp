@@ -32,7 +32,7 @@ bool is_custom_channel(const sc_core::sc_object& object) {
     const std::string_view mangled_name = type.name();
     const bool is_standard = mangled_name.starts_with("N7sc_core") || mangled_name.starts_with("N3tlm");
     const bool is_ours = type == typeid(wire) || type == typeid(wire_group) || type == typeid(async_waiter) ||
-                         type == typeid(local_signal<interrupt_level>);
+                         type == typeid(local_signal<interrupt_level>) || type == typeid(local_signal<bool>);
     return dynamic_cast<const sc_core::sc_prim_channel*>(&object) != nullptr && !is_standard && !is_ours;
 }
 
@@ -42,16 +42,14 @@ bool is_stopping(const sc_simcontext& kernel) {
     return kernel.*paused_flag() || kernel.sim_status() != sc_core::SC_SIM_OK;
 }
 
+bool has_custom_channel(const sc_core::sc_object& model) {
+    return is_custom_channel(model) ||
+           std::ranges::any_of(model.get_child_objects(), [](const auto* each) { return has_custom_channel(*each); });
+}
+
 bool has_custom_channel() {
-    std::vector<sc_core::sc_object*> unseen = sc_core::sc_get_top_level_objects();
-    while (!unseen.empty()) {
-        const sc_core::sc_object& object = *unseen.back();
-        unseen.pop_back();
-        if (is_custom_channel(object))
-            return true;
-        unseen.insert(unseen.end(), object.get_child_objects().begin(), object.get_child_objects().end());
-    }
-    return false;
+    return std::ranges::any_of(sc_core::sc_get_top_level_objects(),
+                               [](const auto* each) { return has_custom_channel(*each); });
 }
 
 bool has_host_threads() {
@@ -63,6 +61,15 @@ void advance_time_towards(sc_simcontext& kernel, tick moment) {
         moment = std::min<tick>(moment, next.value());
     if (moment > kernel.time_stamp().value() + 1)
         (kernel.*time_step())(to_time(moment - 1));
+}
+
+bool begin_at(tick moment) {
+    sc_simcontext& kernel = *sc_core::sc_get_curr_simcontext();
+    if (sc_core::sc_time next; kernel.next_time(next) || moment < kernel.time_stamp().value())
+        return false;
+    if (moment != kernel.time_stamp().value())
+        (kernel.*time_step())(to_time(moment));
+    return true;
 }
 
 bool async_waiter::wait_for_update(std::chrono::milliseconds longest) {

@@ -45,6 +45,7 @@ tlm::tlm_response_status register_adapter::send(tlm::tlm_command command, const 
 
     tlm::tlm_phase phase = tlm::BEGIN_REQ;
     sc_core::sc_time delay;
+    is_sending_ = true;
     const tlm::tlm_sync_enum status = to_model->nb_transport_fw(payload, phase, delay);
     if (status == tlm::TLM_COMPLETED || phase == tlm::BEGIN_RESP)
         response_time_ = current_tick() + delay.value();
@@ -53,6 +54,7 @@ tlm::tlm_response_status register_adapter::send(tlm::tlm_command command, const 
     wait_until(std::exchange(response_time_, never));
     if (status != tlm::TLM_COMPLETED)
         to_model->nb_transport_fw(payload, phase = tlm::END_RESP, delay = sc_core::SC_ZERO_TIME);
+    is_sending_ = false;
     return status_to_pass_on(payload);
 }
 
@@ -124,6 +126,14 @@ void register_adapter::transport(tlm::tlm_generic_payload& payload, sc_core::sc_
         overdue_.cancel();
         overdue_.notify(to_time(merge_timeout_));
     }
+}
+
+void register_adapter::visit_state(state_visitor& state) {
+    if (is_sending_)
+        state.refuse_for_now("a transaction");
+    state("held", held_);
+    if (state.is_restoring() && held_ && held_->writing)
+        overdue_.notify(to_time(std::max(held_->until, current_tick()) - current_tick()));
 }
 
 unsigned register_adapter::inspect(tlm::tlm_generic_payload& payload) {

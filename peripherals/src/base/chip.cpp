@@ -142,4 +142,10 @@ std::uint8_t chip::inspect(unsigned offset) {
     return peek(offset);
 }
 
+void chip::visit_common_state(state_visitor& visitor) {
+    if (!visitor.is_restoring())
+        catch_up(now());
+    device::visit_common_state(visitor);
+}
+
 } // namespace vp68k

@@ -83,4 +83,28 @@ unsigned device::transport_dbg(tlm::tlm_generic_payload& payload) {
     return count;
 }
 
+bool device::poke(unsigned offset, std::span<const std::uint8_t> bytes) {
+    if (offset > size_ || bytes.size() > size_ - offset)
+        return false;
+    for (bus_payload payload; !bytes.empty();) {
+        const unsigned width = offset % 2 == 0 && bytes.size() > 1 ? 2 : 1;
+        payload.prepare(tlm::TLM_WRITE_COMMAND, offset, width);
+        std::copy_n(bytes.begin(), width, payload.data.begin());
+        access(payload);
+        bytes = bytes.subspan(width);
+        offset += width;
+    }
+    return true;
+}
+
+void device::visit_state(state_visitor& /*visitor*/) {
+    throw opaque_state{name()};
+}
+
+void device::visit_common_state(state_visitor& visitor) {
+    if (waiting_ != nullptr || response_open_)
+        visitor.refuse_for_now("a transaction");
+    visitor("latches", table_);
+}
+
 } // namespace vp68k

@@ -111,4 +111,17 @@ steadiness register_table::steadiness_of(unsigned offset) const {
     return found != nullptr && found->bytes == 1 && found->steady ? found->steady() : steadiness{};
 }
 
+void register_table::visit_state(state_visitor& visitor) {
+    for (row& each : rows_) {
+        if (each.bytes == 1 || !each.offset)
+            continue;
+        const std::string name = each.name + "@" + std::to_string(*each.offset);
+        if (visitor.is_restoring() ? visitor.has(name) : (each.unread | each.written) != 0)
+            visitor.group(name, [&] {
+                visitor("read_latch write_latch unread written", each.read_latch, each.write_latch, each.unread,
+                        each.written);
+            });
+    }
+}
+
 } // namespace vp68k

@@ -176,57 +176,116 @@ std::optional<unsigned> mc68450::next_request() {
     });
 }
 
-/// Off the bus, it decides just after a falling edge, where no access to its registers can coincide.
-void mc68450::await_request() {
-    for (;;) {
-        wait_until(clock_.start_of(clock_.clock_at(now() + clock_.period() / 2)) + clock_.period() / 2);
-        sc_core::wait(sc_core::SC_ZERO_TIME);
-        if (next_request())
-            return;
-        const bool rate_limited = std::any_of(state_.channels.begin(), state_.channels.end(), [](const channel& own) {
-            return own.running() && own.reqg() == channel::request_source::limited_rate;
-        });
-        if (rate_limited)
-            sc_core::wait(to_time(clock_.start_of(state_.rate.next_interval()) - now()), changed_);
-        else
-            sc_core::wait(changed_);
+void mc68450::go_to(step next, tick due) {
+    state_.next = next;
+    state_.due = due;
+    state_.wakes_on_change = false;
+}
+
+void mc68450::go_to_on_change(step next, tick latest) {
+    go_to(next, latest);
+    state_.wakes_on_change = true;
+}
+
+void mc68450::sample_requests() {
+    sc_core::wait(sc_core::SC_ZERO_TIME);
+    if (next_request())
+        return go_to(step::acquire_bus);
+    const bool rate_limited = std::any_of(state_.channels.begin(), state_.channels.end(), [](const channel& own) {
+        return own.running() && own.reqg() == channel::request_source::limited_rate;
+    });
+    go_to_on_change(step::await_falling_edge, rate_limited ? clock_.start_of(state_.rate.next_interval()) : never);
+}
+
+void mc68450::choose_channel() {
+    if (const auto number = next_request()) {
+        state_.last_served = *number;
+        serve();
+    } else if (state_.next_start < state_.hold_until && served().active()) {
+        go_to_on_change(step::end_hold, clock_.start_of(state_.hold_until - 1));
+    } else {
+        state_.has_bus = false;
+        if (tenure.size() != 0)
+            tenure->release();
+        go_to(step::await_falling_edge);
     }
 }
 
-void mc68450::use_bus() {
-    state_.next_start = clock_.first_clock_from(now()) + clocks_to_take_bus;
-    for (clock_count hold_until = 0;;) {
-        wait_until(clock_.start_of(state_.next_start));
-        if (const auto number = next_request()) {
-            state_.last_served = *number;
-            serve(*number);
-            const channel& own = state_.channels[*number];
-            state_.rate.count_to(clock_.clock_at(now()), true);
-            if (own.active() && own.externally_requested() && own.xrm() == channel::request_mode::cycle_steal_with_hold)
-                hold_until = state_.rate.next_interval() + state_.rate.interval();
-            else if (!own.active())
-                hold_until = 0;
-        } else if (state_.next_start < hold_until && state_.channels[state_.last_served].active()) {
-            sc_core::wait(to_time(clock_.start_of(hold_until - 1) - now()), changed_);
-            state_.next_start = clock_.clock_at(now()) + 1;
-        } else {
-            return;
-        }
-    }
+void mc68450::end_service() {
+    publish();
+    const channel& own = served();
+    state_.rate.count_to(clock_.clock_at(now()), true);
+    if (own.active() && own.externally_requested() && own.xrm() == channel::request_mode::cycle_steal_with_hold)
+        state_.hold_until = state_.rate.next_interval() + state_.rate.interval();
+    else if (!own.active())
+        state_.hold_until = 0;
+    go_to(step::choose_channel, clock_.start_of(state_.next_start));
 }
 
-void mc68450::run() {
-    for (;;) {
-        await_request();
+void mc68450::take_step() {
+    switch (state_.next) {
+    case step::await_falling_edge: // off the bus, it decides there, where no access to its registers can coincide
+        return go_to(step::sample_requests,
+                     clock_.start_of(clock_.clock_at(now() + clock_.period() / 2)) + clock_.period() / 2);
+    case step::sample_requests: return sample_requests();
+    case step::acquire_bus:
         if (tenure.size() != 0)
             tenure->acquire();
         state_.rate.count_to(clock_.clock_at(now()), false);
         state_.has_bus = true;
-        use_bus();
-        state_.has_bus = false;
-        if (tenure.size() != 0)
-            tenure->release();
+        state_.hold_until = 0;
+        state_.next_start = clock_.first_clock_from(now()) + clocks_to_take_bus;
+        return go_to(step::choose_channel, clock_.start_of(state_.next_start));
+    case step::choose_channel: return choose_channel();
+    case step::end_hold:
+        state_.next_start = clock_.clock_at(now()) + 1;
+        return go_to(step::choose_channel, clock_.start_of(state_.next_start));
+    case step::read_descriptor: return read_descriptor();
+    case step::acknowledge_part:
+        assert_ack(state_.serving.moved + state_.serving.width == state_.serving.bytes_to_move());
+        return begin_cycle();
+    case step::acknowledge_operand: return acknowledge_operand();
+    case step::await_ready: return go_to(step::sample_ready, clock_.start_of(clock_.clock_at(now()) + 1));
+    case step::sample_ready: return sample_ready();
+    case step::begin_single_cycle: return begin_single_cycle();
+    case step::assert_strobe: return assert_strobe();
+    case step::assert_dtc:
+        state_.asserting_dtc = true;
+        publish();
+        return go_to(step::end_cycle, clock_.start_of(state_.next_start));
+    case step::end_cycle: return end_cycle();
+    case step::end_single_operand: return end_single_operand();
+    case step::end_service: return end_service();
     }
+}
+
+// The thread keeps nothing on its stack, so a checkpoint can come at any wait.
+void mc68450::run() {
+    for (;; take_step()) {
+        if (!state_.wakes_on_change)
+            wait_until(state_.due);
+        else if (state_.due == never)
+            sc_core::wait(changed_);
+        else
+            sc_core::wait(to_time(std::max(state_.due, now()) - now()), changed_);
+    }
+}
+
+void mc68450::visit_state(state_visitor& visitor) {
+    if (calls_implicit_device_)
+        visitor.refuse_for_now("an access by ACK");
+    visitor("channels start_pulse_ends gcr last_served last_acknowledged", state_.channels, state_.start_pulse_ends,
+            state_.rate.gcr, state_.last_served, state_.last_acknowledged);
+    visitor("has_bus next_start hold_until acknowledging asserting_done serving", state_.has_bus, state_.next_start,
+            state_.hold_until, state_.acknowledging, state_.asserting_done, state_.serving);
+    visitor.bookkeeping("counted_to taken taken_before next due wakes_on_change asserting_dtc", state_.rate.counted_to,
+                        state_.rate.taken, state_.rate.taken_before, state_.next, state_.due, state_.wakes_on_change,
+                        state_.asserting_dtc);
+    visitor.require(state_.rate.gcr <= gcr_bits && state_.last_served < state_.channels.size() &&
+                    state_.next <= step::end_service);
+    for (std::size_t number = channels.size(); number < state_.channels.size(); ++number)
+        visitor.require(!state_.channels[number].active() &&
+                        (!state_.has_bus || state_.last_served != number || state_.next == step::choose_channel));
 }
 
 } // namespace vp68k

@@ -209,4 +209,12 @@ void mc68450_channel::fail(error what, counter where) {
     csr |= err;
 }
 
+void mc68450_channel::visit_state(state_visitor& visitor) {
+    visitor("csr cer dcr ocr scr ccr mtcr mar dar btcr bar nivr eivr mfcr cpr dfcr bfcr", csr, cer, dcr, ocr, scr, ccr,
+            mtcr, mar, dar, btcr, bar, nivr, eivr, mfcr, cpr, dfcr, bfcr);
+    visitor("pcl_level req_level requested needs_descriptor read_ahead write_behind", pcl_level, req_level, requested,
+            needs_descriptor, read_ahead, write_behind);
+    visitor.require((mfcr | dfcr | bfcr) < 8);
+}
+
 } // namespace vp68k

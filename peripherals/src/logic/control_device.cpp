@@ -74,4 +74,9 @@ void control_device::access(tlm::tlm_generic_payload& payload) {
         latched_clocks_.reset();
 }
 
+void control_device::visit_state(state_visitor& visitor) {
+    visitor("high_byte_of_status latched_clocks", high_byte_of_status_, latched_clocks_);
+    visitor.bookkeeping("marks_begun", marks_begun_);
+}
+
 } // namespace vp68k

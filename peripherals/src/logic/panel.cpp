@@ -16,19 +16,21 @@ void led::follow_pin() {
 }
 
 button::button(const sc_core::sc_module_name& name, tick hold) : sc_module{name}, hold_{hold} {
-    SC_THREAD(run);
+    SC_METHOD(step);
+    sensitive << asked_;
 }
 
-void button::run() {
-    for (;;) {
-        while (peer_ == nullptr || !peer_->offered())
-            sc_core::wait(asked_);
+void button::step() {
+    const tick now = current_tick();
+    if (now >= is_free_at_ && peer_ != nullptr && peer_->offered()) {
         peer_->take();
-        for (const bool level : {false, true}) {
-            line.drive(level);
-            sc_core::wait(to_time(hold_));
-        }
+        rises_at_ = now + hold_;
+        is_free_at_ = rises_at_ + hold_;
     }
+    if (now >= is_free_at_)
+        return;
+    line.drive(now >= rises_at_);
+    next_trigger(to_time((now < rises_at_ ? rises_at_ : is_free_at_) - now));
 }
 
 } // namespace vp68k

@@ -28,6 +28,10 @@ void address_translator::withdraw_grants() {
 }
 
 bool address_translator::begin_cycle(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    if (open_cycle_) [[unlikely]] { // a restored processor has sent it again
+        payload.set_address(*open_cycle_);
+        return true;
+    }
     logical_address_ = address_of(payload);
     earliest_response_ = 0;
     const function_code fc = function_code_of(payload);
@@ -41,14 +45,15 @@ bool address_translator::begin_cycle(tlm::tlm_generic_payload& payload, sc_core:
         segments_.note_cycle(logical_address_, fc, payload.is_write() ? direction::write : direction::read, strobe);
     is_settled_ = found && found->settled.at(payload.is_write() ? 1 : 0);
     if (found)
-        payload.set_address(found->physical(logical_address_));
+        payload.set_address(open_cycle_.emplace(found->physical(logical_address_)));
     else
         payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
     return found.has_value();
 }
 
 /// The latency that costs nothing counts from the translated strobe.
-void address_translator::amend_response(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) const {
+void address_translator::amend_response(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    open_cycle_.reset();
     if (current_tick() + delay.value() < earliest_response_)
         delay = to_time(earliest_response_ - current_tick());
     if (!is_settled_)
@@ -137,6 +142,11 @@ unsigned address_translator::transport_dbg(tlm::tlm_generic_payload& payload) {
             break;
     }
     return done;
+}
+
+void address_translator::visit_state(state_visitor& visitor) {
+    visitor.bookkeeping("logical_address open_cycle earliest_response is_settled", logical_address_, open_cycle_,
+                        earliest_response_, is_settled_);
 }
 
 } // namespace vp68k

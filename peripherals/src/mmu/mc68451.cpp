@@ -321,4 +321,11 @@ std::optional<std::uint8_t> mc68451::acknowledge() {
     return state_.ivr;
 }
 
+void mc68451::visit_state(state_visitor& visitor) {
+    visitor("descriptors accumulator written ast dp ivr gsr lsr rdp pending_from in_reset", state_.descriptors,
+            state_.accumulator, state_.written, state_.ast, state_.dp, state_.ivr, state_.gsr, state_.lsr, state_.rdp,
+            state_.pending_from, state_.in_reset);
+    visitor.require(state_.dp < descriptor_count);
+}
+
 } // namespace vp68k

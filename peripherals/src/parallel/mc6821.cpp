@@ -220,4 +220,14 @@ tick mc6821::update_side(const side_state& side, side_pins& pins) {
     return std::min(update_side(state_[side_a], a), update_side(state_[side_b], b));
 }
 
+void mc6821::side_state::visit_state(state_visitor& visitor) {
+    visitor("output direction control c1_level strobe_from strobe_until", output, direction, control, c1_level,
+            strobe_from, strobe_until);
+    visitor.bookkeeping("c2_level", c2_level); // without a wire, its own output is sensed only at the next access
+}
+
+void mc6821::visit_state(state_visitor& visitor) {
+    visitor("a b", state_[0], state_[1]);
+}
+
 } // namespace vp68k

@@ -407,4 +407,17 @@ tick mc68230::update() {
     return std::min(next, update_port_c());
 }
 
+void mc68230::handshake::visit_state(state_visitor& visitor) {
+    visitor("latches held strobe_level reply_level strobe_edge reply_edge reply_from", latches, held, strobe_level,
+            reply_level, strobe_edge, reply_edge, reply_from);
+    visitor.require(held <= latches.size());
+}
+
+void mc68230::visit_state(state_visitor& visitor) {
+    visitor("control tivr outputs high_byte pairs delayed_h1 h1_arrives dma_request_ends has_requested_dma",
+            state_.control, state_.tivr, state_.outputs, state_.high_byte, state_.pairs, state_.delayed_h1,
+            state_.h1_arrives, state_.dma_request_ends, state_.has_requested_dma);
+    visitor.group("timer", [&] { state_.timer.visit_state(visitor, clock_now()); });
+}
+
 } // namespace vp68k

@@ -98,4 +98,10 @@ clock_count mc68230_timer::next_zero() const {
     return counted_to_ + prescaler_ + clock_count{loads ? next : counter - 1} * prescale;
 }
 
+void mc68230_timer::visit_state(state_visitor& visitor, clock_count now) {
+    visitor("tcr preload counter zero_detected running load_is_due square_wave tin prescaler counted_to", tcr, preload,
+            counter, zero_detected, running_, load_is_due_, square_wave_, tin_, prescaler_, counted_to_);
+    visitor.require((preload | counter) >> 24U == 0 && prescaler_ - 1 < prescale && counted_to_ <= now);
+}
+
 } // namespace vp68k

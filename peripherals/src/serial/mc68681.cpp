@@ -416,4 +416,15 @@ tick mc68681::update() {
     return is_watched ? std::min(next, next_zero()) : next;
 }
 
+void mc68681::visit_state(state_visitor& visitor) {
+    visitor("channels acr imr ivr opcr opr tests_baud_rates", channels_, state_.acr, state_.imr, state_.ivr,
+            state_.opcr, state_.opr, state_.tests_baud_rates);
+    visitor("inputs settled_inputs changes settles_at", state_.inputs, state_.settled_inputs, state_.changes,
+            state_.settles_at);
+    visitor("preload count counted_to ip2_edges counting ready output is_in_second_half", state_.preload, state_.count,
+            state_.counted_to, state_.ip2_edges, state_.counting, state_.ready, state_.output,
+            state_.is_in_second_half);
+    visitor.require(state_.count != 0 && state_.counted_to <= now());
+}
+
 } // namespace vp68k

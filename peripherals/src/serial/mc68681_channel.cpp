@@ -204,4 +204,14 @@ tick mc68681_channel::update(const clocks& chosen, bool cts_n, bool interrupts_o
     return sending.counts_edges || rts_ends_at_ <= now ? next : std::min(next, rts_ends_at_);
 }
 
+void mc68681_channel::visit_state(state_visitor& visitor) {
+    visitor("line mr csr extended_receive_rates extended_transmit_rates mode_pointer", line, mr, csr,
+            extended_receive_rates, extended_transmit_rates, mode_pointer_);
+    visitor("transmitter_enabled finishing rts_ends_at breaking break_has_begun", transmitter_enabled_, finishing_,
+            rts_ends_at_, breaking_, break_has_begun_);
+    visitor("receiver_enabled fifo held block_errors overrun in_break break_changed", receiver_enabled_, fifo_, held_,
+            block_errors_, overrun_, in_break_, break_changed_);
+    visitor.require(mode_pointer_ < mr.size() && held_ <= fifo_.size());
+}
+
 } // namespace vp68k

@@ -309,4 +309,18 @@ tick mc68901::update() {
     return next;
 }
 
+void mc68901::timer::visit_state(state_visitor& visitor) {
+    visitor("control reload count prescaler output input_is_active", control, reload, count, prescaler, output,
+            input_is_active);
+    visitor.require(control < 16 && reload - 1 < 256 && count - 1 < 256 && prescaler != 0);
+}
+
+void mc68901::visit_state(state_visitor& visitor) {
+    visitor("usart gpdr aer ddr vr scr ucr edge_detectors", usart_, state_.gpdr, state_.aer, state_.ddr, state_.vr,
+            state_.scr, state_.ucr, state_.edge_detectors);
+    visitor("enabled pending in_service unmasked timers counted_to", state_.enabled, state_.pending, state_.in_service,
+            state_.unmasked, state_.timers, state_.counted_to);
+    visitor.require(state_.counted_to <= crystal_.clock_at(now()));
+}
+
 } // namespace vp68k

@@ -196,4 +196,13 @@ tick mc68901_usart::update(const frame_format& format, bool interrupts_on_input,
     return std::min(next, state_.next_break_character);
 }
 
+void mc68901_usart::visit_state(state_visitor& visitor) {
+    visitor("line rsr tsr received has_lost_character has_hidden_break in_break break_was_read", line, state_.rsr,
+            state_.tsr, state_.received, state_.has_lost_character, state_.has_hidden_break, state_.in_break,
+            state_.break_was_read);
+    visitor("was_holding was_shifting next_break_character character_time", state_.was_holding, state_.was_shifting,
+            state_.next_break_character, state_.character_time);
+    visitor.require(state_.next_break_character >= current_tick());
+}
+
 } // namespace vp68k::detail

@@ -260,4 +260,21 @@ serial_channel::clock_level serial_channel::receive_clock(tick now) const {
     return clock_at(receiver_time(now), incoming_ ? incoming_->start : 0, format.bit_time, format.counts_edges);
 }
 
+void serial_channel::visit_state(state_visitor& visitor) {
+    visitor("sending receiving may_send may_receive is_empty breaking route", settings_.sending, settings_.receiving,
+            settings_.may_send, settings_.may_receive, settings_.is_empty, settings_.breaking, settings_.route);
+    visitor("holding marks_until outgoing outgoing_byte send_edges", holding_, marks_until_, outgoing_, outgoing_byte_,
+            send_edges_);
+    visitor("incoming next_bit receive_edges incoming_is_whole incoming_from_peer holds_byte_of_peer peer_line_free "
+            "rxd_pin rxd",
+            incoming_, next_bit_, receive_edges_, incoming_is_whole_, incoming_from_peer_, holds_byte_of_peer_,
+            peer_line_free_, rxd_pin_, rxd_);
+    visitor.bookkeeping("load_time txd empty_polls interrupts_on_input", load_time_, txd_, empty_polls_,
+                        settings_.interrupts_on_input);
+    const tick now = transmitter_time(current_tick());
+    visitor.require(settings_.route <= routing::remote_loop && next_bit_ <= 16 &&
+                    (peer_ != nullptr || !(holds_byte_of_peer_ || incoming_from_peer_)) &&
+                    (!outgoing_ || (outgoing_->start <= now && now <= outgoing_->end())));
+}
+
 } // namespace vp68k

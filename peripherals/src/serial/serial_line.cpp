@@ -27,4 +27,18 @@ bool serial_frame::has_parity_error() const {
            ((format.levels_of(data()) ^ levels) >> (1 + format.data_bits) & 1U) != 0;
 }
 
+void frame_format::visit_state(state_visitor& visitor) {
+    constexpr unsigned most_bits = 16;
+    constexpr tick longest_bit = never / 16 / most_bits / 4;
+    visitor("data_bits parity stop_bits bit_time extra_sixteenths counts_edges", data_bits, parity, stop_bits, bit_time,
+            extra_sixteenths, counts_edges);
+    visitor.require(data_bits <= 8 && parity <= parity_kind::high && stop_bits <= most_bits &&
+                    bit_time <= longest_bit && extra_sixteenths > -16 && extra_sixteenths <= 16);
+}
+
+void serial_frame::visit_state(state_visitor& visitor) {
+    visitor("format start levels", format, start, levels);
+    visitor.require(format.bit_time != 0 && start < never / 16 * 15);
+}
+
 } // namespace vp68k

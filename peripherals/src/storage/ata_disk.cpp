@@ -159,4 +159,8 @@ tick ata_disk::update() {
     return std::min(drives_[0].busy_until(), drives_[1].busy_until());
 }
 
+void ata_disk::visit_state(state_visitor& visitor) {
+    visitor("drives device_control high_byte", drives_, device_control_, high_byte_);
+}
+
 } // namespace vp68k

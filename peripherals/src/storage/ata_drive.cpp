@@ -288,4 +288,16 @@ void ata_drive::write_register(unsigned number, std::uint8_t value) {
         state_.task_file = state{}.task_file;
 }
 
+void ata_drive::visit_state(state_visitor& visitor) {
+    visitor("task_file features failed requests_data interrupts moves_bytes busy_until doing keeps_settings",
+            state_.task_file, state_.features, state_.failed, state_.requests_data, state_.interrupts,
+            state_.moves_bytes, state_.busy_until, state_.doing, state_.keeps_settings);
+    visitor("sector left left_in_block block multiple heads sectors_per_track buffer position", state_.sector,
+            state_.left, state_.left_in_block, state_.block, state_.multiple, state_.heads, state_.sectors_per_track,
+            state_.buffer, state_.position);
+    visitor.require(state_.doing <= job::verify && (is_present() || state_.doing == job::none) && state_.left <= 256 &&
+                    state_.heads - 1 < 16 && state_.sectors_per_track < 256 &&
+                    (!state_.requests_data || state_.position + (state_.moves_bytes ? 0 : 1) < state_.buffer.size()));
+}
+
 } // namespace vp68k::detail

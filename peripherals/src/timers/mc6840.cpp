@@ -296,4 +296,18 @@ void mc6840::write(unsigned index, std::uint8_t value) {
     return cycles == never ? never : e_.fall(state_.e_cycle + cycles - 1);
 }
 
+void mc6840::channel::visit_state(state_visitor& visitor) {
+    visitor("control latch counter flag flag_was_read output gate_high measuring timed_out loading", timer.control,
+            timer.latch, timer.counter, timer.flag, timer.flag_was_read, timer.output, timer.gate_high, timer.measuring,
+            timer.timed_out, loading);
+    visitor("clock_input clock_stages gate_input gate_stages", clock.input, clock.stages, gate.input, gate.stages);
+}
+
+void mc6840::visit_state(state_visitor& visitor) {
+    visitor("channels msb_buffer lsb_buffer prescaler c3_level e_cycle", state_.channels, state_.msb_buffer,
+            state_.lsb_buffer, state_.prescaler, state_.c3_level, state_.e_cycle);
+    visitor.bookkeeping("is_settled known_levels", state_.is_settled, state_.known_levels);
+    visitor.require(state_.prescaler < prescale_ratio && state_.e_cycle == e_.cycle_at(now()));
+}
+
 } // namespace vp68k

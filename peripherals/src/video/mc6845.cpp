@@ -167,4 +167,9 @@ mc6845::picture mc6845::picture_now() {
             state_.r[cursor_end]};
 }
 
+void mc6845::visit_state(state_visitor& visitor) {
+    visitor("address r counted_to frame line column light_pen_level in_reset", state_.address, state_.r,
+            state_.counted_to, state_.frame, state_.line, state_.column, state_.light_pen_level, state_.in_reset);
+}
+
 } // namespace vp68k

@@ -42,4 +42,15 @@ void foreign_ports::follow() {
         each.pin.drive(each.port_side.read() != each.inverted);
 }
 
+void foreign_ports::visit_state(state_visitor& state) {
+    for (std::deque<link>* links : {&inputs_, &outputs_}) {
+        for (link& each : *links) {
+            bool level = each.port_side.value();
+            state(each.pin.basename(), level);
+            if (state.is_restoring())
+                each.port_side.change_locally(level);
+        }
+    }
+}
+
 } // namespace vp68k::detail

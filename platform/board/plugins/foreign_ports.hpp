@@ -11,9 +11,11 @@ namespace vp68k::detail {
 /// Gives the plain `sc_in<bool>` and `sc_out<bool>` ports of somebody else's model pins that a board file can wire.
 /// A pin has its port's name, less any `_n`. A board's interrupt and reset lines are active low, so a port named
 /// `irq...` or `reset` is inverted. An input named `clk` or `clock` gets the bus's clock.
-class foreign_ports : public sc_core::sc_module {
+class foreign_ports : public sc_core::sc_module, public stateful {
 public:
     foreign_ports(const sc_core::sc_module_name& name, sc_core::sc_module& model, const clock_domain& clock);
+
+    void visit_state(state_visitor& state) override;
 
 private:
     struct link {
@@ -21,7 +23,7 @@ private:
             : pin{name.c_str()}, port_side{sc_core::sc_gen_unique_name("port"), level}, inverted{inverted} {}
 
         output_pin pin;
-        sc_core::sc_signal<bool> port_side;
+        local_signal<bool> port_side;
         bool inverted;
     };
 

@@ -22,13 +22,14 @@ struct serial_choice {
 };
 
 /// By the chip's name, or by nothing for the console of a board that has none.
-std::map<std::string, serial_choice> read_choices(const std::vector<std::string>& arguments, board& target) {
+std::map<std::string, serial_choice> read_choices(const std::vector<std::string>& arguments, board& target,
+                                                  serial_ports::standard_streams streams) {
     std::vector<std::string_view> chips;
     for (const board::host_line& each : target.host_lines())
         chips.push_back(each.name);
     const std::string console = target.console_line() != nullptr ? target.console_line()->name : "";
     std::map<std::string, serial_choice> choices;
-    bool stdio_is_taken = false;
+    bool stdio_is_taken = streams == serial_ports::standard_streams::taken;
     for (const std::string& argument : arguments) {
         const std::string option = "--serial " + argument;
         const std::size_t equals = argument.find('=') < argument.find(':') ? argument.find('=') : std::string::npos;
@@ -51,44 +52,45 @@ std::map<std::string, serial_choice> read_choices(const std::vector<std::string>
 
 } // namespace
 
-serial_ports::serial_ports(const run_options& options, board& target, output_files& outputs)
-    : options_{options}, board_{target}, outputs_{outputs} {
-    for (const auto& [name, choice] : read_choices(options.serial_ports, target)) {
-        const auto chip = std::ranges::find(target.host_lines(), name, &board::host_line::name);
-        connect(chip != target.host_lines().end() ? &*chip : nullptr, choice.where, choice.option);
-    }
-    for (detail::serial_link& each : links_)
+serial_ports::serial_ports(detail::session_parts& parts, const run_options& options, standard_streams streams)
+    : options_{options}, parts_{parts} {
+    for (const auto& [name, choice] : read_choices(options.serial_ports, parts.target, streams))
+        if (const auto link = std::ranges::find(parts.links, name, &detail::serial_link::name);
+            link != parts.links.end())
+            connect(*link, choice.where, choice.option);
+    for (detail::serial_link& each : parts_.links)
         if (reads_standard_input_ && ::isatty(STDIN_FILENO) != 0)
             each.be_pressed_by(*on_standard_streams_);
     if (const auto& path = options.replay_file) {
         replayed_ = detail::parse_recording(detail::read_file(*path, detail::recording::size_limit), *path);
         if (replayed_.outcome.empty() && !options.until)
             replayed_.quit_time = std::min(replayed_.quit_time, replayed_.reached);
-        player_.emplace(replayed_, *path, links_);
+        parts.host.limit_to(replayed_.until);
+        parts.host.add(player_.emplace(replayed_, *path, parts.links));
     }
-    if (detail::output_file* file = outputs.open(options.record_file, "--record", detail::output_content::recording))
-        recorder_.emplace(*file, links_);
+    if (detail::output_file* file =
+            parts.outputs.open(options.record_file, "--record", detail::output_content::recording))
+        parts.host.add(recorder_.emplace(*file, parts.links));
+    if (streams == standard_streams::free && !options.no_progress && !options.realtime && ::isatty(STDERR_FILENO) != 0)
+        show_progress();
 }
 
-void serial_ports::connect(const board::host_line* chip, const std::string& where, const std::string& option) {
+void serial_ports::connect(detail::serial_link& link, const std::string& where, const std::string& option) {
     const std::string kind = detail::lower_case(where.substr(0, where.find(':')));
     const bool has_argument = kind.size() < where.size();
     const std::string argument = has_argument ? where.substr(kind.size() + 1) : "";
     if (kind == "stdio" && !has_argument) {
         reads_standard_input_ = !options_.script_file && !options_.replay_file && terminal_guard::may_read_input();
-        on_standard_streams_ = &links_.emplace_back(
-            board_, chip, detail::console{reads_standard_input_ ? STDIN_FILENO : nothing, STDOUT_FILENO});
-    } else if (kind == "none" && !has_argument) {
-        links_.emplace_back(board_, chip, detail::console{nothing, nothing});
+        on_standard_streams_ = &link;
+        link.line().connect(reads_standard_input_ ? STDIN_FILENO : nothing, STDOUT_FILENO);
     } else if (kind == "file" && has_argument) {
-        links_.emplace_back(board_, chip, detail::console{nothing, nothing}).line().before_writing =
-            [file = outputs_.open(argument, "--serial", detail::output_content::any_bytes)](std::string_view bytes) {
-                file->write(bytes);
-            };
+        link.line().before_writing = [file =
+                                          parts_.outputs.open(argument, "--serial", detail::output_content::any_bytes)](
+                                         std::string_view bytes) { file->write(bytes); };
     } else if (kind == "input" && has_argument) {
-        outputs_.protect(argument, "--serial");
+        parts_.outputs.protect(argument, "--serial");
         const int file = input_files_.emplace_back(argument, detail::open_file::reading).descriptor();
-        links_.emplace_back(board_, chip, detail::console{options_.replay_file ? nothing : file, nothing});
+        link.line().connect(options_.replay_file ? nothing : file, nothing);
     } else if (kind == (has_argument ? "tcp" : "pty")) {
         if (options_.replay_file)
             throw input_error{option, "a replay takes no live input; use stdio, file:PATH or none"};
@@ -97,33 +99,22 @@ void serial_ports::connect(const board::host_line* chip, const std::string& wher
             port = std::make_unique<detail::tcp_listener>(argument, option);
         else
             port = std::make_unique<detail::pty_listener>(option);
-        invitations_.push_back(fmt::format("\"{}\" waits on {}", chip->name, port->address()));
+        invitations_.push_back(fmt::format("\"{}\" waits on {}", link.name(), port->address()));
         const std::string farewell = fmt::format(
-            "the client of \"{}\" has gone; the run goes on, and another can come to {}", chip->name, port->address());
-        links_.emplace_back(board_, chip, detail::console{std::move(port)}).line().on_departure = [farewell] {
-            say(farewell);
-        };
-    } else {
+            "the client of \"{}\" has gone; the run goes on, and another can come to {}", link.name(), port->address());
+        link.line().connect(std::move(port));
+        link.line().on_departure = [farewell] { say(farewell); };
+    } else if (kind != "none" || has_argument) {
         throw input_error{
             option, in_quotes(where) +
                         " is no place for a serial line; use stdio, pty, tcp:PORT, file:PATH, input:PATH or none"};
     }
 }
 
-void serial_ports::join(supervisor& host, clock_count until) {
-    host_ = &host;
-    until_ = until;
-    for (detail::serial_link& each : links_)
-        host.add(each);
-    host.add(*this);
-    if (recorder_)
-        host.add(*recorder_);
-    if (player_)
-        host.add(*player_);
-    if (options_.no_progress || options_.realtime || ::isatty(STDERR_FILENO) == 0)
-        return;
-    host.add(progress_.emplace(until == never ? never : board_.clock().start_of(until), [this] {
-        return std::any_of(links_.begin(), links_.end(),
+void serial_ports::show_progress() {
+    const clock_count until = parts_.host.limit();
+    parts_.host.add(progress_.emplace(until == never ? never : parts_.target.clock().start_of(until), [this] {
+        return std::any_of(parts_.links.begin(), parts_.links.end(),
                            [](const auto& each) { return each.waiting() != input_wait::none; });
     }));
     if (on_standard_streams_ != nullptr && ::isatty(STDOUT_FILENO) != 0)
@@ -133,50 +124,45 @@ void serial_ports::join(supervisor& host, clock_count until) {
 void serial_ports::begin() {
     std::for_each(invitations_.begin(), invitations_.end(), say);
     const auto lacks_client = [](detail::serial_link& each) { return each.line().lacks_client(); };
-    while (std::any_of(links_.begin(), links_.end(), lacks_client)) {
-        for (detail::serial_link& each : links_)
+    while (std::any_of(parts_.links.begin(), parts_.links.end(), lacks_client)) {
+        for (detail::serial_link& each : parts_.links)
             each.poll_host();
-        if (!host_->goes_on())
+        if (!parts_.host.goes_on())
             return;
-        host_->wait_for_host(nothing);
+        parts_.host.wait_for_host(nothing);
     }
 }
 
 std::string serial_ports::key_help() const {
     std::string text = "Ctrl-] quits";
-    for (const board::host_line& each : board_.host_lines())
+    for (const board::host_line& each : parts_.target.host_lines())
         if (each.key)
             text += fmt::format(", Ctrl-{} presses {}", static_cast<char>(*each.key | 0x40), each.name);
     return text;
 }
 
-void serial_ports::flush() {
-    for (detail::serial_link& each : links_)
-        each.line().flush();
-}
-
-void serial_ports::finish(const run_result& result) {
-    for (detail::serial_link& each : links_)
-        each.finish();
+void serial_ports::finish(detail::verdict& outcome) {
     if (recorder_)
-        recorder_->finish(board_, result, host_->end_requested_at(), until_);
-    if (!replayed_.outcome.empty())
-        compare_with_recording(result);
+        recorder_->finish(parts_.target, outcome.result, parts_.host.end_requested_at(), parts_.host.limit());
+    if (!replayed_.outcome.empty() && differs_from_recording(outcome.result))
+        outcome.status = exit_status::test_failed;
 }
 
-void serial_ports::compare_with_recording(const run_result& result) {
-    const std::string outcome = detail::outcome_of(board_, result);
+bool serial_ports::differs_from_recording(const run_result& result) const {
+    const std::string outcome = detail::outcome_of(parts_.target, result);
     const bool is_ended_by_user = result.ending == run_ending::limit_reached
-                                      ? until_ != replayed_.until
+                                      ? parts_.host.limit() != replayed_.until
                                       : result.ending == run_ending::host_request && !(player_ && player_->wants_end());
-    if (is_ended_by_user && result.clocks < replayed_.outcome_clocks)
-        return say(fmt::format("the replay was cut short, so it is not compared; the recording has {} clocks",
-                               replayed_.outcome_clocks));
-    replay_differs_ = outcome != replayed_.outcome;
-    if (replay_differs_)
+    if (is_ended_by_user && result.clocks < replayed_.outcome_clocks) {
+        say(fmt::format("the replay was cut short, so it is not compared; the recording has {} clocks",
+                        replayed_.outcome_clocks));
+        return false;
+    }
+    if (outcome != replayed_.outcome)
         say(fmt::format("the replay ends with clocks and digest {}, and the recording with {}; the firmware or the "
                         "board differs",
                         outcome, replayed_.outcome));
+    return outcome != replayed_.outcome;
 }
 
 void serial_ports::check_output() {

@@ -74,7 +74,9 @@ std::string describe_hole(const processor_view& view, bus_address address, funct
         if ((each.bus == view.processor().bus || each.bus == view.target().shared_bus()) &&
             (nearest == nullptr || distance(each.where) < distance(*nearest)))
             nearest = &each.where;
-    return "nothing is mapped there" + (nearest != nullptr ? "; the nearest is " + nearest->description() : "");
+    return (view.processor().bus != nullptr ? "nothing is mapped there"
+                                            : "the bus refused it, and no memory is there") +
+           (nearest != nullptr ? "; the nearest is " + nearest->description() : "");
 }
 
 } // namespace
@@ -100,7 +102,8 @@ std::string explain_refusal(const processor_view& view, bus_address address, fun
                            name_of(writing ? where.writers : where.readers));
     if (writing && found.is_memory() && !found.is_ram())
         return where.description() + " refused it, being ROM";
-    if (const clock_count timeout = found.fitted->bus->options().timeout; where.wait_for(dir) + 2 > timeout)
+    if (const clock_count timeout = found.fitted->bus != nullptr ? found.fitted->bus->options().timeout : never;
+        where.wait_for(dir) + 2 > timeout)
         return fmt::format("{} has {} wait states, and the watchdog ends a cycle after {} clocks", where.description(),
                            where.wait_for(dir), timeout);
     return "BERR ended the cycle in " + where.description();
@@ -221,7 +224,7 @@ std::string code_for_the_68000(const processor_view& view, unsigned vector, bus_
 std::string nothing_to_wake(const processor_view& view) {
     const interrupt_level mask = view.state().interrupt_mask;
     for (interrupt_level level = mask; level != 0; --level)
-        if (const auto* source = view.processor().bus->interrupts.requester(level))
+        if (const auto* source = view.requester(level))
             return fmt::format("STOP with nothing to wake it: \"{}\" requests level {}, which the mask of {} hides",
                                source->name, level, mask);
     if (mask == highest_interrupt_level)

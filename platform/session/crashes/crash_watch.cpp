@@ -100,7 +100,9 @@ void crash_watch::exception_taken(unsigned vector, std::uint32_t handler) {
 }
 
 void crash_watch::count_interrupt(interrupt_level level, std::uint32_t handler) {
-    const interrupt_encoder& interrupts = view_.processor().bus->interrupts;
+    if (view_.interrupts() == nullptr)
+        return;
+    const interrupt_encoder& interrupts = *view_.interrupts();
     interrupt_streak& streak = streaks_.at(level);
     if (streak.count > interrupts_that_mean_stuck)
         return; // once is enough
@@ -145,7 +147,7 @@ void crash_watch::report_unset_vector(unsigned vector, std::uint32_t handler) co
         found.add("Access", {describe(*fault)});
     if (state.interrupt_mask != (registers.sr >> 8U & 7U)) {
         view_.cpu().synchronise();
-        if (const auto* source = view_.processor().bus->interrupts.requester(state.interrupt_mask))
+        if (const auto* source = view_.requester(state.interrupt_mask))
             found.add("Requested by", {'"' + source->name + '"'});
     }
     add_state(found, registers);
@@ -158,6 +160,12 @@ void crash_watch::report_misuse(const board::fitted_device& chip, std::string_vi
         fmt::format("at clock {}, \"{}\" {}", view_.processor().clock.clock_at(moment), chip.where.name, problem));
     add_place(found, view_.registers_in_instruction());
     sink_(found);
+}
+
+void crash_watch::visit_state(state_visitor& state) {
+    state("open_exceptions streaks reset_mistake has_crashed", open_exceptions_, streaks_, reset_mistake_,
+          has_crashed_);
+    state.require(open_exceptions_.size() <= most_open_exceptions);
 }
 
 report crash_watch::begin_report(const std::string& headline) const {
@@ -226,7 +234,7 @@ report crash_watch::explain_double_fault() const {
 }
 
 report crash_watch::explain_hang() const {
-    auto cycle = view_.processor().bus->hung_cycle();
+    auto cycle = view_.hung_cycle();
     if (!cycle && view_.target().shared_bus() != nullptr)
         cycle = view_.target().shared_bus()->hung_cycle();
     if (!cycle)

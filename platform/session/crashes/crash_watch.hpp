@@ -25,11 +25,17 @@ public:
     /// A chip has been misused, in a bus cycle of this processor's or while it waits.
     void report_misuse(const board::fitted_device& chip, std::string_view problem) const;
 
+    void visit_state(state_visitor& state);
+
 private:
     struct interrupt_streak {
         std::uint32_t instruction_address = 0;
         std::uint64_t last_quiet = 0;
         unsigned count = 0;
+
+        void visit_state(state_visitor& state) {
+            state("instruction_address last_quiet count", instruction_address, last_quiet, count);
+        }
     };
 
     void exception_taken(unsigned vector, std::uint32_t handler) override;

@@ -1,5 +1,6 @@
 #include "disk_image.hpp"
 
+#include "checksum.hpp"
 #include "file_kind.hpp"
 
 #include <vp68k/platform/input_error.hpp>
@@ -11,6 +12,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace vp68k::detail {
 namespace {
@@ -67,6 +69,7 @@ disk_image::sector_data disk_image::read_image(std::uint32_t sector) const {
 }
 
 void disk_image::write_image(std::uint32_t sector, const sector_data& data) {
+    checksum_.reset();
     if (const ssize_t count = ::pwrite(file_.descriptor(), data.data(), data.size(), place_of(sector));
         count != std::ssize(data))
         fail(count < 0 ? errno : ENOSPC);
@@ -92,6 +95,8 @@ void disk_image::write_side_file(std::uint32_t sector, const sector_data& data) 
         if (changes_)
             for (const auto& [earlier, place] : changes_->places())
                 own->write(earlier, {disk_changes::checksum_of(read_image(earlier)), changes_->read(earlier).data});
+        for (const auto& [earlier, kept] : std::exchange(in_memory_, {}))
+            own->write(earlier, {disk_changes::checksum_of(read_image(earlier)), kept});
         changes_ = std::move(own);
         has_own_changes_ = true;
     }
@@ -99,8 +104,8 @@ void disk_image::write_side_file(std::uint32_t sector, const sector_data& data) 
 }
 
 bool disk_image::read(std::uint32_t sector, std::span<std::uint8_t, sector_size> to) try {
-    const auto found = discarded_.find(sector);
-    std::ranges::copy(found != discarded_.end()                         ? found->second
+    const auto found = in_memory_.find(sector);
+    std::ranges::copy(found != in_memory_.end()                         ? found->second
                       : changes_ && changes_->places().contains(sector) ? changes_->read(sector).data
                                                                         : read_image(sector),
                       to.begin());
@@ -116,7 +121,7 @@ bool disk_image::write(std::uint32_t sector, std::span<const std::uint8_t, secto
     switch (writes_) {
     case disk_writes::to_side_file: write_side_file(sector, data); break;
     case disk_writes::to_image: write_image(sector, data); break;
-    case disk_writes::discarded: discarded_[sector] = data; break;
+    case disk_writes::discarded: in_memory_[sector] = data; break;
     }
     return !has_failed();
 } catch (const std::runtime_error&) {
@@ -130,6 +135,29 @@ void disk_image::merge(const disk_changes& changes) {
         write_image(sector, changes.read(sector).data);
     if (::fsync(file_.descriptor()) != 0)
         fail(errno);
+}
+
+void disk_image::visit_state(state_visitor& state) {
+    if (!checksum_)
+        checksum_ = checksum_of_file(path_);
+    std::uint64_t checksum = *checksum_;
+    std::map<std::uint32_t, sector_data> changed = in_memory_;
+    if (changes_)
+        for (const auto& [sector, place] : changes_->places())
+            changed.emplace(sector, changes_->read(sector).data);
+    state("checksum changed", checksum, changed);
+    if (!state.is_restoring())
+        return;
+    if (checksum != checksum_)
+        throw input_error{path_, "this is not the image that the checkpoint was saved with, or it has changed since; "
+                                 "give that image to --disk"};
+    state.require(changed.empty() || changed.rbegin()->first < sectors_);
+    changes_.reset(); // the checkpoint has all that count
+    if (writes_ != disk_writes::to_image)
+        in_memory_ = std::move(changed);
+    else
+        for (const auto& [sector, data] : changed)
+            write_image(sector, data);
 }
 
 void disk_image::check() const {

@@ -4,7 +4,6 @@
 
 #include <exception>
 #include <memory>
-#include <unordered_map>
 
 namespace vp68k::detail {
 
@@ -23,6 +22,9 @@ public:
 
     /// Writes them into the image. One that is cut short can be done again. Throws input_error.
     void merge(const disk_changes& changes);
+
+    /// Which image it is, and the sectors that differ from that. Throws input_error if it has another image.
+    void visit_state(state_visitor& state);
 
     [[nodiscard]] const std::string& image_path() const { return path_; }
     /// Null until the firmware writes.
@@ -46,7 +48,9 @@ private:
     open_file file_;
     disk_writes writes_;
     std::uint32_t sectors_ = 0;
-    std::unordered_map<std::uint32_t, sector_data> discarded_;
+    /// The discarded ones, or those of a checkpoint until there is a side file.
+    std::map<std::uint32_t, sector_data> in_memory_;
+    std::optional<std::uint64_t> checksum_; ///< of the image
     std::exception_ptr failure_;
 };
 

@@ -26,7 +26,7 @@ public:
             const std::uint32_t frame = (rule->base_register == 14 ? a6_ : sp_) + rule->frame_offset;
             if (rule->saved_a6)
                 a6_ = view_.peek_value(frame + *rule->saved_a6, 4).value_or(a6_);
-            if (frame - 4 == limit)
+            if (!exceptions_.empty() && frame - 4 == limit)
                 return leave_exception();
             if (frame > sp_ && return_through(frame - 4))
                 return view_.describe_code(pc_);

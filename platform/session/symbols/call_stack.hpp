@@ -11,6 +11,11 @@ struct open_exception {
     std::uint32_t ssp_before = 0;
     std::uint16_t sr_before = 0;
     std::uint32_t frame = 0;
+
+    void visit_state(state_visitor& state) {
+        state("vector instruction_address ssp_before sr_before frame", vector, instruction_address, ssp_before,
+              sr_before, frame);
+    }
 };
 
 /// One line for each frame, the innermost first. It goes by DWARF where there is some. Elsewhere it searches the

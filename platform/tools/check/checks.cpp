@@ -22,12 +22,12 @@ checks::checks(const processor_view& view, const crash_watch& crashes, filled_by
     : view_{view}, crashes_{crashes}, written_{written}, sink_{std::move(sink)}, stacks_{view} {
     view.cpu().observe(*this, observed::exceptions_and_instructions);
     view.cpu().observe_data_cycles(*this);
-    view.processor().bus->add_monitor(*this, monitored::transactions);
+    view.add_monitor(*this, monitored::transactions);
     for (const board::fitted_device& each : view.target().devices()) {
-        if (each.storage != nullptr && each.storage->writable()) {
-            written[each.storage].resize(each.storage->size());
-            rams_.emplace_back(each.storage->bytes(), &written[each.storage]);
-        }
+        if (each.is_ram())
+            written[&each].resize(each.storage != nullptr ? each.storage->size() : each.where.size);
+        if (each.is_ram() && each.storage != nullptr)
+            rams_.emplace_back(each.storage->bytes(), &written[&each]);
     }
     if (view.index() == 0 && view.target().shared_bus() != nullptr)
         view.target().shared_bus()->add_monitor(shared_monitor_);
@@ -53,7 +53,7 @@ void checks::publish(finding kind, const std::string& problem, bus_address blame
 std::optional<std::vector<bool>::reference> checks::written_flag(const processor_view::place& found) {
     if (!found.is_ram())
         return std::nullopt;
-    return written_.at(found.fitted->storage).at(found.where->target_address(found.address));
+    return written_.at(found.fitted).at(found.where->target_address(found.address));
 }
 
 void checks::note_written(bus_address address, std::size_t count) {
@@ -117,6 +117,8 @@ void checks::cycle_ended(const monitored_cycle& cycle) {
 }
 
 void checks::direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host) {
+    if (view_.processor().bus == nullptr) // where the bytes of its memories lie is not known
+        return cycle_ended({.address = cycle.address, .bytes = cycle.bytes, .dir = cycle.dir, .fc = cycle.fc});
     data_reads_ += cycle.dir == direction::read ? 1 : 0;
     for (const auto& [bytes, written] : rams_) {
         const std::uintptr_t offset =

@@ -26,6 +26,13 @@ std::size_t register_count(const debugged_board& target) {
     return has_68010(target) ? debugged_cpu::registers_of_68010 : debugged_cpu::registers_of_68000;
 }
 
+/// `sr` comes after the registers of the `g` packet, and is `ps` again.
+std::optional<std::size_t> register_numbered(const debugged_board& target, std::optional<std::uint32_t> number) {
+    if (!number || *number > register_count(target))
+        return std::nullopt;
+    return *number == register_count(target) ? debugged_cpu::number_of_sr : *number;
+}
+
 /// GDB insists on the names fp, sp and ps.
 std::string target_description(const debugged_board& target) {
     const std::string architecture = has_68010(target) ? "m68k:68010" : "m68k:68000";
@@ -33,23 +40,24 @@ std::string target_description(const debugged_board& target) {
         has_68010(target) ? R"(<feature name="org.vp68k.control"><reg name="vbr" bitsize="32" type="data_ptr"/>)"
                             R"(<reg name="sfc" bitsize="32"/><reg name="dfc" bitsize="32"/></feature>)"
                           : "";
+    const std::string status_type =
+        R"(<flags id="status" size="4"><field name="C" start="0" end="0"/><field name="V" start="1" end="1"/>)"
+        R"(<field name="Z" start="2" end="2"/><field name="N" start="3" end="3"/><field name="X" start="4" end="4"/>)"
+        R"(<field name="I" start="8" end="10"/><field name="S" start="13" end="13"/><field name="T" start="15" end="15"/></flags>)";
     std::string registers;
     for (int number = 0; number < 14; ++number)
         registers += fmt::format(R"(<reg name="{}{}" bitsize="32" type="{}"/>)", number < 8 ? 'd' : 'a', number % 8,
                                  number < 8 ? "int32" : "data_ptr");
     return R"(<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target version="1.0">)"
            "<architecture>" +
-           architecture +
-           R"(</architecture><osabi>none</osabi><feature name="org.gnu.gdb.m68k.core">)"
-           R"(<flags id="status" size="4"><field name="C" start="0" end="0"/><field name="V" start="1" end="1"/>)"
-           R"(<field name="Z" start="2" end="2"/><field name="N" start="3" end="3"/><field name="X" start="4" end="4"/>)"
-           R"(<field name="I" start="8" end="10"/><field name="S" start="13" end="13"/><field name="T" start="15" end="15"/></flags>)" +
+           architecture + R"(</architecture><osabi>none</osabi><feature name="org.gnu.gdb.m68k.core">)" + status_type +
            registers +
            R"(<reg name="fp" bitsize="32" type="data_ptr"/><reg name="sp" bitsize="32" type="data_ptr"/>)"
            R"(<reg name="ps" bitsize="32" type="status"/><reg name="pc" bitsize="32" type="code_ptr"/></feature>)"
            R"(<feature name="org.vp68k.stacks"><reg name="usp" bitsize="32" type="data_ptr"/>)"
            R"(<reg name="ssp" bitsize="32" type="data_ptr"/></feature>)" +
-           control_registers + "</target>";
+           control_registers + R"(<feature name="org.vp68k.aliases">)" + status_type +
+           R"(<reg name="sr" bitsize="32" type="status" group="system" save-restore="no"/></feature></target>)";
 }
 
 /// Names of processors have no character that XML minds.
@@ -71,17 +79,17 @@ std::string transfer(const std::string& document, std::string_view range) {
 }
 
 std::string read_register(debugged_board& target, std::string_view arguments) {
-    const auto number = take_hex(arguments);
-    return number && *number < register_count(target) ? fmt::format("{:08x}", target.current().registers().at(*number))
-                                                      : malformed;
+    const auto number = register_numbered(target, take_hex(arguments));
+    return number ? fmt::format("{:08x}", target.current().registers().at(*number)) : malformed;
 }
 
 std::string write_register(debugged_board& target, std::string_view arguments) {
-    const auto number = take_hex(arguments, '=');
+    const auto number = register_numbered(target, take_hex(arguments, '='));
     const auto value = arguments.size() == 8 ? take_hex(arguments) : std::nullopt;
-    if (!number || !value || *number >= register_count(target))
+    if (!number || !value)
         return malformed;
     target.current().set_register(*number, *value);
+    target.parts.note_change();
     return ok;
 }
 
@@ -93,6 +101,7 @@ std::string write_registers(debugged_board& target, std::string_view digits) {
     for (std::size_t number = 0; number < register_count(target); ++number)
         if (const std::uint32_t value = parse_hex(digits.substr(8 * number, 8)).value_or(0); value != before[number])
             target.current().set_register(number, value);
+    target.parts.note_change();
     return ok;
 }
 
@@ -113,11 +122,13 @@ std::string write_memory(debugged_board& target, std::string_view arguments, boo
     if (!address || !length || !bytes || bytes->size() != *length)
         return malformed;
     const processor_view& view = target.current().view();
-    if (!view.poke(*address, {bytes->begin(), bytes->end()}))
+    const std::vector<std::uint8_t> written{bytes->begin(), bytes->end()};
+    if (written.empty()) // GDB asks so whether it can write in binary
+        return ok;
+    if (!target.parts.write(view, *address, written))
         return no_memory;
     target.current().note_written(*address, *length);
-    if (target.on_write)
-        target.on_write(view, *address, *length);
+    target.restarts.note_written(view.index(), *address, written);
     return ok;
 }
 
@@ -160,7 +171,7 @@ std::string agree_on_features(stop_conditions& conditions, std::string_view offe
     conditions.breakpoints[0].reason = list.find(";swbreak+;") != std::string::npos ? "swbreak:;" : "";
     conditions.breakpoints[1].reason = list.find(";hwbreak+;") != std::string::npos ? "hwbreak:;" : "";
     return fmt::format("PacketSize={:x};QStartNoAckMode+;qXfer:features:read+;qXfer:threads:read+;"
-                       "qXfer:exec-file:read+;swbreak+;hwbreak+;vContSupported+",
+                       "qXfer:exec-file:read+;swbreak+;hwbreak+;vContSupported+;ReverseStep+;ReverseContinue+",
                        packet_stream::longest_packet);
 }
 

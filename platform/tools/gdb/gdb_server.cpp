@@ -3,12 +3,16 @@
 #include "files.hpp"
 #include "text.hpp"
 
+#include <vp68k/platform/session.hpp>
+
 #include <fmt/format.h>
 
 #include <utility>
 
 namespace vp68k::detail {
 namespace {
+
+constexpr const char* refused = "E01";
 
 gdb_signal signal_for(unsigned vector) {
     switch (vector) {
@@ -27,36 +31,53 @@ gdb_signal signal_for(unsigned vector) {
 
 } // namespace
 
-gdb_server::gdb_server(std::string_view port, const processor_views& views, supervisor& host,
-                       std::function<report(const run_result&)> explain)
-    : listener_{port, "--gdb"}, host_{host}, explain_{std::move(explain)},
-      target_{views.front().symbols().first_elf_file()}, resumed_(views.size(), true) {
-    for (const processor_view& view : views)
-        target_.processors.emplace_back(
-            view, target_.conditions, [this, index = view.index()] { stop(index); }, attention);
+gdb_server::gdb_server(session_parts& parts, std::string_view port)
+    : parts_{parts}, listener_{port, "--gdb"}, target_{parts, attention} {
+    parts.host.keep_promise_of_looks();
+    if (parts.target.foreign_map() != nullptr)
+        return;
+    parts.checkpoints.allow_saving("--gdb");
+    std::ranges::for_each(target_.processors, &debugged_cpu::wire_reset);
+}
+
+void gdb_server::prepare() {
+    for (const processor_view& view : parts_.views)
+        view.cpu().log_steps();
+}
+
+void gdb_server::visit_state(state_visitor& state) {
+    for (const debugged_cpu& each : target_.processors)
+        each.refuse_if_changing(state);
+}
+
+void gdb_server::start() {
+    std::ranges::for_each(target_.processors, &debugged_cpu::begin);
+    target_.restarts.keep_memories();
+    history_.emplace(target_, [this](int descriptor) { return wait_for_replay(descriptor); });
+    parts_.say("waiting for GDB: target remote " + address());
 }
 
 bool gdb_server::accept() {
     client_ = listener_.accept();
     stream_ = {};
-    awaits_stop_reply_ = false;
+    awaits_stop_reply_ = is_extended_ = false;
     return client_ >= 0;
 }
 
 void gdb_server::detach() {
     listener_.hang_up();
     client_ = -1;
-    target_.conditions = {};
-    for (debugged_cpu& each : target_.processors)
-        each.take_stop();
+    target_.restarts.end_stop(target_.processors);
     target_.selected_to_resume.reset();
-    resume(std::vector(resumed_.size(), thread_action::run));
+    has_revived_ = will_reset();
+    target_.let_go();
+    attention.notify(sc_core::SC_ZERO_TIME);
 }
 
 void gdb_server::lose_client() {
     detach();
-    if (on_departure)
-        on_departure();
+    if (!killed_ && !parts_.target.exit_status())
+        parts_.say("GDB has gone; the run goes on, and another can come to " + address());
 }
 
 void gdb_server::receive() {
@@ -82,109 +103,172 @@ void gdb_server::print(std::string_view text) {
         send("O" + to_hex(text.substr(at, piece)));
 }
 
-void gdb_server::begin() {
-    while (!accept() && host_.serve_others(*this))
-        host_.wait_for_host(listener_.descriptor());
-    serve(0, {});
-}
-
-void gdb_server::stop(std::size_t processor) {
-    debugged_cpu& cpu = target_.processors[processor];
-    if (resumed_[processor])
-        serve(processor, cpu.take_stop());
-    else
-        cpu.defer_stop();
-}
-
-void gdb_server::serve(std::size_t processor, const stop_event& event) {
-    if (client_ < 0)
-        return;
-    target_.selected = processor;
-    stop_reply_ =
-        fmt::format("T{:02x}thread:{:x};{}", static_cast<unsigned>(event.signal), processor + 1, event.reason);
-    bool going_on = host_.serve_others(*this); // the console's output comes first
+void gdb_server::show(const thread_stop& stop) {
+    target_.selected = stop.processor;
+    stop_reply_ = fmt::format("T{:02x}thread:{:x};{}", static_cast<unsigned>(stop.event.signal), stop.processor + 1,
+                              stop.event.reason);
+    if (!history_->is_in_past())
+        parts_.host.serve_others(*this); // the console's output comes first
     if (std::exchange(awaits_stop_reply_, false)) {
-        print(event.message);
+        print(stop.event.message);
         send(stop_reply_);
     }
+}
+
+void gdb_server::serve() {
+    bool going_on = parts_.host.goes_on();
     while (client_ >= 0 && going_on) {
         if (const auto packet = stream_.next()) {
             if (handle(*packet))
                 break;
         } else {
             flush();
-            host_.wait_for_host(client_);
-            going_on = host_.serve_others(*this);
+            parts_.host.wait_for_host(client_);
+            going_on = parts_.host.serve_others(*this);
             if (client_ >= 0)
                 receive();
         }
     }
     flush();
-    if (!going_on || killed_) {
+    history_->return_to_present();
+    if (!going_on)
         detach();
-        attention.notify(sc_core::SC_ZERO_TIME);
-    }
 }
 
 bool gdb_server::handle(std::string_view packet) {
-    if (asks_to_resume(packet)) {
-        const auto actions = take_resumption(target_, packet);
-        actions ? resume(*actions) : send("E01");
-        return awaits_stop_reply_ = actions.has_value();
-    }
-    if (packet == "k" || packet.starts_with("vKill;") || packet == "D" || packet.starts_with("D;")) {
-        if (packet != "k")
-            send("OK");
-        killed_ = packet[0] != 'D';
-        detach();
-        return true;
-    }
-    if (packet == "?") {
+    if (asks_to_resume(packet))
+        return handle_resumption(packet);
+    if (packet == "k" || packet.starts_with("vKill;") || packet == "D" || packet.starts_with("D;"))
+        return handle_end(packet);
+    if (packet == "bs" || packet == "bc") {
+        go_back(packet == "bs");
+    } else if (packet.starts_with("vRun;")) {
+        restart();
+    } else if (packet == "?") {
         send(stop_reply_);
+    } else if (packet == "!") {
+        is_extended_ = true;
+        send("OK");
     } else if (packet == "QStartNoAckMode") {
         send("OK");
         stream_.stop_acknowledging();
     } else if (packet.starts_with("qRcmd,")) {
-        print(run_monitor_command(target_, from_hex(packet.substr(6)).value_or("")));
-        send("OK");
+        run_command(from_hex(packet.substr(6)).value_or(""));
     } else if (packet != packet_stream::interrupt) {
-        send(answer_query(target_, packet));
+        send(answer(packet));
     }
     return false;
 }
 
-void gdb_server::resume(const std::vector<thread_action>& actions) {
-    has_revived_ = false;
-    for (std::size_t index = 0; index < actions.size(); ++index) {
-        resumed_[index] = actions[index] != thread_action::none;
-        has_revived_ = target_.processors[index].resume(actions[index] == thread_action::step) || has_revived_;
+std::string gdb_server::answer(std::string_view packet) {
+    if (history_->is_in_past() && packet.find_first_of("gpm") == 0)
+        return history_->ask(replay_request::kind::query, packet).value_or(refused);
+    return history_->is_in_past() && packet.find_first_of("GPMX") == 0 ? refused : answer_query(target_, packet);
+}
+
+void gdb_server::run_command(const std::string& command) {
+    const std::string name = name_of_monitor_command(command);
+    if (name == "reset")
+        history_->return_to_present();
+    if (history_->is_in_past() && name != "catch" && name != "uncatch" && name != "mode")
+        print(history_->ask(replay_request::kind::monitor, command).value_or("the copy of the process has ended\n"));
+    else
+        print(run_monitor_command(target_, command));
+    send("OK");
+}
+
+bool gdb_server::handle_resumption(std::string_view packet) {
+    const bool can_run = !killed_ && !(history_->is_in_past() && names_address(packet));
+    const auto actions = can_run ? take_resumption(target_, packet) : std::nullopt;
+    if (!actions) {
+        send(refused);
+        return false;
     }
+    awaits_stop_reply_ = true;
+    flush();
+    if (const auto stop = history_->is_in_past() ? history_->go_forward(*actions) : std::nullopt) {
+        show(*stop);
+        return false;
+    }
+    if (client_ < 0)
+        return true;
+    target_.restarts.end_stop(target_.processors);
+    has_revived_ = target_.resume(*actions);
     attention.notify(sc_core::SC_ZERO_TIME); // for a stop that has had to wait
+    return true;
+}
+
+bool gdb_server::handle_end(std::string_view packet) {
+    if (packet != "k")
+        send("OK");
+    killed_ = killed_ || packet[0] != 'D';
+    if (packet[0] != 'D' && is_extended_) {
+        history_->return_to_present();
+        stop_reply_ = "X09";
+        return false;
+    }
+    detach();
+    return true;
+}
+
+void gdb_server::go_back(bool steps) {
+    thread_actions actions(target_.processors.size(), thread_action::run);
+    if (steps)
+        actions.at(target_.selected_to_resume.value_or(target_.selected)) = thread_action::step;
+    awaits_stop_reply_ = true;
+    flush();
+    show(history_->go_back(actions));
+}
+
+void gdb_server::restart() {
+    if (!target_.current().can_be_reset())
+        return send(refused);
+    history_->return_to_present();
+    target_.restarts.restart(target_.processors);
+    killed_ = false;
+    awaits_stop_reply_ = true;
+    show({});
 }
 
 void gdb_server::attend() {
-    for (debugged_cpu& each : target_.processors) {
-        each.attend();
-        if (each.has_stop() && each.is_idle() && resumed_[each.view().index()])
-            stop(each.view().index());
+    history_->look();
+    if (parts_.host.is_cut_off())
+        return;
+    std::optional<thread_stop> stop;
+    if (std::exchange(awaits_first_client_, false)) {
+        while (!accept() && parts_.host.serve_others(*this))
+            parts_.host.wait_for_host(listener_.descriptor());
+        stop.emplace();
     }
+    for (stop = stop ? stop : target_.take_stop(); stop && client_ >= 0; stop = target_.take_stop()) {
+        history_->note_stop(target_.processors[stop->processor]);
+        show(*stop);
+        serve();
+    }
+    history_->keep();
+}
+
+bool gdb_server::take_interrupt() {
+    bool is_interrupted = false;
+    if (client_ >= 0)
+        receive();
+    // Anything but Ctrl-C is out of turn. Until its first stop, a newcomer is kept waiting.
+    while (const auto packet = awaits_stop_reply_ && client_ >= 0 ? stream_.next() : std::nullopt)
+        is_interrupted = is_interrupted || packet == packet_stream::interrupt;
+    flush();
+    return is_interrupted;
+}
+
+bool gdb_server::wait_for_replay(int descriptor) {
+    parts_.host.wait_for_host(descriptor);
+    return parts_.host.serve_others(*this) && !take_interrupt() && client_ >= 0;
 }
 
 bool gdb_server::poll_host() {
-    bool is_interrupted = client_ < 0 && !killed_ && accept();
-    if (client_ >= 0 && !is_interrupted) {
-        receive();
-        // While the board runs, anything but Ctrl-C is out of turn. Until its first stop, a newcomer is kept waiting.
-        while (const auto packet = awaits_stop_reply_ && client_ >= 0 ? stream_.next() : std::nullopt)
-            is_interrupted = is_interrupted || packet == packet_stream::interrupt;
-        flush();
-    }
+    const bool is_interrupted = client_ < 0 ? !killed_ && accept() : take_interrupt();
     if (!is_interrupted || client_ < 0)
         return false;
-    const auto first_resumed =
-        static_cast<std::size_t>(std::find(resumed_.begin(), resumed_.end(), true) - resumed_.begin());
-    target_.processors.at(resumed_[target_.selected] ? target_.selected : first_resumed)
-        .request_stop({awaits_stop_reply_ ? gdb_signal::interrupt : gdb_signal::trap});
+    target_.interrupt(awaits_stop_reply_ ? gdb_signal::interrupt : gdb_signal::trap);
     return true;
 }
 
@@ -192,29 +276,47 @@ bool gdb_server::will_reset() const {
     return std::ranges::any_of(target_.processors, &debugged_cpu::is_being_reset);
 }
 
-void gdb_server::show(const report& found) {
-    if (client_ >= 0)
+void gdb_server::note_report(const report& found) {
+    if ((client_ >= 0 || parts_.host.is_cut_off()) && !parts_.has_ended())
         target_.processors.at(found.processor).request_stop({signal_for(found.vector), "", found.text()});
 }
 
+void gdb_server::note_change() {
+    if (history_)
+        history_->note_change();
+}
+
 bool gdb_server::veto_end(const run_result& result) {
-    if (client_ < 0 || !result.is_dead_end())
+    if (parts_.host.is_cut_off())
+        return true;
+    const bool has_exited = is_extended_ && result.ending == run_ending::firmware_exit;
+    if (client_ < 0 || !(result.is_dead_end() || has_exited))
         return false;
-    const auto will_stop = [&](const debugged_cpu& each) { return each.has_stop() && resumed_[each.view().index()]; };
+    const auto will_stop = [&](const debugged_cpu& each) {
+        return each.has_stop() && target_.is_resumed(each.view().index());
+    };
     if (std::exchange(has_revived_, false) ||
         std::any_of(target_.processors.begin(), target_.processors.end(), will_stop)) {
         attention.notify(sc_core::SC_ZERO_TIME);
         return true;
     }
-    serve(resumed_[result.processor] ? result.processor : target_.selected,
-          {gdb_signal::abort, "", explain_(result).text()});
+    const std::size_t processor = target_.is_resumed(result.processor) ? result.processor : target_.selected;
+    history_->note_stop(target_.processors[processor]);
+    if (has_exited) {
+        parts_.flush_transmitters();
+        awaits_stop_reply_ = false;
+        send(stop_reply_ = fmt::format("W{:02x}", exit_status_of(parts_.target, result).value_or(0)));
+    } else {
+        show({processor, {gdb_signal::abort, "", parts_.explain(result).text()}});
+    }
+    serve();
     return has_revived_;
 }
 
 // GDB numbers SIGHUP, SIGINT and SIGTERM as POSIX does.
-void gdb_server::finish(int exit_status, int signal) {
+void gdb_server::close(const verdict& outcome) {
     if (client_ >= 0 && awaits_stop_reply_)
-        send(signal != 0 ? fmt::format("X{:02x}", signal) : fmt::format("W{:02x}", exit_status));
+        send(ending_signal() != 0 ? fmt::format("X{:02x}", ending_signal()) : fmt::format("W{:02x}", outcome.status));
 }
 
 } // namespace vp68k::detail

@@ -2,11 +2,15 @@
 
 #include "map_text.hpp"
 #include "text.hpp"
+#include "trigger.hpp"
 
 #include <vp68k/platform/input_error.hpp>
 #include <vp68k/platform/quantity.hpp>
 
 #include <fmt/format.h>
+
+#include <filesystem>
+#include <fstream>
 
 namespace vp68k::detail {
 namespace {
@@ -15,6 +19,9 @@ constexpr std::string_view help = R"(monitor clocks        clocks, instructions 
 monitor backtrace     the call stack, also across exceptions
 monitor map           the memory map
 monitor device NAME   a chip's registers, decoded
+monitor disasm [PLACE [COUNT]]
+                      instructions in Motorola's syntax, from the PC or there
+monitor save FILE     writes a checkpoint
 monitor mode [at|lt]  shows or switches the timing mode
 monitor reset         resets the board when it next runs; then use: maintenance flush register-cache
 monitor catch [N]     stops at the instruction that causes exception N; lists those caught
@@ -60,18 +67,79 @@ std::string catch_exceptions(std::bitset<256>& vectors, std::string_view argumen
     return text.empty() ? "stopping on no exception that has a handler\n" : text;
 }
 
+std::string list_instructions(const debugged_cpu& cpu, std::string_view arguments) {
+    constexpr std::uint64_t usual_count = 10;
+    constexpr std::uint64_t largest_count = 1000;
+    const processor_view& view = cpu.view();
+    const std::string first{arguments.substr(0, arguments.find(' '))};
+    const std::string_view rest = trimmed(arguments.substr(first.size()));
+    const auto count = rest.empty() ? usual_count : parse_number(rest);
+    if (!count || *count > largest_count)
+        return fmt::format("{} is not a count; give a number up to {}\n", in_quotes(rest), largest_count);
+    const bus_address pc = cpu.registers()[debugged_cpu::number_of_pc] & view.address_mask();
+    bus_address address = first.empty() ? pc : read_address(first, view, "disasm");
+    std::string text;
+    for (std::uint64_t line = 0; line < *count; ++line) {
+        const std::optional<disassembly> found = view.instruction_at(address);
+        if (!found)
+            return text + fmt::format("no memory is at ${:06X}\n", address);
+        text += fmt::format("{} ${:06X}  {:<24} {}\n", address == pc ? "=>" : "  ", address,
+                            printable(view.symbols().name_of(address)), found->text);
+        address += static_cast<bus_address>(found->length);
+    }
+    return text;
+}
+
+bool is_checkpoint(const std::string& path) {
+    std::string start(checkpoint_mark.size(), '\0');
+    std::error_code ignored;
+    return std::filesystem::is_regular_file(path, ignored) &&
+           std::ifstream{path}.read(start.data(), std::ssize(start)) && start == checkpoint_mark;
+}
+
+std::string save(debugged_board& target, const std::string& path) try {
+    if (path.empty())
+        return "name the file: monitor save FILE\n";
+    // Any user of the machine can connect.
+    if (std::error_code ignored;
+        std::filesystem::exists(std::filesystem::symlink_status(path, ignored)) && !is_checkpoint(path))
+        throw input_error{path, "monitor save would overwrite what is no checkpoint; give it another name"};
+    for (debugged_cpu& each : target.processors)
+        each.apply_changes_if_possible();
+    target.parts.checkpoints.save(path, "monitor save");
+    return fmt::format("saved {} at clock {}\n", printable(path), target.parts.target.clock().clock_at(current_tick()));
+} catch (const busy_state& cause) {
+    refuse_busy_save(path, cause);
+}
+
+std::string backtrace(debugged_board& target) {
+    std::string text;
+    for (const std::string& line :
+         target.parts.crashes.at(target.selected).call_stack(target.current().unedited_registers()))
+        text += printable(line) + "\n";
+    return text;
+}
+
 } // namespace
 
-std::string run_monitor_command(debugged_board& target, std::string_view command) {
-    const std::string line = lower_case(trimmed(command));
-    const std::string name = line.substr(0, line.find(' '));
-    const std::string_view argument = trimmed(std::string_view{line}.substr(name.size()));
+std::string name_of_monitor_command(std::string_view command) {
+    command = trimmed(command);
+    return lower_case(command.substr(0, command.find(' ')));
+}
+
+std::string run_monitor_command(debugged_board& target, std::string_view command) try {
+    const std::string name = name_of_monitor_command(command);
+    const std::string_view as_typed = trimmed(trimmed(command).substr(name.size()));
+    const std::string argument = lower_case(as_typed);
     board& whole = target.current().view().target();
     if (name == "clocks")
         return clocks(target);
     if (name == "backtrace" || name == "bt")
-        return fmt::format("{}\n",
-                           fmt::join(target.call_stack(target.selected, target.current().unedited_registers()), "\n"));
+        return backtrace(target);
+    if (name == "disasm")
+        return list_instructions(target.current(), as_typed);
+    if (name == "save")
+        return save(target, std::string{as_typed});
     if (name == "map")
         return map_text(whole);
     if (name == "mode" && (argument == "at" || argument == "lt"))
@@ -85,9 +153,13 @@ std::string run_monitor_command(debugged_board& target, std::string_view command
     if (name != "reset")
         return (name.empty() || name == "help" ? "" : fmt::format("{} is not a command\n", in_quotes(name))) +
                std::string{help};
+    target.parts.require_own_bus("reset");
     for (debugged_cpu& each : target.processors)
         each.reset_on_resume();
+    target.parts.note_change();
     return "the board resets when it next runs\n";
+} catch (const input_error& error) {
+    return printable(error.what()) + "\n";
 }
 
 } // namespace vp68k::detail

@@ -5,8 +5,6 @@
 namespace vp68k::detail {
 namespace {
 
-using plan = std::vector<thread_action>;
-
 constexpr std::string_view vcont = "vCont;";
 
 /// Takes the letter, and the signal after a capital one.
@@ -20,8 +18,8 @@ std::optional<thread_action> take_action(std::string_view& rest) {
 }
 
 /// The first action that fits a thread counts.
-std::optional<plan> read_actions(std::string_view actions, std::size_t threads) {
-    plan chosen(threads, thread_action::none);
+std::optional<thread_actions> read_actions(std::string_view actions, std::size_t threads) {
+    thread_actions chosen(threads, thread_action::none);
     while (!actions.empty()) {
         std::string_view rest = actions.substr(1, actions.find(';', 1) - 1);
         actions.remove_prefix(rest.size() + 1);
@@ -44,7 +42,11 @@ bool asks_to_resume(std::string_view packet) {
     return packet.starts_with(vcont) || packet.find_first_of("cCsS") == 0;
 }
 
-std::optional<plan> take_resumption(debugged_board& target, std::string_view packet) {
+bool names_address(std::string_view packet) {
+    return !packet.starts_with(vcont) && take_action(packet) && !packet.empty();
+}
+
+std::optional<thread_actions> take_resumption(debugged_board& target, std::string_view packet) {
     if (packet.starts_with(vcont))
         return read_actions(packet.substr(vcont.size() - 1), target.processors.size());
 
@@ -54,9 +56,11 @@ std::optional<plan> take_resumption(debugged_board& target, std::string_view pac
     if (!action || (!packet.empty() && !address))
         return std::nullopt;
     const std::size_t thread = target.selected_to_resume.value_or(target.selected);
-    if (address)
+    if (address) {
         target.processors.at(thread).set_register(debugged_cpu::number_of_pc, *address);
-    plan chosen(target.processors.size(), thread_action::run);
+        target.parts.note_change();
+    }
+    thread_actions chosen(target.processors.size(), thread_action::run);
     chosen.at(thread) = *action;
     return chosen;
 }

@@ -60,6 +60,19 @@ void bus_load::attend() {
         sample();
 }
 
+void bus_load::visit_state(state_visitor& state) {
+    state("slice_clocks slices", slice_clocks_, slices_);
+    const clock_count now = clock_.clock_at(current_tick());
+    state.require(slices_ <= most_slices && slice_clocks_ >= shortest_slice &&
+                  slice_clocks_ <= std::max(now, shortest_slice) && slices_ * slice_clocks_ <= now);
+    for (bus& each : buses_) {
+        for (std::size_t number = 0; number < each.masters.size(); ++number) {
+            state("/" + each.name + "." + std::to_string(number), each.masters[number].busy_by);
+            state.require(each.masters[number].busy_by.size() == slices_);
+        }
+    }
+}
+
 void bus_load::finish(clock_count end) {
     // The last slice is taken anew, and has all that came after it began.
     if (slices_ != 0 && slices_ * slice_clocks_ >= end) {

@@ -29,18 +29,21 @@ public:
     [[nodiscard]] tick next_sample() const override { return clock_.start_of((slices_ + 1) * slice_clocks_); }
     /// That clock, like the length of a slice, is the first processor's.
     void finish(clock_count end);
+    void visit_state(state_visitor& state);
 
     [[nodiscard]] const std::deque<bus>& buses() const { return buses_; }
     [[nodiscard]] clock_count slice_clocks() const { return slice_clocks_; }
 
 private:
+    static constexpr clock_count shortest_slice = 64;
+
     void sample();
     void end_tenure(master& owner, tick at);
 
     clock_domain clock_;
     timeline* lanes_;
     std::deque<bus> buses_;
-    clock_count slice_clocks_ = 64;
+    clock_count slice_clocks_ = shortest_slice;
     std::size_t slices_ = 0;
 };
 

@@ -8,6 +8,16 @@ namespace {
 /// Folding only saves nodes, so a longer cycle of calls may go unfolded.
 constexpr unsigned longest_folded_cycle = 200;
 
+struct saved_call {
+    call_tree::call made;
+    call_tree::callee reached;
+
+    void visit_state(state_visitor& state) {
+        state("from site function node calls is_own", std::get<0>(made), std::get<1>(made), std::get<2>(made),
+              reached.node, reached.calls, reached.is_own);
+    }
+};
+
 } // namespace
 
 /// The nearest node of that function on the path, if the functions after it are before it too. Or else the root.
@@ -47,6 +57,28 @@ std::size_t call_tree::enter(std::size_t from, bus_address site, std::size_t cal
     }
     known->second.calls += counts_as_call ? 1 : 0;
     return known->second.node;
+}
+
+void call_tree::visit_state(state_visitor& state) {
+    if (state.is_restoring())
+        *this = {};
+    std::vector<saved_call> listed;
+    listed.reserve(calls.size());
+    for (const auto& [made, reached] : calls)
+        listed.push_back({made, reached});
+    state("nodes functions calls is_full", nodes, functions, listed, is_full_);
+    state.require(!nodes.empty() && nodes[root].depth == 0 && nodes[root].parent == root && nodes[root].function == 0 &&
+                  !functions.empty());
+    for (std::size_t index = 1; index < nodes.size(); ++index) {
+        const node& each = nodes[index];
+        state.require(each.parent < index && each.function < functions.size() &&
+                      each.depth == nodes[each.parent].depth + 1);
+    }
+    for (const saved_call& each : listed) {
+        state.require(std::get<0>(each.made) < nodes.size() && std::get<2>(each.made) < functions.size() &&
+                      each.reached.node < nodes.size());
+        calls.emplace(each.made, each.reached);
+    }
 }
 
 void call_tree::add_up() {

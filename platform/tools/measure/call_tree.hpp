@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/interconnect/types.hpp>
 
 #include <map>
@@ -18,6 +19,7 @@ struct profile_cost {
         instructions += more.instructions;
         return *this;
     }
+    void visit_state(state_visitor& state) { state("clocks instructions", clocks, instructions); }
 };
 
 /// Costs by the path of calls that led to them. Recursion is folded, where that changes no function's total.
@@ -35,6 +37,8 @@ public:
         std::uint64_t calls = 0;
         profile_cost self = {};
         profile_cost total = {};
+
+        void visit_state(state_visitor& state) { state("name address has_node", name, address, has_node); }
     };
     struct node {
         std::size_t parent = root;
@@ -42,6 +46,8 @@ public:
         unsigned depth = 0;
         profile_cost self = {};
         profile_cost total = {}; ///< valid after add_up()
+
+        void visit_state(state_visitor& state) { state("parent function depth self", parent, function, depth, self); }
     };
     /// From a node, by the instruction at an address, to a function.
     using call = std::tuple<std::size_t, bus_address, std::size_t>;
@@ -60,6 +66,8 @@ public:
     /// Returns the callee's node.
     std::size_t enter(std::size_t from, bus_address site, std::size_t called, bool counts_as_call);
     void add_up();
+    /// Without what add_up() gives.
+    void visit_state(state_visitor& state);
     [[nodiscard]] bool is_full() const { return is_full_; }
 
 private:

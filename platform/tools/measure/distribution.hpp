@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/interconnect/types.hpp>
 
 #include <array>
@@ -30,6 +31,12 @@ struct distribution {
             for (std::size_t index = 0; index < histogram.size(); ++index)
                 histogram[index] = 2 * index < histogram.size() ? histogram[2 * index] + histogram[2 * index + 1] : 0;
         ++histogram[length >> bucket_bits];
+    }
+
+    void visit_state(state_visitor& state) {
+        state("count total minimum worst worst_at histogram bucket_bits", count, total, minimum, worst, worst_at,
+              histogram, bucket_bits);
+        state.require(bucket_bits < 58 && worst >> bucket_bits < histogram.size() && (count == 0 || minimum <= worst));
     }
 };
 

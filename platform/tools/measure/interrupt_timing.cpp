@@ -19,7 +19,9 @@ interrupt_timing::interrupt_timing(const processor_view& view, timeline* lanes)
 }
 
 void interrupt_timing::begin() {
-    for (const interrupt_encoder::input& input : view_.processor().bus->interrupts.inputs()) {
+    if (view_.interrupts() == nullptr)
+        return;
+    for (const interrupt_encoder::input& input : view_.interrupts()->inputs()) {
         source& added = sources_.emplace_back();
         if (lanes_ != nullptr) {
             added.first_lane = lanes_->add_lane(view_.processor().name, input.name, timeline::activity::request);
@@ -68,7 +70,7 @@ void interrupt_timing::exception_taken(unsigned vector, std::uint32_t /*handler*
     if (open_.size() == most_open_handlers)
         open_.erase(open_.begin());
     open_handler& entered = open_.emplace_back(open_handler{nullptr, state_.ssp_before_exception});
-    const auto& answer = view_.processor().bus->interrupts.last_acknowledgement();
+    const auto answer = view_.interrupts() != nullptr ? view_.interrupts()->last_acknowledgement() : std::nullopt;
     if (state_.level_of_exception == 0 || vector == spurious_interrupt || !answer)
         return;
     entered.from = &sources_.at(answer->input);
@@ -123,6 +125,33 @@ void interrupt_timing::change_mask(interrupt_level mask, clock_count clock, std:
             longest_[level] = {own.from, clock - own.from, own.masked_at, address};
     }
     mask_ = mask;
+}
+
+void interrupt_timing::visit_state(state_visitor& state) {
+    state("is_entering jumps_seen mask current longest running_since stopped_seen", is_entering_, jumps_seen_, mask_,
+          current_, longest_, running_since_, stopped_seen_);
+    state.require(mask_ <= highest_interrupt_level);
+    std::vector<std::string> keys;
+    for (source& each : sources_)
+        if (const std::string name = "sources./" + keys.emplace_back(view_.interrupts()->key_of(keys.size()));
+            state.has(name))
+            state(name, each);
+
+    std::size_t count = open_.size();
+    state("open.size", count);
+    state.require(count <= most_open_handlers);
+    open_.resize(count);
+    for (std::size_t depth = 0; depth < count; ++depth) {
+        open_handler& each = open_[depth];
+        std::string key = each.from != nullptr ? keys.at(static_cast<std::size_t>(each.from - sources_.data())) : "";
+        state.group("open." + std::to_string(depth), [&] {
+            state("source ssp_before requested began instructions_before has_run", key, each.ssp_before, each.requested,
+                  each.began, each.instructions_before, each.has_run);
+        });
+        const auto index = static_cast<std::size_t>(std::ranges::find(keys, key) - keys.begin());
+        each.from = index < keys.size() ? &sources_[index] : nullptr;
+        state.require(each.from != nullptr || !each.has_run);
+    }
 }
 
 void interrupt_timing::finish(clock_count end) {

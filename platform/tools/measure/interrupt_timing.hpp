@@ -14,12 +14,20 @@ public:
         clock_count last_entry = 0;
         clock_count last_return = 0;
         std::size_t first_lane = 0; ///< that of its requests; its handler has the next
+
+        void visit_state(state_visitor& state) {
+            state("latency handler last_entry last_return", latency, handler, last_entry, last_return);
+        }
     };
     struct masked_stretch {
         clock_count from = never;
         clock_count length = 0;
         bus_address masked_at = 0;
         std::optional<bus_address> unmasked_at = {};
+
+        void visit_state(state_visitor& state) {
+            state("from length masked_at unmasked_at", from, length, masked_at, unmasked_at);
+        }
     };
     /// Level 7 cannot be masked.
     using by_level = std::array<masked_stretch, highest_interrupt_level>;
@@ -30,6 +38,9 @@ public:
     /// Once the board's wires are connected.
     void begin();
     void finish(clock_count end);
+    void visit_state(state_visitor& state);
+    /// Takes the latency of a handler that has begun since the last exception.
+    void note_progress();
 
     /// In the order of the encoder's inputs.
     [[nodiscard]] const std::vector<source>& sources() const { return sources_; }
@@ -38,8 +49,8 @@ public:
 
 private:
     struct open_handler {
-        source* from; ///< null unless it is an interrupt's
-        std::uint32_t ssp_before;
+        source* from = nullptr; ///< null unless it is an interrupt's
+        std::uint32_t ssp_before = 0;
         clock_count requested = 0;
         clock_count began = never;
         std::uint64_t instructions_before = 0;
@@ -48,7 +59,6 @@ private:
 
     void exception_taken(unsigned vector, std::uint32_t handler) override;
     void status_loaded() override;
-    void note_progress();
     void leave_handler();
     void change_mask(interrupt_level mask, clock_count clock, std::optional<bus_address> address);
     void end_running(clock_count at);

@@ -20,6 +20,14 @@ std::string marked_regions::name_at(bus_address address) const {
     return std::to_string(address);
 }
 
+void marked_regions::visit_state(state_visitor& state) {
+    state("regions ignored_marks", regions_, ignored_marks_);
+    state.require(regions_.size() <= most_regions);
+    for (auto& [name, each] : regions_)
+        if (state.is_restoring() && lanes_ != nullptr)
+            each.lane = lanes_->add_lane(view_.processor().name, name, timeline::activity::region);
+}
+
 void marked_regions::mark(std::uint32_t value) {
     const core_state& state = view_.state();
     const bool ends = (value & ends_region) != 0;

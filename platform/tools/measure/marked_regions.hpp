@@ -21,6 +21,10 @@ public:
         unsigned depth = 0; ///< only the outermost of nested marks counts
         clock_count began = 0;
         delays delayed_before;
+
+        void visit_state(state_visitor& state) {
+            state("lengths delayed depth began delayed_before", lengths, delayed, depth, began, delayed_before);
+        }
     };
 
     /// `lanes` may be null.
@@ -28,6 +32,7 @@ public:
 
     /// The processor is writing this to MARK.
     void mark(std::uint32_t value);
+    void visit_state(state_visitor& state);
 
     [[nodiscard]] const std::map<std::string, region>& regions() const { return regions_; }
     /// Marks that ended what had not begun, or named one region too many.

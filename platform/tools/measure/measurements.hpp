@@ -18,7 +18,11 @@ public:
     measurements(const processor_views& views, supervisor& host, timeline* lanes, profile_detail detail);
 
     void begin() override;
-    void finish(const run_result& result);
+    /// At that clock of the first processor.
+    void finish(clock_count clocks);
+    /// Calls `look` while all is as finish() would leave it.
+    void finish_for_a_moment(clock_count end, const std::function<void()>& look);
+    void visit_state(state_visitor& state);
     /// A profile has more paths of calls than it can hold.
     [[nodiscard]] bool wants_end() const override;
 
@@ -33,8 +37,10 @@ public:
     std::deque<profiler> profiles; ///< empty unless asked for
 
 private:
+    void visit_unfinished(state_visitor& state);
     void take_marks_from(const board::fitted_device& fitted);
 
+    timeline* lanes_;
     tick end_ = 0;
 };
 

@@ -42,6 +42,8 @@ std::size_t profiler::function_at(bus_address address) {
 
 /// Ends the spans that are not on the node's path, and begins those that are new.
 void profiler::draw(std::size_t node) {
+    if (lanes_->is_muted)
+        return;
     const clock_domain& clock = view_.processor().clock;
     std::vector<std::size_t> added;
     const auto is_drawn = [this](std::size_t each) {
@@ -202,6 +204,45 @@ void profiler::exception_taken(unsigned vector, std::uint32_t handler) {
 void profiler::await_next_function() {
     if (!by_instruction_)
         view_.cpu().observe_leaving(*this, code_range{range_begin_, range_size_});
+}
+
+void profiler::begin_late() {
+    charged_until_ = state_.clock;
+    charged_delays_ = state_.delayed;
+    charged_instructions_ = state_.instructions;
+    jumps_seen_ = state_.jumps.count;
+    address_ = state_.instruction_address & view_.address_mask();
+    entry_ = node_ = tree_.enter(call_tree::root, 0, function_at(address_), false);
+    await_next_function();
+}
+
+void profiler::visit_state(state_visitor& state) {
+    if (!state.has(by_instruction_ ? "instructions" : "tree"))
+        return begin_late();
+    state("tree stack parked jumps_seen entry node range_begin range_size", tree_, stack_, parked_, jumps_seen_, entry_,
+          node_, range_begin_, range_size_);
+    state("address charged_instructions charged_until charged_delays charged_node", address_, charged_instructions_,
+          charged_until_, charged_delays_, charged_node_);
+    std::map<std::uint64_t, profile_cost> costs{instructions_.begin(), instructions_.end()};
+    if (by_instruction_)
+        state("instructions", costs);
+    if (!state.is_restoring())
+        return;
+
+    const auto is_sound = [&](const frame& each) {
+        return std::max(each.entry_before, each.node_before) < tree_.nodes.size();
+    };
+    state.require(std::max({entry_, node_, charged_node_, halted_node_}) < tree_.nodes.size() &&
+                  std::ranges::all_of(stack_, is_sound));
+    for (const auto& [sp, task] : parked_)
+        state.require(!task.empty() && std::ranges::all_of(task, is_sound));
+    state.require(costs.empty() || costs.rbegin()->first >> 32U < tree_.functions.size());
+    instructions_ = {costs.begin(), costs.end()};
+    for (std::size_t index = 1; index < tree_.functions.size(); ++index)
+        if (tree_.functions[index].address != nowhere)
+            functions_[tree_.functions[index].address] = index;
+    if (!by_instruction_) // a jump may have come since it last looked
+        view_.cpu().observe_leaving(*this, code_range{});
 }
 
 void profiler::finish(clock_count end) {

@@ -18,6 +18,8 @@ public:
     profiler(const processor_view& view, timeline* lanes, bool by_instruction);
 
     void finish(clock_count end);
+    /// Restored from a checkpoint with less detail, it begins there.
+    void visit_state(state_visitor& state);
 
     [[nodiscard]] const processor_view& view() const { return view_; }
     [[nodiscard]] const call_tree& tree() const { return tree_; }
@@ -26,11 +28,16 @@ public:
 private:
     /// A call or an exception that has not returned.
     struct frame {
-        bus_address from;
-        std::uint32_t sp_after_return;
-        std::size_t entry_before;
-        std::size_t node_before;
-        bool is_exception;
+        bus_address from = 0;
+        std::uint32_t sp_after_return = 0;
+        std::size_t entry_before = call_tree::root;
+        std::size_t node_before = call_tree::root;
+        bool is_exception = false;
+
+        void visit_state(state_visitor& state) {
+            state("from sp_after_return entry_before node_before is_exception", from, sp_after_return, entry_before,
+                  node_before, is_exception);
+        }
     };
     using frames = std::deque<frame>;
 
@@ -40,6 +47,7 @@ private:
     void charge_until(clock_count clock, const delays& delayed);
     void charge(std::size_t node, clock_count clocks, std::uint64_t instructions);
     void draw(std::size_t node);
+    void begin_late();
     std::size_t function_at(bus_address address);
     std::size_t add_function(std::string name, bus_address address);
 

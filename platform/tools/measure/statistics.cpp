@@ -54,11 +54,11 @@ json figures_of(const distribution& times) {
 
 void add_interrupts(const processor_view& view, const interrupt_timing& timing, json& to) {
     json& sources = to["interrupts"] = json::object();
-    const auto& inputs = view.processor().bus->interrupts.inputs();
     for (std::size_t index = 0; index < timing.sources().size(); ++index) {
-        json& source = new_entry(sources, inputs[index].name);
-        source["level"] = inputs[index].level;
-        source["requests"] = inputs[index].requests;
+        const interrupt_encoder::input& input = view.interrupts()->inputs()[index];
+        json& source = new_entry(sources, input.name);
+        source["level"] = input.level;
+        source["requests"] = input.requests;
         source["latency"] = figures_of(timing.sources()[index].latency);
         source["handler"] = figures_of(timing.sources()[index].handler);
     }
@@ -190,6 +190,7 @@ json statistics_of(const measurements& measured, double host_seconds) {
     figures["simulated_seconds"] = static_cast<double>(clocks) / first.processor().clock.hertz();
     figures["host_seconds"] = host_seconds;
     figures["state_digest"] = fmt::format("{:016x}", first.target().state_digest());
+    figures["board_digest"] = fmt::format("{:016x}", first.target().board_digest());
     add_processor(measured, first, figures);
     for (const bus_load::bus& each : measured.load.buses())
         figures["buses"][each.name] = figures_of(measured, each);

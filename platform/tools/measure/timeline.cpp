@@ -66,7 +66,7 @@ std::size_t timeline::add_lane(const std::string& group, const std::string& name
 void timeline::add(std::size_t lane_index, tick from, tick to, std::string_view name) {
     from = std::max(from, limits_.from());
     to = std::min(to, limits_.to());
-    if (from >= to)
+    if (from >= to || is_muted)
         return;
     lane& own = lanes_[lane_index];
     if (streams()) {

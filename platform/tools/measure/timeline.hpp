@@ -33,6 +33,8 @@ public:
     /// It has the lane's name, unless it is given one.
     void add(std::size_t lane_index, tick from, tick to, std::string_view name = {});
     void finish();
+    /// Meanwhile add() does nothing.
+    bool is_muted = false;
 
     [[nodiscard]] const std::vector<lane>& lanes() const { return lanes_; }
     [[nodiscard]] const trace_filter& limits() const { return limits_; }

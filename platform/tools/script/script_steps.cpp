@@ -1,6 +1,7 @@
 #include "script_steps.hpp"
 
 #include "text.hpp"
+#include "trigger.hpp"
 
 #include <vp68k/platform/input_error.hpp>
 #include <vp68k/platform/quantity.hpp>
@@ -45,7 +46,7 @@ public:
     }
 
     void compile(script_line& line) {
-        static constexpr std::array<std::pair<std::string_view, void (compiler::*)()>, 16> commands{{
+        static constexpr std::array<std::pair<std::string_view, void (compiler::*)()>, 17> commands{{
             {"test", &compiler::test},
             {"timeout", &compiler::timeout},
             {"processor", &compiler::processor},
@@ -62,6 +63,7 @@ public:
             {"interrupt", &compiler::interrupt},
             {"bus-error", &compiler::bus_error},
             {"reset", &compiler::reset},
+            {"save", &compiler::save},
         }};
         std::vector<std::string_view> names;
         names.reserve(commands.size());
@@ -104,25 +106,13 @@ private:
     }
     tick time_limit() { return line_->accept("within") ? time() : timeout_; }
 
-    /// A number, a symbol, or a symbol plus a number.
-    [[nodiscard]] bus_address address_in(const std::string& text) const {
-        const std::size_t plus = text.find('+');
-        const std::string first = text.substr(0, plus);
-        const auto offset = plus == std::string::npos ? 0 : parse_number(text.substr(plus + 1));
-        const auto base = parse_number(first);
-        const std::uint64_t sum =
-            (base ? *base : view_->symbols().require(first, line_->place()).address) + offset.value_or(0);
-        if (!offset || std::max({sum, *offset, base.value_or(0)}) >= widest_address_space)
-            line_->refuse(in_quotes(text) + " is not an address; give such as 0x100000, counter or table+4");
-        return static_cast<bus_address>(sum);
-    }
-    bus_address address() { return address_in(line_->word("an address or a symbol")); }
+    bus_address address() { return read_address(line_->word("an address or a symbol"), *view_, line_->place()); }
     unsigned size() { return 1U << line_->choice({"byte", "word", "long"}); }
-    script_bench::pin_group pins() { return bench_.tap(line_->word("a pin, such as timer.o1"), line_->place()); }
-    script_bench::pin_group own_pin(const std::string& name) {
+    pin_group pins() { return bench_.tap(line_->word("a pin, such as timer.o1"), line_->place()); }
+    pin_group own_pin(const std::string& name) {
         return bench_.tap(view_->processor().name + "." + name, line_->place());
     }
-    unsigned levels(const script_bench::pin_group& group) {
+    unsigned levels(const pin_group& group) {
         const unsigned all = (1U << group.size()) - 1;
         return line_->accept("low") ? 0 : line_->accept("high") ? all : line_->number("a level", 0, all);
     }
@@ -174,7 +164,7 @@ private:
         }
         if (text.find_first_not_of("0123456789.") == std::string::npos)
             line_->refuse(in_quotes(text) + " is neither a time nor a place; give such as 5ms, 1000clk, main or 0x400");
-        const bus_address where = address_in(text);
+        const bus_address where = read_address(text, *view_, line_->place());
         add({[&bench = bench_, view = view_, where] { bench.await_instruction(*view, where); },
              [&bench = bench_, view = view_](const progress&) {
                  return unless(!bench.awaits_instruction(*view), "the processor has not come there");
@@ -205,9 +195,9 @@ private:
     }
     void expect_text() {
         const auto has_come = [&terminal = console(), text = line_->quoted("the text")](const progress&) -> finding {
-            if (terminal.take_output_through(text))
+            if (terminal.output.take_through(text))
                 return std::nullopt;
-            const std::string_view seen = terminal.output;
+            const std::string_view seen = terminal.output.text();
             if (seen.empty())
                 return "the console has printed nothing more";
             return fmt::format("the console has printed \"{}{}\"", seen.size() > output_shown ? "..." : "",
@@ -216,9 +206,9 @@ private:
         add({{}, has_come, time_limit()});
     }
     void expect_pin() {
-        const script_bench::pin_group group = pins();
+        const pin_group group = pins();
         const auto has_levels = [group, wanted = levels(group)](const progress&) {
-            const unsigned seen = script_bench::levels_of(group);
+            const unsigned seen = board::levels_of(group);
             return unless(seen == wanted, group.size() > 1 ? fmt::format("the port is ${:02X}", seen)
                                           : seen != 0      ? "the pin is high"
                                                            : "the pin is low");
@@ -252,8 +242,8 @@ private:
     }
 
     void drive() {
-        const script_bench::pin_group group = pins();
-        add_drive([&bench = bench_, group, wanted = levels(group)] { bench.drive(group, wanted); });
+        const pin_group group = pins();
+        add_drive([&target = bench_.parts.target, group, wanted = levels(group)] { target.drive(group, wanted); });
     }
 
     void check() {
@@ -274,8 +264,8 @@ private:
         add({{}, [=, &bench = bench_, view = view_, change = std::move(change)](const progress&) {
                  const bool written =
                      view->poke(where, bytes_of(change(view->peek_value(where, bytes).value_or(0)), bytes));
-                 if (written && bench.on_write)
-                     bench.on_write(*view, where, bytes);
+                 if (written)
+                     bench.parts.note_written(*view, where, bytes);
                  return unless(written, "no memory is there");
              }});
     }
@@ -295,22 +285,39 @@ private:
 
     void interrupt() {
         const interrupt_level level = line_->number("a level", 1, highest_interrupt_level);
-        add({[&bench = bench_, view = view_, level, line = own_pin(fmt::format("irq{}", level))] {
-            bench.request_interrupt(*view, level, line);
-        }});
+        fault_injector& faults = bench_.parts.faults[view_->index()];
+        faults.request_line(level, line_->place());
+        add({[&faults, level] { faults.request_interrupt(level); }});
     }
     void bus_error() {
         const bus_address first = address();
         const bus_address last = line_->at_end() ? first : first + line_->number("a size", 1, widest_address_space) - 1;
-        add({[&bench = bench_, view = view_, first, last] { bench.fail_next_cycle(*view, first, last); }});
+        add({[&faults = bench_.parts.faults[view_->index()], first, last] { faults.fail_next_cycle(first, last); }});
     }
     void reset() {
-        const script_bench::pin_group button = own_pin("restart");
+        const pin_group button = own_pin("restart");
         for (const unsigned level : {0U, 1U})
-            add_drive([&bench = bench_, button, level] { bench.drive(button, level); });
+            add_drive([&target = bench_.parts.target, button, level] { target.drive(button, level); });
         add_wait(
             view_->processor().clock.start_of(4)); // so that the next step does not meet the program's last moments
         made_.steps.back().resets = true;
+    }
+
+    void save() {
+        const std::string path = line_->quoted("the file's name");
+        session_parts& parts = bench_.parts;
+        parts.checkpoints.allow_saving(line_->place());
+        parts.outputs.claim_checkpoint(path, line_->place());
+        const auto is_saved = [&parts, path](const progress& now) -> finding {
+            if (!now.has_settled || now.is_over)
+                return "nothing was saved";
+            // A copy of the process that repeats the past has only to take as long.
+            parts.host.is_cut_off() ? parts.checkpoints.check_not_busy() : parts.checkpoints.save(path, "save");
+            return std::nullopt;
+        };
+        add({.attempt = is_saved,
+             .time_limit = parts.target.clock().start_of(checkpointer::longest_wait),
+             .saves = true});
     }
 
     const processor_views& views_;
@@ -325,9 +332,8 @@ private:
 
 } // namespace
 
-compiled_script compile_script(std::vector<script_line> lines, const std::string& first_test,
-                               const processor_views& views, script_bench& bench) {
-    compiler reader{views, bench, first_test};
+compiled_script compile_script(std::vector<script_line> lines, const std::string& first_test, script_bench& bench) {
+    compiler reader{bench.parts.views, bench, first_test};
     for (script_line& line : lines)
         reader.compile(line);
     return reader.result();

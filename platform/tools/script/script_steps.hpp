@@ -13,6 +13,7 @@ struct script_step {
         tick began = 0;
         bool has_settled = false; ///< whether the board has since reacted to what `begin` did
         std::optional<int> exit_status = {};
+        bool is_over = false; ///< the simulation has ended
     };
 
     std::function<void()> begin = {};
@@ -22,6 +23,7 @@ struct script_step {
     tick time_limit = 0;
     bool absolute = false;
     bool resets = false;
+    bool saves = false;
     bool checks_exit = false;
     /// `one` takes a crash from the bench. A status other than 0 is how firmware answers any.
     enum class crashes : std::uint8_t { none, one, any } expected_crashes = crashes::none;
@@ -37,7 +39,6 @@ struct compiled_script {
 };
 
 /// Throws input_error. Steps before the first `test` belong to one named `first_test`.
-compiled_script compile_script(std::vector<script_line> lines, const std::string& first_test,
-                               const processor_views& views, script_bench& bench);
+compiled_script compile_script(std::vector<script_line> lines, const std::string& first_test, script_bench& bench);
 
 } // namespace vp68k::detail

@@ -16,6 +16,7 @@ trace_filter::trace_filter(const trace_limits& limits, const processor_views& vi
         to_ = read_trigger(*limits.to, views, "--trace-to");
     if (from_.time != never && to_.time <= from_.time)
         throw input_error{"--trace-to", "the trace would end before it begins; give a later time"};
+    from_.time = std::max(from_.time, current_tick()); // after a restore
     for (const std::string& item : limits.only)
         add(item, views);
 }

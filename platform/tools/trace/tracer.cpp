@@ -40,10 +40,12 @@ tracer::tracer(const processor_views& views, trace_filter& filter, trace_file* i
     for (std::size_t index = 0; index < segments.size(); ++index) {
         system_bus* bus = segments[index].bus;
         if (cycles != nullptr)
-            monitors_.emplace_back(bus, &bus_taps_.emplace_back(*this, views[index % views.size()], *bus));
+            monitors_.emplace_back(bus, &bus_taps_.emplace_back(*this, views[index % views.size()], bus));
         if (pins != nullptr)
             monitors_.emplace_back(bus, &pins->monitor_of(index));
     }
+    if (cycles != nullptr && segments.empty())
+        monitors_.emplace_back(nullptr, &bus_taps_.emplace_back(*this, views.front(), nullptr));
 }
 
 void tracer::attend() {
@@ -59,9 +61,15 @@ void tracer::switch_taps(bool tracing) {
                                                                     : observed::nothing);
         view.cpu().observe_instructions_at(tap, filter_.awaited().breakpoints(view.index()));
     }
-    if (std::exchange(tracing_, tracing) != tracing)
-        for (const auto& [bus, monitor] : monitors_)
+    if (std::exchange(tracing_, tracing) == tracing)
+        return;
+    for (const auto& [bus, monitor] : monitors_) {
+        if (bus != nullptr)
             tracing ? bus->add_monitor(*monitor) : bus->remove_monitor(*monitor);
+        else
+            tracing ? views_.front().add_monitor(*monitor, monitored::all_cycles)
+                    : views_.front().remove_monitor(*monitor);
+    }
 }
 
 void tracer::finish() {
@@ -114,16 +122,20 @@ void tracer::processor_tap::exception_taken(unsigned vector, std::uint32_t /*han
 
 void tracer::bus_tap::cycle_ended(const monitored_cycle& cycle) {
     board& target = view_.target();
-    const bool is_shared = &bus_ == target.shared_bus();
+    const bool is_shared = bus_ != nullptr && bus_ == target.shared_bus();
     if (is_shared && cycle.master <= target.processors().size())
         return; // it has been seen on that processor's own bus
-    const clock_domain& clock = bus_.clock();
+    const clock_domain& clock = bus_ != nullptr ? bus_->clock() : view_.processor().clock;
     if (!owner_.filter_.covers(clock.start_of(cycle.start)))
         return;
 
-    traced_cycle traced{cycle, view_.processor().name, {}, {}, !bus_.options().has_6800_interface};
+    traced_cycle traced{cycle,
+                        view_.processor().name,
+                        {},
+                        {},
+                        !(bus_ != nullptr ? bus_->options().has_6800_interface : view_.model().has_6800_interface)};
     for (const board::fitted_device& each : target.devices())
-        if (cycle.master != 0 && each.bus == &bus_ && each.master_number == cycle.master)
+        if (cycle.master != 0 && each.bus == bus_ && each.master_number == cycle.master)
             traced.master = each.where.name;
     bool taken = owner_.filter_.takes_cycle(view_, cycle, nullptr);
     const board::fitted_device* first = nullptr;

@@ -39,14 +39,15 @@ private:
 
     class bus_tap : public bus_monitor {
     public:
-        bus_tap(tracer& owner, const processor_view& view, system_bus& bus) : owner_{owner}, view_{view}, bus_{bus} {}
+        bus_tap(tracer& owner, const processor_view& view, const system_bus* bus)
+            : owner_{owner}, view_{view}, bus_{bus} {}
 
         void cycle_ended(const monitored_cycle& cycle) override;
 
     private:
         tracer& owner_;
         const processor_view& view_;
-        system_bus& bus_;
+        const system_bus* bus_; ///< null if it is foreign
     };
 
     void switch_taps(bool tracing);

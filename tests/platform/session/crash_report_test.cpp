@@ -191,4 +191,11 @@ BOOST_AUTO_TEST_CASE(exceptions_that_firmware_handles_stay_silent) {
     BOOST_TEST(result.errors == "");
 }
 
+BOOST_AUTO_TEST_CASE(a_stack_pointer_at_the_last_address_has_no_callers) {
+    const finished_run result =
+        run_in_both_modes({compile_c(R"(int main(void) { __asm__ volatile("movea.w #-1,%sp; illegal"); })", {"-O2"})});
+    BOOST_TEST(result.status == 126);
+    BOOST_TEST(contains_in_order(result.errors, {"double bus fault", "main+"}));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -83,7 +83,7 @@ BOOST_AUTO_TEST_CASE(most_ticks_that_nobody_watches_need_no_delta_cycle) {
 }
 
 BOOST_AUTO_TEST_CASE(a_tapped_request_keeps_its_events) {
-    const edge_watch watch{"watch", target.tap("timer.irq", {}).front().line->value_changed_event()};
+    const edge_watch watch{"watch", target.tap("timer.irq", {}).front()->value_changed_event()};
     run();
     watch.check();
 }

@@ -73,6 +73,10 @@ public:
     virtual void step_ended() {}
     /// Only after core::announce_data_cycles(true). The core has made the cycle in direct memory, at `host`.
     virtual void direct_cycle_ended(const bus_cycle& /*cycle*/, const std::uint8_t* /*host*/) {}
+
+    // After a restore, in place of the call that was under way at the checkpoint.
+    virtual void resume_cycle(bus_cycle& cycle) { run_cycle(cycle); }
+    virtual void resume_exception(unsigned /*vector*/, std::uint32_t /*handler*/) {}
 };
 
 /// Host memory that the core may use in place of bus cycles with one function code and direction.
@@ -106,6 +110,8 @@ struct code_range {
     std::uint32_t size = 0;
 };
 
+register_set registers_in(const core_state& state);
+
 namespace detail {
 class engine;
 } // namespace detail
@@ -127,7 +133,7 @@ public:
     void idle_until(clock_count clock);
 
     [[nodiscard]] const core_state& state() const;
-    [[nodiscard]] register_set registers() const;
+    [[nodiscard]] register_set registers() const { return registers_in(state()); }
     /// Those of the passes of idle loops that were counted and not run.
     [[nodiscard]] clock_count skipped_clocks() const;
     /// Between instructions. Time and all that is pending stay as they are. A new PC ends STOP and a double fault.
@@ -167,6 +173,12 @@ public:
     void count_executions();
     /// Since count_executions(): how often an instruction has begun there.
     [[nodiscard]] std::uint64_t executions_at(bus_address address) const;
+
+    /// Before the first run: it keeps what a checkpoint in the middle of an instruction needs.
+    void log_steps();
+    /// The registers and the clock as the last instruction outside direct memory found them, or the last exception.
+    /// Null without log_steps().
+    [[nodiscard]] const core_state* start_of_step() const;
 
     /// Not for users.
     detail::engine& engine() { return *engine_; }

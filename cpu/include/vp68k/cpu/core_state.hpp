@@ -114,6 +114,10 @@ struct delays {
     [[nodiscard]] constexpr clock_count total() const {
         return wait_states + e_synchronisation + bus_lost + stopped + halted;
     }
+    void visit_state(auto& state) {
+        state("wait_states e_synchronisation bus_lost stopped halted", wait_states, e_synchronisation, bus_lost,
+              stopped, halted);
+    }
 };
 
 /// Of a DBcc in loop mode, by how it ends.

@@ -6,6 +6,8 @@
 
 namespace vp68k {
 
+class state_visitor;
+
 /// The IPL pins and the synchroniser behind them. Changes keep their clocks, so that the core can ask after an
 /// instruction what the chip saw in the middle of it.
 class interrupt_input {
@@ -30,6 +32,8 @@ public:
     }
 
     void acknowledge(interrupt_level level);
+
+    void visit_state(state_visitor& state);
 
 private:
     struct pin_change {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/cpu/cpu_observer.hpp>
+#include <vp68k/interconnect/bus_monitor.hpp>
 #include <vp68k/interconnect/bus_timing.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
 #include <vp68k/interconnect/pin.hpp>
@@ -33,7 +34,7 @@ class bus_interface;
 } // namespace detail
 
 /// A processor of the family as a TLM-2.0 initiator. It leaves reset at time zero.
-class m68000 : public sc_core::sc_module {
+class m68000 : public sc_core::sc_module, public stateful {
 public:
     tlm::tlm_initiator_socket<> socket{"socket"};
     /// The level requested, 0 to 7. May be left unbound.
@@ -54,6 +55,7 @@ public:
     ~m68000() override;
 
     [[nodiscard]] const cpu_model& model() const { return model_; }
+    [[nodiscard]] const clock_domain& clock() const { return clock_; }
 
     // What the rest of the simulation sees. The references last, so sc_trace() can take their members. Unless the
     // processor runs ahead, the clock is the kernel's, and the rest is as the last finished instruction left it.
@@ -98,6 +100,25 @@ public:
     void count_executions();
     /// From an observer: lets the kernel, and so each device, catch up with the processor.
     void synchronise();
+    /// For a foreign bus, which has no monitors of its own. Only bus_monitor::cycle_ended() is called.
+    void add_monitor(bus_monitor& monitor, monitored what);
+    void remove_monitor(bus_monitor& monitor);
+
+    // A break takes no simulated time: the processor lets the kernel catch up, notifies came_to_rest(), and waits for
+    // end_break(), which must come before time passes.
+    /// From an observer of an instruction or an exception.
+    void break_here();
+    /// Once, at the first boundary between steps at or after that clock. `never` takes it back.
+    void break_at(clock_count clock);
+    [[nodiscard]] bool is_at_break() const { return is_at_break_; }
+    void end_break();
+    /// Whether it waits in the middle of an instruction, or of exception processing.
+    [[nodiscard]] bool is_in_step() const;
+
+    /// Before the simulation, if it is to be saved. See core::log_steps().
+    void log_steps();
+    /// Throws std::logic_error for a save without log_steps().
+    void visit_state(state_visitor& state) override;
 
     /// Paused, stopped or halted, with the kernel's time caught up.
     [[nodiscard]] bool at_rest() const { return at_rest_; }
@@ -107,6 +128,7 @@ public:
     /// What has kept it from executing, up to the end of a run at that clock.
     [[nodiscard]] delays delays_by(clock_count end) const;
     [[nodiscard]] const sc_core::sc_event& came_to_rest() const { return came_to_rest_; }
+    [[nodiscard]] const sc_core::sc_event& woke() const { return woken_; }
 
 private:
     SC_HAS_PROCESS(m68000);
@@ -124,7 +146,14 @@ private:
     std::unique_ptr<detail::bus_interface> interface_;
     detail::unwatching_finder ipl_changed_{ipl};
     clock_count until_ = never;
+    clock_count break_at_ = never;
     bool at_rest_ = false;
+    bool is_at_break_ = false;
+    bool is_in_reset_ = false;
+    /// After a break or a restore. The core has no horizon, and notices a reset at its next cycle, as it would have.
+    bool has_just_resumed_ = false;
+    bool has_restored_ipl_ = false; ///< until sense_ipl() has been called as the simulation starts
+    sc_core::sc_event break_ended_;
     sc_core::sc_event came_to_rest_;
     sc_core::sc_event woken_;
 };

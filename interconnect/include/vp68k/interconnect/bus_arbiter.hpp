@@ -28,7 +28,10 @@ struct arbiter_options {
 /// nobody's.
 ///
 /// It samples on the falling edge of the clock and acts on the rising one, so the order of processes decides nothing.
-class bus_arbiter : public sc_core::sc_module, private tlm::tlm_fw_transport_if<>, private tlm::tlm_bw_transport_if<> {
+class bus_arbiter : public sc_core::sc_module,
+                    public stateful,
+                    private tlm::tlm_fw_transport_if<>,
+                    private tlm::tlm_bw_transport_if<> {
 public:
     static constexpr unsigned priority_levels = 8;
 
@@ -46,6 +49,8 @@ public:
 
     /// Whether one of the added masters has the bus.
     [[nodiscard]] bool granted() const { return owner_ != nullptr; }
+
+    void visit_state(state_visitor& state) override;
 
 private:
     friend master_port;
@@ -78,6 +83,8 @@ private:
     arbiter_options options_;
     std::vector<std::unique_ptr<master_port>> masters_;
     sc_core::sc_event step_due_;
+    clock_count next_step_ = never;
+    bool is_restored_ = false; ///< until step() has been called as the simulation starts
 
     master_port* owner_ = nullptr;
     std::size_t last_owner_ = 0; ///< its number
@@ -92,6 +99,8 @@ private:
         bool succeeded = true;
         bool is_tas_read = false;
     } processor_;
+    /// When the transaction began that a restored processor sends again.
+    tick restored_request_ = never;
     /// The arguments of nb_transport_fw(). As members, they leave it no registers to save.
     struct {
         tlm::tlm_generic_payload* payload;

@@ -23,6 +23,11 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
     /// Set by an arbiter: the master's number, from 1. The processor that owns the bus is 0.
     std::uint16_t master = 0;
 
+    void visit_state(auto& state) {
+        state("space read_modify_write vpa rerun late_error master", space, read_modify_write, vpa, rerun, late_error,
+              master);
+    }
+
     [[nodiscard]] tlm::tlm_extension_base* clone() const override { return new bus_extension{*this}; }
     void copy_from(const tlm::tlm_extension_base& other) override { *this = dynamic_cast<const bus_extension&>(other); }
 };

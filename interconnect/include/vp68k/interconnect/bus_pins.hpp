@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/clock_domain.hpp>
 #include <vp68k/interconnect/cpu_model.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/interconnect/wire.hpp>
 
 namespace vp68k {
@@ -20,9 +21,9 @@ private:
 };
 
 /// A clock as a signal, with its edges on exactly the ticks that the TLM models assume.
-class clock_signal : public sc_core::sc_module {
+class clock_signal : public sc_core::sc_module, public stateful {
 public:
-    sc_core::sc_signal<bool> level{"level"};
+    local_signal<bool> level{"level"};
 
     clock_signal(const sc_core::sc_module_name& name, const clock_domain& clock);
 
@@ -33,6 +34,8 @@ public:
     }
     /// From a thread. Whatever it then drives is not seen by logic that is clocked by the same edge.
     void await(std::uint64_t edge) const;
+
+    void visit_state(state_visitor& state) override;
 
 private:
     SC_HAS_PROCESS(clock_signal);

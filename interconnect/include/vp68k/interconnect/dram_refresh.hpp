@@ -32,6 +32,8 @@ public:
         return served - start;
     }
 
+    void visit_state(auto& state) { state("next_due busy_until", next_due_, busy_until_); }
+
 private:
     void refresh_up_to(clock_count now) {
         // Any refresh between the first that has fallen due and the last met an idle memory.

@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/detail/local_event_queue.hpp>
 #include <vp68k/interconnect/local_signal.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <array>
 #include <optional>
@@ -12,7 +13,7 @@ namespace vp68k {
 enum class polarity : bool { active_low, active_high };
 
 /// The priority encoder in front of the IPL pins, and the daisy chain that says who answers an acknowledge.
-class interrupt_encoder : public sc_core::sc_module {
+class interrupt_encoder : public sc_core::sc_module, public stateful {
 public:
     /// The highest level requested.
     local_signal<interrupt_level> ipl{"ipl"};
@@ -51,10 +52,14 @@ public:
     }
 
     [[nodiscard]] const std::vector<input>& inputs() const { return inputs_; }
+    /// Its name, and a number if an earlier input has the same. Tools add inputs, so a checkpoint cannot count them.
+    [[nodiscard]] std::string key_of(std::size_t index) const;
     /// For the bus, in an acknowledge cycle: requester(), which it also remembers.
     const source* acknowledge(interrupt_level level);
     /// Nothing if no source claimed it.
     [[nodiscard]] const std::optional<acknowledgement>& last_acknowledgement() const { return acknowledged_; }
+
+    void visit_state(state_visitor& state) override;
 
     /// Not for users.
     detail::local_event_queue& local_events() { return local_events_; }

@@ -3,6 +3,7 @@
 #include <vp68k/interconnect/bus_tenure.hpp>
 #include <vp68k/interconnect/clock_domain.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <tlm_utils/simple_target_socket.h>
 
@@ -23,7 +24,7 @@ struct master_options {
 /// Makes any TLM initiator a bus master. A transaction wins the bus, becomes as many cycles as its length, byte
 /// enables and streaming width call for, and gives the bus back. The read of a TAS keeps it for the write.
 /// It refuses all grants, since every access has to be arbitrated.
-class master_port : public sc_core::sc_module, public bus_tenure {
+class master_port : public sc_core::sc_module, public bus_tenure, public stateful {
 public:
     tlm_utils::simple_target_socket<master_port> socket{"socket"};
 
@@ -40,17 +41,37 @@ public:
     /// Whether it has been waiting for the bus since before this instant.
     [[nodiscard]] bool waiting() const { return asked_at_ < current_tick(); }
 
+    /// A master that was saved in acquire(), or in a transaction of one cycle, makes that call again as it starts.
+    void visit_state(state_visitor& state) override;
+
 private:
     friend bus_arbiter;
+
+    /// The transaction under way, or else the last.
+    struct transaction {
+        tick asked = 0;
+        tick waited_for_bus = 0;
+        tick request = never; ///< of the cycle under way
+        // The answer to the last cycle.
+        tick response = 0;
+        tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
+        std::array<std::uint8_t, 2> data{};
+        bus_extension signals;
+        bool waited_for_e = false;
+    };
+
     master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
                 const master_options& options);
 
     void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
     unsigned inspect(tlm::tlm_generic_payload& payload);
     void win_bus();
+    void await_bus();
+    void begin_transaction(tick asked);
     void give_up_bus(clock_count earliest);
     [[nodiscard]] tick next_strobe() const;
-    tick run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes);
+    void run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes);
+    void pass_answer_on(tlm::tlm_generic_payload& payload, unsigned first, unsigned bytes) const;
 
     bus_arbiter& arbiter_;
     std::uint16_t number_;
@@ -64,6 +85,8 @@ private:
     clock_count locked_until_ = 0;
     bool acquired_ = false;
     bool busy_ = false;
+    transaction last_;
+    tick restored_at_ = never;
 };
 
 } // namespace vp68k

@@ -2,6 +2,7 @@
 
 // A chip's pins: SystemC ports that may be left unconnected. Levels are electrical, so IRQ is false when asserted.
 
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/interconnect/wire.hpp>
 
 #include <deque>
@@ -52,7 +53,7 @@ private:
 using input_pin = basic_pin<sc_core::sc_signal_in_if<bool>>;
 
 /// An output, or a pin that is sometimes one. On a wire, high means that it lets go.
-class output_pin : public basic_pin<sc_core::sc_signal_inout_if<bool>> {
+class output_pin : public basic_pin<sc_core::sc_signal_inout_if<bool>>, public stateful {
 public:
     using basic_pin::basic_pin;
 
@@ -65,6 +66,8 @@ public:
     [[nodiscard]] bool has_been_driven() const { return driven_ != state::never_driven; }
     /// Whether drive() would do anything.
     [[nodiscard]] bool would_change(bool level) const { return connected() && driven_ != state_of(level); }
+
+    void visit_state(state_visitor& visitor) override;
 
 private:
     enum class state : std::uint8_t { never_driven, low, high };

@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/clock_domain.hpp>
 #include <vp68k/interconnect/payload_pool.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <tlm_utils/simple_initiator_socket.h>
 #include <tlm_utils/simple_target_socket.h>
@@ -23,7 +24,7 @@ struct register_format {
 /// A read fetches the register, and the rest of it comes from that copy. A write is held until the register is
 /// complete. If it is not within `merge_timeout`, or another access comes first, the part goes out with byte enables,
 /// or by reading and writing if the peripheral refuses those.
-class register_adapter : public sc_core::sc_module {
+class register_adapter : public sc_core::sc_module, public stateful {
 public:
     static constexpr clock_count merge_timeout = 64;
 
@@ -33,6 +34,8 @@ public:
     /// Throws std::invalid_argument for any other width.
     register_adapter(const sc_core::sc_module_name& name, const clock_domain& clock,
                      const register_format& format = {});
+
+    void visit_state(state_visitor& state) override;
 
 private:
     SC_HAS_PROCESS(register_adapter);
@@ -46,6 +49,10 @@ private:
         tick until = 0;
         register_bytes data{}; ///< in the model's order, as is `moved`
         register_bytes moved{};
+
+        void visit_state(state_visitor& state) {
+            state("address writing signals until data moved", address, writing, signals, until, data, moved);
+        }
     };
 
     void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
@@ -67,6 +74,7 @@ private:
     sc_core::sc_event overdue_;
     sc_core::sc_event responded_;
     tick response_time_ = never;
+    bool is_sending_ = false;
 };
 
 } // namespace vp68k

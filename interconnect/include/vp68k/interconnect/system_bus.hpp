@@ -44,7 +44,7 @@ struct memory_window;
 
 /// A board's address decoder, DTACK and VPA logic, watchdog and interrupt logic. It runs one bus cycle at a time:
 /// a byte, or a word at an even address.
-class system_bus : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+class system_bus : public sc_core::sc_module, public stateful, private tlm::tlm_fw_transport_if<> {
 public:
     using target_socket = tlm::tlm_base_target_socket_b<>;
 
@@ -92,6 +92,9 @@ public:
     /// The cycle that only a reset will end, if there is one.
     [[nodiscard]] std::optional<monitored_cycle> hung_cycle() const;
     [[nodiscard]] std::optional<bus_address> hung_address() const;
+
+    /// The master of a cycle that was under way sends it again as it starts, and the cycle goes on from where it was.
+    void visit_state(state_visitor& state) override;
 
 private:
     SC_HAS_PROCESS(system_bus);

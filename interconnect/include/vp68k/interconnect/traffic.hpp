@@ -28,6 +28,9 @@ struct cycle_counters {
         e_synchronisation += more.e_synchronisation;
         return *this;
     }
+    void visit_state(auto& state) {
+        state("cycles wait_states e_synchronisation", cycles, wait_states, e_synchronisation);
+    }
 };
 
 /// The cycles of one master to one place.
@@ -38,6 +41,10 @@ struct traffic_route {
     /// Of a word that reaches two targets, the one on the low lane.
     std::optional<std::size_t> second_region = {};
     std::array<cycle_counters, 8> by_function_code{};
+
+    void visit_state(auto& state) {
+        state("master region second_region by_function_code", master, region, second_region, by_function_code);
+    }
 };
 
 } // namespace vp68k

@@ -23,6 +23,8 @@ public:
     const sc_core::sc_event& posedge_event() const override { return watched(sc_signal::posedge_event()); }
     const sc_core::sc_event& negedge_event() const override { return watched(sc_signal::negedge_event()); }
 
+    /// Not for users: what has been written before the simulation takes effect, with no event.
+    void settle() { change_locally(low_drivers_ == 0); }
     /// Not for users: null unless it is one request line of one encoder.
     [[nodiscard]] interrupt_encoder* only_encoder() const { return requests_ == 1 ? encoder_ : nullptr; }
 

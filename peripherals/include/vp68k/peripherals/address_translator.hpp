@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/bus_extension.hpp>
 #include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <array>
 #include <optional>
@@ -10,6 +11,7 @@ namespace vp68k {
 
 /// The TLM side of a memory management unit. Cycles in CPU space pass through untouched.
 class address_translator : public sc_core::sc_module,
+                           public stateful,
                            private tlm::tlm_fw_transport_if<>,
                            private tlm::tlm_bw_transport_if<> {
 public:
@@ -52,6 +54,8 @@ public:
     /// Of the cycle under way.
     [[nodiscard]] bus_address logical_address() const { return logical_address_; }
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override;
     tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
@@ -64,12 +68,13 @@ private:
 
     /// False if it has failed the cycle.
     bool begin_cycle(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
-    void amend_response(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) const;
+    void amend_response(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
 
     table& segments_;
     clock_domain clock_;
     clock_count delay_;
     bus_address logical_address_ = 0;
+    std::optional<bus_address> open_cycle_; ///< its physical address, until it has its answer
     tick earliest_response_ = 0;
     bool is_settled_ = true;
     bool has_granted_ = false;

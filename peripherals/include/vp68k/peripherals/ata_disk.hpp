@@ -22,6 +22,8 @@ public:
     static device_type type();
     [[nodiscard]] std::string register_name(unsigned offset, direction dir) const override;
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     void declare_registers();
     void catch_up(tick moment) override;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <array>
 #include <optional>
@@ -59,6 +60,8 @@ public:
     [[nodiscard]] std::optional<std::uint8_t> data_to_read(bool high_lane) const;
     void note_data_read();
     void write_data(std::uint8_t low, std::uint8_t high);
+
+    void visit_state(state_visitor& visitor);
 
 private:
     enum class job : std::uint8_t { none, identify, read, write, verify };

@@ -17,6 +17,8 @@ class chip : public device, private target_port {
 public:
     std::vector<register_view> registers() override;
     const std::vector<counter>& counters() final;
+    /// It calls catch_up() before a save. After a restore, the chip goes through its steps.
+    void visit_common_state(state_visitor& visitor) final;
 
 protected:
     chip(const sc_core::sc_module_name& name, unsigned registers);

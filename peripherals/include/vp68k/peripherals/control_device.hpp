@@ -26,6 +26,8 @@ public:
 
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     void access(tlm::tlm_generic_payload& payload) override;
     std::uint8_t inspect(unsigned offset) override;

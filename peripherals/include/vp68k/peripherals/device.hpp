@@ -16,7 +16,7 @@
 namespace vp68k {
 
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
-class device : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
+class device : public sc_core::sc_module, public stateful, protected tlm::tlm_fw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
@@ -45,6 +45,14 @@ public:
 
     /// Is called during an access that cannot do what the firmware means it to, with a sentence that says why.
     std::function<void(std::string_view)> on_misuse;
+
+    /// For a tool, from a process: a write with all its side effects, but no bus cycle. False if it does not fit.
+    bool poke(unsigned offset, std::span<const std::uint8_t> bytes);
+
+    /// A device that does not override it cannot be saved: it throws opaque_state.
+    void visit_state(state_visitor& visitor) override;
+    /// Comes before visit_state(), and has what this class keeps itself.
+    virtual void visit_common_state(state_visitor& visitor);
 
 protected:
     device(const sc_core::sc_module_name& name, unsigned size);

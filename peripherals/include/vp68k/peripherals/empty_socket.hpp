@@ -19,6 +19,8 @@ public:
             .interrupts = {}};
     }
 
+    void visit_state(state_visitor& /*visitor*/) override {}
+
 private:
     void access(tlm::tlm_generic_payload& payload) override {
         if (payload.is_read())

@@ -18,6 +18,8 @@ public:
 
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override { visitor("value", value_); }
+
 private:
     void sense_pins() override;
     tick update() override;

@@ -33,6 +33,8 @@ public:
 
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     struct side_state {
         std::uint8_t output = 0;
@@ -43,6 +45,8 @@ private:
         /// In the handshake and pulse modes, C2 is low between these times.
         tick strobe_from = 0;
         tick strobe_until = 0;
+
+        void visit_state(state_visitor& visitor);
     };
 
     void end_of_elaboration() override;

@@ -21,6 +21,8 @@ public:
 
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     enum class role : std::uint8_t { edges_only, input, output };
 
@@ -31,6 +33,8 @@ private:
         bool strobe_level = true, reply_level = true;
         bool strobe_edge = false, reply_edge = false;
         clock_count reply_from = never;
+
+        void visit_state(state_visitor& visitor);
     };
     struct state {
         std::array<std::uint8_t, 8> control{}; ///< PGCR to PBCR

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/interconnect/types.hpp>
 
 namespace vp68k {
@@ -24,6 +25,9 @@ struct mc68230_timer {
     [[nodiscard]] clock_count next_zero() const;
     /// When TOUT may next change by itself.
     [[nodiscard]] clock_count next_change() const;
+
+    /// `now` is the chip's clock.
+    void visit_state(state_visitor& visitor, clock_count now);
 
 private:
     static constexpr std::uint32_t prescale = 32;

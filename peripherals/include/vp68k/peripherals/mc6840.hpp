@@ -29,6 +29,8 @@ public:
 
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     /// An input on its way through the chip's flip-flops: it acts on the fourth fall of E.
     struct synchroniser {
@@ -47,6 +49,8 @@ private:
         synchroniser gate;
         /// Software has just initialised the counter, which uses up this E cycle.
         bool loading = false;
+
+        void visit_state(state_visitor& visitor);
     };
 
     struct chip_state {

@@ -29,6 +29,8 @@ public:
     [[nodiscard]] picture picture_now();
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     struct state {
         std::uint8_t address = 0;

@@ -42,6 +42,8 @@ public:
 
     static device_type type(variant which);
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     SC_HAS_PROCESS(mc68450);
     using channel = mc68450_channel;
@@ -63,6 +65,65 @@ private:
         void count_to(clock_count clock, bool has_bus);
     };
 
+    /// What the sequencer does next, once it has waited.
+    enum class step : std::uint8_t {
+        await_falling_edge,
+        sample_requests,
+        acquire_bus,
+        choose_channel,
+        end_hold,
+        read_descriptor,
+        acknowledge_part,
+        acknowledge_operand,
+        await_ready,
+        sample_ready,
+        begin_single_cycle,
+        assert_strobe,
+        assert_dtc,
+        end_cycle,
+        end_single_operand,
+        end_service,
+    };
+    /// What the cycles under way are for. A pair is two byte operands that make up one word.
+    enum class job : std::uint8_t { descriptor, single_operand, read, read_pair, write, write_pair };
+
+    /// One end of a transfer, as the registers had it when the operand began.
+    struct side {
+        channel::counter name = channel::counter::memory;
+        std::uint8_t function = 0;
+        channel::counting counts = channel::counting::none;
+        bool word_port = true;
+
+        void visit_state(state_visitor& visitor);
+    };
+
+    /// The operand or the descriptor under way.
+    struct service {
+        job doing = job::descriptor;
+        side memory;
+        side peripheral;
+        side end; ///< of the parts under way
+        direction dir = direction::read;
+        bool with_ack = false;
+        std::uint32_t address = 0; ///< of the cycle under way
+        /// A descriptor; or an operand, and from `pair_place` on a pair.
+        std::array<std::uint8_t, 10> data{};
+        std::size_t size = 0; ///< of the operand or the descriptor
+        std::size_t moved = 0;
+        std::size_t width = 0; ///< of the cycle
+        bool has_succeeded = false;
+        bool is_rerun = false;
+        bool device_done = false;
+
+        static constexpr std::size_t pair_place = 4;
+        [[nodiscard]] bool is_pair() const { return doing == job::read_pair || doing == job::write_pair; }
+        [[nodiscard]] std::size_t bytes_to_move() const { return is_pair() ? 2 : size; }
+        std::span<std::uint8_t> bytes_of_cycle() {
+            return std::span{data}.subspan((is_pair() ? pair_place : 0) + moved, width);
+        }
+        void visit_state(state_visitor& visitor);
+    };
+
     struct chip_state {
         std::array<channel, 4> channels;
         std::array<tick, 4> start_pulse_ends{};
@@ -70,23 +131,18 @@ private:
         unsigned last_served = 3;
         unsigned last_acknowledged = 3;
 
+        step next = step::await_falling_edge;
+        tick due = 0;
+        bool wakes_on_change = false; ///< before it is due
+
         // The tenure under way.
         bool has_bus = false;
         clock_count next_start = 0;
+        clock_count hold_until = 0;
         std::optional<unsigned> acknowledging; ///< the channel whose ACK is asserted
         bool asserting_done = false;
         bool asserting_dtc = false;
-        bool device_done = false;
-        std::size_t bytes_moved = 0; ///< by the last move_parts()
-    };
-
-    /// One end of a transfer.
-    struct side {
-        std::uint32_t& address;
-        std::uint8_t function;
-        channel::counting step;
-        channel::counter name;
-        bool word_port;
+        service serving;
     };
 
     // mc68450.cpp: registers, pins, and who gets the bus when.
@@ -101,29 +157,46 @@ private:
     template <class Wants>
     [[nodiscard]] std::optional<unsigned> most_urgent(unsigned after, Wants wants) const;
     std::optional<unsigned> next_request();
-    void await_request();
-    void use_bus();
+    void go_to(step next, tick due = 0);
+    void go_to_on_change(step next, tick latest);
+    void sample_requests();
+    void choose_channel();
+    void end_service();
+    void take_step();
     void run();
 
-    // mc68450_transfer.cpp: the bus cycles. Those that give a bool give false once the channel has stopped.
-    void serve(unsigned number);
-    void load_descriptor(channel& own);
-    bool move_single_address(unsigned number);
-    bool move_dual_address(unsigned number);
-    bool read_operand(unsigned number, const side& from, std::span<std::uint8_t>& bytes);
-    bool write_operand(unsigned number, const side& to, std::span<std::uint8_t> bytes);
-    bool move_parts(unsigned number, const side& end, direction dir, std::uint32_t address,
-                    std::span<std::uint8_t> bytes);
-    bool run_cycle(channel& own, const side& end, direction dir, std::uint32_t address, std::span<std::uint8_t> bytes);
-    void access_implicit_device(unsigned number, direction dir, std::span<std::uint8_t> bytes);
-    void assert_ack(unsigned number, bool last);
+    // mc68450_transfer.cpp: the bus cycles. Each function ends by saying which step is next.
+    channel& served() { return state_.channels[state_.last_served]; }
+    std::uint32_t& address_of(const side& end);
+    [[nodiscard]] tick next_strobe() const;
+    void serve();
+    void end_operand(bool has_moved);
+    void read_descriptor();
+    void load_descriptor();
+    void acknowledge_operand();
+    void sample_ready();
+    void begin_single_cycle();
+    void end_single_operand();
+    void read_operand();
+    void write_operand();
+    void move_parts(job doing, const side& end, std::uint32_t address);
+    void begin_part();
+    void end_part();
+    void end_parts();
+    void begin_cycle();
+    void assert_strobe();
+    void end_cycle();
+    void follow_cycle();
+    /// Returns when the device has answered.
+    tick access_implicit_device(direction dir);
+    void assert_ack(bool last);
     void sample_done();
     void negate_ack();
-    void compute_for(clock_count clocks);
 
     clock_domain clock_;
     variant variant_;
     chip_state state_;
+    bool calls_implicit_device_ = false;
     payload_pool pool_;
     sc_core::sc_event changed_;
 };

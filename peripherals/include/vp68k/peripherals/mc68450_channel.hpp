@@ -106,6 +106,8 @@ struct mc68450_channel {
     void complete();
     void fail(error what, counter where = counter::none);
 
+    void visit_state(state_visitor& visitor);
+
 private:
     [[nodiscard]] bool is_misconfigured() const;
     void write_control(std::uint8_t value);

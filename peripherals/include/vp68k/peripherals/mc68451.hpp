@@ -25,6 +25,8 @@ public:
     static device_type type();
     std::vector<register_view> registers() override;
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     /// LBA, LAM, PBA, ASN, SSR and ASM, as in the accumulator.
     struct descriptor {
@@ -35,6 +37,7 @@ private:
         [[nodiscard]] bool has(unsigned status_bits) const;
         [[nodiscard]] bool collides_with(const descriptor& other) const;
         [[nodiscard]] unsigned translate(unsigned page) const;
+        void visit_state(state_visitor& visitor) { visitor("bytes", bytes); }
     };
     struct state {
         std::array<descriptor, descriptor_count> descriptors{};

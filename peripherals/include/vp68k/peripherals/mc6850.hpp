@@ -33,6 +33,8 @@ public:
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     enum class reset_state : std::uint8_t { power_on, first_master_reset, master_reset, released };
 

@@ -30,6 +30,8 @@ public:
     std::vector<named_port> serial_ports() override { return {{"", &line_}}; }
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     struct state {
         std::array<std::uint8_t, 2> mr{};

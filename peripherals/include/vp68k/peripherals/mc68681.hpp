@@ -25,6 +25,8 @@ public:
     std::vector<named_port> serial_ports() override { return {{"a", &channels_[0].line}, {"b", &channels_[1].line}}; }
     static device_type type(variant which);
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     struct state {
         std::uint8_t acr = 0x40, imr = 0, ivr = 0x0F, opcr = 0, opr = 0;

@@ -50,10 +50,14 @@ public:
     tick update(const clocks& chosen, bool cts_n, bool interrupts_on_input, tick now, bool txd_is_wired);
     [[nodiscard]] frame_format format(const bit_clock& clock) const;
 
+    void visit_state(state_visitor& visitor);
+
 private:
     struct character {
         std::uint8_t data = 0;
         std::uint8_t errors = 0;
+
+        void visit_state(state_visitor& visitor) { visitor("data errors", data, errors); }
     };
 
     void accept(const serial_frame& frame);

@@ -24,6 +24,8 @@ public:
     std::vector<named_port> serial_ports() override { return {{"", &usart_.line}}; }
     static device_type type();
 
+    void visit_state(state_visitor& visitor) override;
+
 private:
     struct timer {
         std::uint8_t control = 0;
@@ -32,6 +34,8 @@ private:
         std::uint32_t prescaler = 1; ///< clocks until the next count
         bool output = false;
         bool input_is_active = false;
+
+        void visit_state(state_visitor& visitor);
     };
     struct state {
         std::uint8_t gpdr = 0, aer = 0, ddr = 0, vr = 0, scr = 0, ucr = 0;

@@ -38,6 +38,8 @@ public:
 
     serial_channel line;
 
+    void visit_state(state_visitor& visitor);
+
 private:
     struct state {
         std::uint8_t rsr = 0, tsr = 0, received = 0;

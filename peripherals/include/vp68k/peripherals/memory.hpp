@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/state_visitor.hpp>
 #include <vp68k/peripherals/device_type.hpp>
 
 #include <cstdint>
@@ -16,7 +17,7 @@ enum class memory_kind : std::uint8_t {
 };
 
 /// RAM or ROM. It answers at once, and grants DMI: wait states are the bus's business.
-class memory : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
+class memory : public sc_core::sc_module, public stateful, protected tlm::tlm_fw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
@@ -28,6 +29,8 @@ public:
     [[nodiscard]] std::size_t size() const { return size_; }
     [[nodiscard]] bool writable() const { return kind_ == memory_kind::ram; }
     [[nodiscard]] std::span<std::uint8_t> bytes() { return {bytes_.get(), size_}; }
+
+    void visit_state(state_visitor& visitor) override { visitor("bytes", bytes()); }
 
 protected:
     /// Does the access, and sets the response.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vp68k/interconnect/grants.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <deque>
 #include <functional>
@@ -70,6 +71,9 @@ public:
     void after_read(unsigned offset);
     void write(unsigned offset, std::uint8_t value);
     [[nodiscard]] steadiness steadiness_of(unsigned offset) const;
+
+    /// What it has latched of registers of several bytes.
+    void visit_state(state_visitor& visitor);
 
 private:
     struct row : register_spec {

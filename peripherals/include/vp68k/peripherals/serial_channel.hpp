@@ -42,6 +42,7 @@ public:
     serial_channel(std::function<void(const serial_frame&)> on_received, std::function<void()> wake, manners own);
 
     void attach(serial_peer& peer) override { peer_ = &peer; }
+    [[nodiscard]] bool has_peer() const override { return peer_ != nullptr; }
     void peer_has_data() override { wake_(); }
     [[nodiscard]] bool would_interrupt_on_input() const override {
         return can_start_receiving() && settings_.interrupts_on_input;
@@ -82,6 +83,8 @@ public:
     void reset_transmitter();
     /// A byte of the peer's that the firmware has not read comes again.
     void reset_receiver();
+
+    void visit_state(state_visitor& visitor);
 
 private:
     [[nodiscard]] bool can_start_receiving() const {

@@ -3,6 +3,7 @@
 // Asynchronous characters, as every serial chip sends and receives them.
 
 #include <vp68k/interconnect/clock_domain.hpp>
+#include <vp68k/interconnect/state_visitor.hpp>
 
 #include <optional>
 #include <string>
@@ -42,6 +43,8 @@ struct frame_format {
     [[nodiscard]] unsigned levels_of(std::uint8_t byte) const;
     /// Such as "9600 baud, 8N1".
     [[nodiscard]] std::string description() const;
+
+    void visit_state(state_visitor& visitor);
 };
 
 /// One character on a line.
@@ -59,6 +62,8 @@ struct serial_frame {
     [[nodiscard]] bool has_framing_error() const { return !level_of_bit(format.first_stop_bit()); }
     [[nodiscard]] bool has_parity_error() const;
     [[nodiscard]] bool is_break() const { return (levels & ((2U << format.first_stop_bit()) - 1)) == 0; }
+
+    void visit_state(state_visitor& visitor);
 };
 
 /// The far end of a serial line, as whole bytes: a terminal, a file, a test.
@@ -82,6 +87,7 @@ public:
     /// The peer gets what is sent, and its own bytes arrive in real character times, each once the firmware has read
     /// the one before. It works beside TxD and RxD, and must outlive the simulation.
     virtual void attach(serial_peer& peer) = 0;
+    [[nodiscard]] virtual bool has_peer() const { return false; }
     /// Tells the chip that the peer has a byte on offer where it had none.
     virtual void peer_has_data() = 0;
     /// Whether a byte from the peer would make the chip assert IRQ.

@@ -27,6 +27,8 @@ public:
                 .interrupts = {}};
     }
 
+    void visit_state(state_visitor& /*visitor*/) override {}
+
 private:
     tick update() override { return never; }
 };

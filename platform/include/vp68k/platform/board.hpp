@@ -21,6 +21,17 @@ class netlist;
 /// Whether a protocol_checker sits on every socket. It changes no result, but is slow.
 enum class protocol_checks : bool { off, on };
 
+/// A memory on somebody else's bus, as far as the tools need to know it.
+struct memory_range {
+    std::string name;
+    bus_address base = 0;
+    std::uint32_t size = 0;
+    memory_kind kind = memory_kind::ram;
+};
+
+/// One pin, or a port with its lowest bit first.
+using pin_group = std::vector<wire*>;
+
 /// Processors, buses and devices, put together as a board file says.
 class board : public sc_core::sc_module {
 public:
@@ -44,6 +55,20 @@ public:
         device* chip = nullptr;          ///< the model, if it derives from that
         /// By key, such as what a CRT controller shows.
         std::map<std::string, memory*> named_memories = {};
+
+        [[nodiscard]] bool is_memory() const { return storage != nullptr || bus == nullptr; }
+        [[nodiscard]] bool is_ram() const {
+            return storage != nullptr ? storage->writable() : bus == nullptr && type == "ram";
+        }
+    };
+
+    /// A model that is not ours: a plugin's, or one that has been attached.
+    struct guest {
+        std::string name;
+        sc_core::sc_object* model;
+        std::string library = {}; ///< the path of a plugin
+        /// What it has taken of the host's as it was made, such as "a thread", or nothing.
+        std::string host_resource = {};
     };
 
     /// Where bytes from the host can go: a channel of a serial chip, or a button.
@@ -63,7 +88,7 @@ public:
         std::string name;
         clock_domain clock;
         m68000* cpu;
-        system_bus* bus;
+        system_bus* bus;                          ///< null on a foreign bus
         const master_port* shared_port = nullptr; ///< null if the board has no shared bus
         bool resettable = false;                  ///< whether anything else on the board drives its RESET
         address_translator* mmu = nullptr;
@@ -87,15 +112,17 @@ public:
         const wire* line;
     };
 
-    struct tapped_wire {
-        wire* line;
-        bool was_low; ///< the pin had no wire and counted as low, so whoever taps it is to pull it down
-    };
-
     /// Throws input_error if the description is wrong.
     board(const sc_core::sc_module_name& name, const setting& description, timing_mode mode,
           protocol_checks checks = protocol_checks::off);
+    /// What the tools are to know of a processor on a foreign bus. It has no buses, chips or pins.
+    board(const sc_core::sc_module_name& name, m68000& cpu, const std::vector<memory_range>& memories);
     ~board() override;
+
+    [[nodiscard]] const setting& description() const { return description_; }
+    /// Null unless the bus is foreign.
+    [[nodiscard]] const address_map* foreign_map() const { return foreign_map_.get(); }
+    [[nodiscard]] const std::vector<guest>& guests() const { return guests_; }
 
     [[nodiscard]] const std::vector<processor>& processors() const { return processors_; }
     // The first processor's.
@@ -124,15 +151,22 @@ public:
     /// It is autovectored, unless `vector_from` names the target on that bus that answers the acknowledge.
     void attach_interrupt(sc_core::sc_signal_in_if<bool>& line, interrupt_level level, polarity sense,
                           std::string_view vector_from = {}, std::string_view bus = "cpu");
+    /// The attached model of that name has such as "a socket" of the host's, so GDB is not to go backwards.
+    void note_host_resource(const std::string& name, const std::string& resource);
     /// The protocol checks then let the attached target or master of that name break the rule.
     void waive(const std::string& name, protocol_rule rule);
 
     /// Of all its processors, at any time. It changes no result.
     void set_mode(timing_mode mode);
 
-    /// Until the simulation starts: the wires of `DEVICE.PIN`, or the eight of a port, to read and to drive.
-    /// `asked_by` is blamed if there are none.
-    std::vector<tapped_wire> tap(std::string_view pins, const setting& asked_by);
+    /// The wires of `DEVICE.PIN`, or the eight of a port. A pin can get a wire only until the simulation starts.
+    /// Throws input_error, for that place.
+    pin_group tap(std::string_view pins, const std::string& place);
+    /// As one driver, which all tools share: it pulls those low whose bits are 0, and lets go of the others.
+    void drive(const pin_group& pins, unsigned levels);
+    static unsigned levels_of(const pin_group& pins);
+    /// By the names that tap() has had: what that driver does.
+    [[nodiscard]] std::map<std::string, unsigned> driven_pins() const;
 
     /// Until the simulation starts: every pin that has a wire, and each output of a device, which gets one.
     std::vector<named_wire> tap_all();
@@ -143,6 +177,12 @@ public:
     [[nodiscard]] clock_count clocks() const;
     /// A checksum of the processors' registers and all RAM.
     [[nodiscard]] std::uint64_t state_digest() const;
+    /// A checksum of all that the board remembers: its chips, buses and ROM too, and each guest that can be saved.
+    [[nodiscard]] std::uint64_t board_digest();
+    /// Of all its parts and guests. Throws opaque_state with the name of a guest that is not `stateful`.
+    void visit_state(state_visitor& state);
+    /// Takes back the firmware's exit. The processors stay paused.
+    void forget_exit() { exit_status_.reset(); }
 
 private:
     friend detail::board_builder;
@@ -153,6 +193,9 @@ private:
     void exit(std::uint16_t status, detail::bus_segment& from);
     void pause_processors();
 
+    setting description_;
+    std::unique_ptr<address_map> foreign_map_;
+    std::vector<guest> guests_;
     std::vector<std::unique_ptr<detail::bus_segment>> segments_;
     std::vector<processor> processors_;
     system_bus* shared_bus_ = nullptr;

@@ -8,7 +8,7 @@
 namespace vp68k {
 
 /// For each memory, which of its bytes have been given. One that has got none may be missing.
-using filled_bytes = std::map<const memory*, std::vector<bool>>;
+using filled_bytes = std::map<const board::fitted_device*, std::vector<bool>>;
 
 /// Puts the images into the board's ROM and RAM. If a processor has RAM at address 0 and its images leave the reset
 /// vectors out, it points these at the first entry point and the top of that RAM.

@@ -26,7 +26,8 @@ struct run_limits {
     bool adaptive_polling = false;
 };
 
-/// Runs a board to its end. It is the one door through which the host's input and requests enter the simulation.
+/// Runs a board, pauses it, and knows when its run has ended. All of the host's input and requests enter the simulation
+/// through it, at moments when everything else that happens at that time has happened.
 class supervisor : public sc_core::sc_module {
 public:
     /// The longest run that SystemC's time can hold, with a margin.
@@ -35,11 +36,44 @@ public:
     supervisor(const sc_core::sc_module_name& name, board& target, run_limits limits = {});
     ~supervisor() override;
 
+    /// Before the run. A later limit than it has changes nothing.
+    void limit_to(clock_count until);
+    [[nodiscard]] clock_count limit() const { return has_limit_ ? limits_.until : never; }
+    /// Before the run.
+    void keep_promise_of_looks() { limits_.adaptive_polling = false; }
     /// Before the run, which it must outlive.
     void add(attendant& added) { attendants_.push_back(&added); }
 
-    /// Starts the simulation, and returns when the run has ended and the models have had their end_of_simulation().
+    /// Starts the simulation or lets it go on, until pause() or an ending. After an ending it can go on if something
+    /// has changed. Without this call, the user has to start the kernel.
+    std::optional<run_result> resume();
+    /// How the run has ended, unless it can go on.
+    [[nodiscard]] const std::optional<run_result>& ending() const { return result_; }
+    /// From attend(): resume() returns before anything else happens.
+    void pause() { pauses_ = !is_cut_off_; }
+    /// From attend(): the board settles, and all attendants are called again before any break ends.
+    void attend_again() { attends_again_ = true; }
+    /// Does the job in a process, and lets the board settle. Time stands still.
+    void call(const std::function<void()>& job);
+    /// Gives the models their end_of_simulation().
+    run_result end();
+    /// resume() up to an ending, and end().
     run_result run();
+
+    /// The attendants are called at that event too.
+    void wake_on(const sc_core::sc_event& event);
+    /// After an exit of the firmware: the processors go on.
+    void revive();
+    /// For a copy of the process that repeats the past: it no longer looks at the host, or keeps to its clock.
+    void cut_off();
+    [[nodiscard]] bool is_cut_off() const { return is_cut_off_; }
+
+    // Around the attendants' begin().
+    std::function<void()> before_begin;
+    std::function<void()> after_begin;
+    /// Is called before the limit or the host ends the run, while no processor has paused for that. If it gives false,
+    /// the run goes on for a clock.
+    std::function<bool()> before_end;
 
     // For an attendant that keeps the simulation waiting.
     /// Lets the others exchange what they have with the host. False if the run is to end.
@@ -60,6 +94,11 @@ private:
 
     void start_of_simulation() override;
     void watch();
+    void drive_kernel();
+    void start_kernel();
+    void pause_kernel();
+    bool puts_off_end();
+    void limit_processors();
     void notice_rest();
     [[nodiscard]] clock_count clocks_between_looks() const;
     [[nodiscard]] tick next_look() const;
@@ -93,13 +132,21 @@ private:
     std::vector<attendant*> attendants_;
     std::unique_ptr<detail::pacer> pacer_;
     std::unique_ptr<detail::async_waiter> async_waiter_;
-    bool has_limit_;
+    bool has_limit_ = false;
     bool has_custom_channel_ = false;
     host_clock::time_point next_poll_;
     host_clock::time_point last_paced_;
     host_clock::duration waited_ = {}; ///< for live input, since some last came
     tick next_look_ = 0;
     sc_core::sc_event rested_;
+    sc_core::sc_event resumed_;
+    std::vector<const sc_core::sc_event*> further_events_;
+    std::function<void()> job_;
+    bool drives_kernel_ = false;
+    bool pauses_ = false;
+    bool attends_again_ = false;
+    bool is_paused_ = false;
+    bool is_cut_off_ = false;
     tick end_requested_at_ = never;
     std::optional<run_result> result_;
 };

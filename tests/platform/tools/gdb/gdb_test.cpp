@@ -1,92 +1,12 @@
-#include "support/connection.hpp"
+#include "debugging.hpp"
+
 #include "support/mutation.hpp"
 #include "support/random/random_system.hpp"
-#include "support/tools.hpp"
-
-#include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include <csignal>
-#include <numeric>
 
 using namespace vp68k::test;
-
-namespace {
-
-const std::string& firmware() {
-    static const std::string program = compile_c(R"(
-        volatile int ticks, total, limit = 3;
-        INTERRUPT_HANDLER void on_level_6(void) { timer_acknowledge(); ++ticks; }
-        INTERRUPT_HANDLER void on_trap_1(void) {}
-        __attribute__((noinline)) int twice(int value) {
-            return 2 * value;
-        }
-        __attribute__((noinline)) void add(int value) {
-            total += twice(value);
-        }
-        int main(void) {
-            console_start();
-            timer_start(300);
-            enable_interrupts();
-            print("running\n");
-            for (int round = 1; round <= limit; ++round)
-                add(round);
-            __asm__ volatile("trap #1");
-            return total;
-        })",
-                                                 {"-O0"});
-    return program;
-}
-
-/// vp68k, waiting for a debugger.
-struct target {
-    explicit target(command arguments)
-        : running{(arguments.insert(arguments.end(), {"--gdb", "0", "--stats", scratch("gdb.json")}),
-                   run_command(arguments))},
-          address{running.await_message("target remote ")} {}
-
-    [[nodiscard]] command gdb(const std::vector<std::string>& commands, const std::string& symbols = firmware()) const {
-        command words{"sh",     "-c",  R"(exec gdb-multiarch "$@" 2>&1)", "-", "-nx",
-                      "-batch", "-ex", "target remote " + address};
-        for (const std::string& each : commands)
-            words.insert(words.end(), {"-ex", each});
-        if (!symbols.empty())
-            words.push_back(symbols);
-        return words;
-    }
-    /// The parts must come in this order.
-    void debug(const std::vector<std::string>& commands, const std::vector<std::string>& parts,
-               const std::string& symbols = firmware()) const {
-        BOOST_TEST(contains_in_order(run(gdb(commands, symbols)).output, parts));
-    }
-    std::string final_statistics() {
-        running.finish();
-        auto figures = nlohmann::json::parse(content_of(scratch("gdb.json")));
-        figures.erase("host_seconds");
-        return figures.dump();
-    }
-
-    process running;
-    std::string address;
-};
-
-std::string packet(std::string_view body) {
-    const auto add = [](unsigned sum, char each) { return sum + static_cast<unsigned char>(each); };
-    return fmt::format("${}#{:02x}", body, std::accumulate(body.begin(), body.end(), 0U, add) % 256);
-}
-
-/// The reply, after any console output.
-std::string ask(connection& link, std::string_view body) {
-    link.send(packet(body));
-    for (;;) {
-        link.receive_through("$");
-        const std::string reply = link.receive_through("#");
-        if (!reply.starts_with('O') || reply == "OK#")
-            return reply.substr(0, reply.size() - 1);
-    }
-}
-
-} // namespace
+using namespace vp68k::test::debugging;
 
 BOOST_AUTO_TEST_SUITE(gdb)
 
@@ -241,7 +161,7 @@ BOOST_AUTO_TEST_CASE(malformed_packets_do_no_harm) {
         link.receive_through("-");
         link.send("$" + std::string(100'000, 'm') + "$m0");
         for (const char* bad :
-             {"m", "m0", "mzz,4", "m0,fffffffff", "M100000,2:1", "M100000,1:zz", "X100000,9:a", "p14", "P0=1", "G00",
+             {"m", "m0", "mzz,4", "m0,fffffffff", "M100000,2:1", "M100000,1:zz", "X100000,9:a", "p15", "P0=1", "G00",
               "Z2,0,0", "Z0", "Hg9", "T2", "vCont;x", "vCont;s:7", "vCont;", "qXfer:features:read:target.xml:fffff,1"})
             BOOST_TEST(ask(link, bad) == "E01", bad);
         for (const char* unknown : {"", "Z9,0,0", "qNothing", "\xFF"})
@@ -322,6 +242,60 @@ BOOST_AUTO_TEST_CASE(a_68010_shows_its_control_registers_and_its_addresses_are_l
         {"break strike_multiples", "continue", "delete", "set $dfc = 3", "watch *(char*)0x400006", "continue",
          "info registers vbr dfc", "show architecture", "x/8xb 0x400000", "kill"},
         {"New value = 1", "vbr ", "dfc            0x3", "m68k:68010", "0x00\t0x00\t0x01\t0x00\t0x01\t0x00"}, program);
+}
+
+BOOST_AUTO_TEST_CASE(sr_is_ps_and_a_write_reaches_a_chip) {
+    target board{{firmware()}};
+    board.debug({"print/x $sr", "tbreak add", "continue", "set $sr = 0x2715", "print/x $ps", "print $sr",
+                 "set {char}0xFEFF43 = 'Z'", "set {short}0xFEFF00 = 0x1234", "monitor device pia_high",
+                 "monitor device pia_low", "set {char}0xFEFF42 = 1", "continue"},
+                {"$1 = 0x2700", "$2 = 0x2715", "[ C Z X I=7 S ]", "DDRA      $12", "DDRA      $34",
+                 "Cannot access memory at address 0xfeff42", "exited with code 014"});
+    BOOST_TEST(contains(board.running.finish().output, "Z"));
+}
+
+BOOST_AUTO_TEST_CASE(monitor_disasm_lists_in_motorolas_syntax) {
+    target{{make_rom("move.w #0x1234,(a0)+; moveq #1,d0; bra.s .")}}.debug(
+        {"monitor disasm", "monitor disasm $404 1", "monitor disasm 0x800000", "monitor disasm nowhere",
+         "monitor disasm 0 1001", "kill"},
+        {"=> $000400", "move.w  #$1234,(a0)+\n   $000404", "bra.s", "moveq   #1,d0\nno memory is at $800000",
+         "\"nowhere\"", "is not a count"},
+        "");
+}
+
+BOOST_AUTO_TEST_CASE(run_starts_the_program_again_from_any_state) {
+    target board{{firmware(), "--mode", "lt"}};
+    board.kind = "extended-remote";
+    board.debug({"break add", "run", "set var limit = 9", "continue", "run", "print limit", "delete", "continue",
+                 "break twice", "run", "kill", "delete", "run"},
+                {"add (value=1)", "add (value=2)", "add (value=1)", "$1 = 3", "exited with code 014", "twice (value=1)",
+                 "killed", "exited with code 014"});
+    BOOST_TEST(board.running.finish().status == 12);
+}
+
+BOOST_AUTO_TEST_CASE(run_has_the_memories_as_they_began_and_what_load_has_brought) {
+    target counting{{make_rom("addq.w #1,RAM; move.w RAM,EXIT; stop #0x2700")}};
+    counting.kind = "extended-remote";
+    counting.debug({"run", "run"}, {"exited with code 01]", "exited with code 01]"}, "");
+
+    target blank{{}};
+    blank.kind = "extended-remote";
+    blank.debug({"load", "continue", "run", "run"},
+                {"exited with code 014", "exited with code 014", "exited with code 014"});
+}
+
+BOOST_AUTO_TEST_CASE(monitor_save_writes_a_checkpoint_at_any_kind_of_stop_and_overwrites_no_other_file) {
+    const finished_run plain = run_in_both_modes({firmware()});
+    const std::string notes = make_file("Notes.txt", "mine");
+    target{{firmware()}}.debug(
+        {"monitor save " + scratch("Start"), "watch total", "continue", "monitor save " + scratch("Watch"), "delete",
+         "monitor catch 33", "continue", "monitor save " + scratch("Trap"), "reverse-stepi 5",
+         "monitor save " + scratch("Past"), "monitor save " + notes, "monitor save", "kill"},
+        {"Start at clock 0", "Watch at clock", "Trap at clock", "Past at clock", "would overwrite", "name the file"});
+    BOOST_TEST(content_of(notes) == "mine");
+    for (const char* name : {"Start", "Watch", "Trap", "Past"})
+        BOOST_TEST(differences(run_in_both_modes({"--restore", scratch(name)}).statistics, plain.statistics) == "",
+                   name);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

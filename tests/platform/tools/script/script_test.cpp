@@ -5,6 +5,7 @@
 
 #include <vp68k/platform/board_file.hpp>
 #include <vp68k/platform/input_error.hpp>
+#include <vp68k/platform/session.hpp>
 
 #include <boost/property_tree/xml_parser.hpp>
 
@@ -166,18 +167,14 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_refused_before_the_run_with_its_line_and_a_rem
 }
 
 BOOST_AUTO_TEST_CASE(a_mutated_script_compiles_or_is_refused) {
-    const std::vector<image> images{read_image({firmware()})};
     board target{"board", read_board("reference"), timing_mode::at};
-    detail::processor_views views;
-    views.emplace_back(target, 0, images);
-    detail::serial_links links;
-    links.emplace_back(target, target.console_line(),
-                       detail::console{detail::console::nothing, detail::console::nothing});
+    session never_run{target, {firmware()}};
     std::mt19937 random{68};
     unsigned compiled = 0;
     for (int round = 0; round < 3000; ++round) {
         try {
-            compiled += detail::script_runner{mutated(everything, random), "t", views, links}.results().empty() ? 0 : 1;
+            const detail::script_runner runner{never_run.parts(), mutated(everything, random), "t", nullptr};
+            compiled += runner.wants_end() ? 0 : 1;
         } catch (const input_error& error) {
             BOOST_TEST_REQUIRE(std::string_view{error.what()}.starts_with("t:"));
         }

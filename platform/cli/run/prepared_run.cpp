@@ -1,0 +1,161 @@
+#include "prepared_run.hpp"
+
+#include "displays.hpp"
+#include "gdb_server.hpp"
+#include "mode_switcher.hpp"
+#include "terminal.hpp"
+#include "trace_outputs.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+#include <vp68k/platform/quantity.hpp>
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <random>
+
+namespace vp68k::cli {
+namespace {
+
+clock_count read_limit(const std::optional<std::string>& text, const clock_domain& clock) {
+    if (!text)
+        return never;
+    const auto clocks = parse_duration(*text, clock.hertz());
+    if (!clocks)
+        throw input_error{"--until",
+                          in_quotes(*text) +
+                              " is not a time; give a number with its unit, such as 2s, 500ms or 1000000clk"};
+    if (*clocks > supervisor::longest_run(clock))
+        throw input_error{"--until", in_quotes(*text) + " is past the 200 days that a run can last; give less"};
+    return *clocks;
+}
+
+std::vector<image> read_firmware(const run_options& options, const setting* needed, bool can_be_loaded_later) {
+    const std::string advice = needed != nullptr ? "this board needs " + printable(needed->value())
+                                                 : "name an ELF, S-record, Intel HEX or raw file";
+    if (options.files.empty() && !can_be_loaded_later)
+        throw input_error{"run", "no firmware was given; " + advice};
+    std::vector<image> images;
+    images.reserve(options.files.size());
+    for (const std::string& argument : options.files) {
+        const image_source source = parse_image_source(argument);
+        if (std::error_code error; needed != nullptr && !std::filesystem::exists(source.path, error) && !error)
+            throw input_error{source.path, "there is no such file; " + advice};
+        images.push_back(read_image(source));
+    }
+    return images;
+}
+
+void randomise_ram(const board& target, const std::string& seed_text) {
+    const auto seed = parse_number(seed_text);
+    if (!seed)
+        throw input_error{"--random-ram", in_quotes(seed_text) + " is not a seed; give a whole number"};
+    std::mt19937_64 random{*seed}; // the standard fixes its sequence, so a seed means the same on any host
+    for (const board::fitted_device& each : target.devices())
+        if (each.storage != nullptr && each.storage->writable())
+            std::ranges::generate(each.storage->bytes(), [&] { return static_cast<std::uint8_t>(random()); });
+}
+
+std::optional<checkpoint> read_checkpoint(const run_options& options) {
+    if (!options.restored_file)
+        return std::nullopt;
+    if (!options.files.empty() || options.board.given_name || options.ram_seed)
+        throw input_error{
+            "--restore",
+            "the checkpoint has the board and its memories; leave out the firmware, --board and --random-ram"};
+    return checkpoint{*options.restored_file};
+}
+
+setting description_for(const run_options& options, const std::optional<checkpoint>& restored) {
+    if (!restored)
+        return describe_board(options.board);
+    setting description = restored->description();
+    for (const std::string& assignment : options.board.overrides)
+        override_setting(description, assignment);
+    return description;
+}
+
+void check_recorders(const run_options& options) {
+    const trace_options& traces = options.traces;
+    const statistics_options& figures = options.statistics;
+    const bool has_lines = traces.instructions || traces.bus;
+    const bool has_timeline = figures.report || figures.chrome_trace;
+    if ((!has_lines && !traces.waveform && !has_timeline && (traces.from || traces.to)) ||
+        (!has_lines && !traces.only.empty()))
+        throw input_error{"command line", "there is no trace to limit; add --trace-insn FILE or --trace-bus FILE"};
+    if (options.script_file && (options.record_file || options.replay_file))
+        throw input_error{"--script", "a script repeats exactly by itself; leave out --record and --replay"};
+}
+
+} // namespace
+
+prepared_run::prepared_run(const run_options& options, serial_ports::standard_streams streams,
+                           const std::function<void(board&)>& attach_models)
+    : restored_{read_checkpoint(options)},
+      board_{"board", description_for(options, restored_), options.mode == "lt" ? timing_mode::lt : timing_mode::at,
+             options.check_protocol ? protocol_checks::on : protocol_checks::off} {
+    if (attach_models)
+        attach_models(board_);
+    make_session(options, streams);
+    detail::session_parts& parts = session_->parts();
+    parts.say_lines = say_lines;
+    for (const auto& path : {std::optional{options.board.name()}, options.script_file, options.replay_file})
+        if (path)
+            parts.outputs.protect(*path, "run");
+    lines_ = &parts.add<serial_ports>(options, streams);
+    attach_tools(options);
+}
+
+void prepared_run::make_session(const run_options& options, serial_ports::standard_streams streams) {
+    const session_options wanted{.until = read_limit(options.until, board_.clock()),
+                                 .console_output = nullptr,
+                                 .realtime = options.realtime,
+                                 .interrupted = [] { return terminal_guard::pending_signal() != 0; }};
+    if (restored_) {
+        session_.emplace(board_, *restored_, wanted);
+        return restored_.reset();
+    }
+    std::vector<image> images = read_firmware(options, board_.description().find("firmware"),
+                                              options.gdb_port || streams == serial_ports::standard_streams::taken);
+    if (options.ram_seed)
+        randomise_ram(board_, *options.ram_seed);
+    for (const image& file : session_.emplace(board_, std::move(images), wanted).parts().images)
+        for (const std::string& warning : file.warnings)
+            say("warning: " + warning);
+}
+
+void prepared_run::attach_tools(const run_options& options) {
+    session& run = *session_;
+    detail::session_parts& parts = run.parts();
+    check_recorders(options);
+    const bool discards = options.discard_writes || options.script_file;
+    parts.disks.writes_of_restored = discards ? detail::disk_writes::discarded : detail::disk_writes::to_side_file;
+    for (const std::string& argument : options.disks)
+        attach_disk(run, argument, discards ? disk_mode::discard_writes : disk_mode::keep_changes);
+    for (const std::string& argument : options.written_disks)
+        attach_disk(run, argument, disk_mode::write_to_image);
+    parts.add<displays>(options);
+    if (options.saved_file)
+        attach_save_at_end(run, *options.saved_file);
+    if (!options.mode_switches.empty())
+        parts.add<detail::mode_switcher>(options.mode_switches);
+    if (options.gdb_port) {
+        attach_gdb(run, *options.gdb_port);
+        parts.find<detail::gdb_server>()->ending_signal = terminal_guard::pending_signal;
+    }
+    if (options.script_file)
+        attach_script(run, *options.script_file, options.junit_file);
+    if (options.check)
+        attach_checks(run);
+    if (options.coverage_file)
+        attach_coverage(run, *options.coverage_file);
+    attach_traces(run, options.traces);
+    const statistics_options& figures = options.statistics;
+    if (figures.file || figures.profile || figures.report || figures.callgrind || figures.chrome_trace)
+        attach_statistics(run, figures);
+    auto& names = parts.find<detail::trace_outputs>()->names;
+    names = {options.restored_file ? names.firmware : options.files,
+             options.restored_file.value_or(options.board.name()), options.board.overrides};
+}
+
+} // namespace vp68k::cli

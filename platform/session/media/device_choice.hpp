@@ -1,0 +1,23 @@
+#pragma once
+
+// Which device gets the file that an option names.
+
+#include <vp68k/platform/board.hpp>
+
+namespace vp68k::detail {
+
+/// Something that takes a file: a device, or one of the two drives on an IDE cable.
+struct file_slot {
+    const board::fitted_device* device;
+    std::string name;
+    unsigned unit = 0;
+};
+
+/// A second unit is named `NAME.1`, and comes after all the first ones.
+std::vector<file_slot> slots_of_type(const board& target, std::string_view type, unsigned units = 1);
+
+/// Reads `[NAME=]FILE`, and takes that slot, or the first, from those that are free. Throws input_error.
+std::pair<file_slot, std::string> take_slot(std::vector<file_slot>& free, const std::string& argument,
+                                            const std::string& option, std::string_view type);
+
+} // namespace vp68k::detail

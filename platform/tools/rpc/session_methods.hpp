@@ -1,0 +1,28 @@
+#pragma once
+
+// The methods of the protocol that are a session's own. docs/protocol.md describes each.
+
+#include "arguments.hpp"
+
+namespace vp68k::detail {
+
+struct method_context {
+    session& run;
+    /// Calls the client.
+    stop_hook remote_hook;
+};
+
+struct session_method {
+    /// What the client may not be answering while it asks for this.
+    enum class barred_in : std::uint8_t { nothing, device_call, any_call };
+
+    std::string_view name;
+    std::string_view parameters;
+    json (*answer)(const method_context&, const arguments&);
+    barred_in bar = barred_in::nothing;
+};
+
+std::span<const session_method> session_methods();
+json json_of(const stop_info& reached, const board& target);
+
+} // namespace vp68k::detail
