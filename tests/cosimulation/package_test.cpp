@@ -51,6 +51,22 @@ BOOST_AUTO_TEST_CASE(the_chip_of_the_manual_builds_and_does_what_the_page_shows)
         R"sh(PATH=$PWD/moved/bin:$PATH; export PKG_CONFIG_PATH=$(dirname "$(find "$PWD/moved" -name vp68k.pc)"))sh");
 }
 
+BOOST_AUTO_TEST_CASE(the_sessions_of_the_manual_build_and_do_what_the_page_shows) {
+    shell(install_and_move);
+    follow_manual(content_of(VP68K_SOURCE_DIR "/docs/sessions.md"),
+                  R"sh(PATH=$PWD/moved/bin:$PATH; export PKG_CONFIG_PATH=$(dirname "$(find "$PWD/moved" -name vp68k.pc)"))sh");
+}
+
+BOOST_AUTO_TEST_CASE(pip_installs_the_python_package_from_a_checkout) {
+    BOOST_TEST(contains_in_order(shell(R"sh(
+        cp -r "$SOURCE/platform/python" checkout
+        /usr/bin/python3 -m pip install --quiet --no-index --no-build-isolation --target site ./checkout
+        ls site/vp68k/py.typed; ls -d site/"$("$BUILD/bin/vp68k" --version | tr ' ' -)".dist-info
+        echo 'def test_it(make_board): assert make_board().registers["sr"] == 0x2700' >test_it.py
+        PATH=$BUILD/bin:$PATH PYTHONPATH=site pytest -q test_it.py)sh"),
+                                 {"py.typed", "dist-info", "1 passed"}));
+}
+
 BOOST_AUTO_TEST_CASE(pkg_config_gives_what_a_consumer_needs) {
     BOOST_TEST(contains(shell(std::string{install_and_move} + R"sh(
         export PKG_CONFIG_PATH=$(dirname "$(find moved -name vp68k.pc)"):$PKG_CONFIG_PATH
@@ -81,14 +97,16 @@ BOOST_AUTO_TEST_CASE(the_deb_has_a_program_that_finds_its_boards_demo_and_sdk_fr
         dpkg-deb --field vp68k*.deb Depends
         dpkg-deb --extract vp68k*.deb root
         ls root/usr/share/{man/man1/vp68k.1,bash-completion/completions/vp68k,zsh/*/_vp68k,fish/*/vp68k.fish}
+        python3 -c 'import site; site.addsitedir("root/usr/lib/python3/dist-packages"); import vp68k; print("clock", vp68k.Board().clock_hertz)'
         PATH=$PWD/root/usr/bin:$PATH
         mkdir elsewhere && cd elsewhere
         vp68k demo --mode lt --board "$(vp68k path boards)/reference.toml"
         cp -r "$(vp68k path sdk)/template" own
         cmake -S own -B build -G Ninja --toolchain "$(vp68k path sdk)/toolchain.cmake" && cmake --build build
         grep ^VP68K_PROGRAM build/CMakeCache.txt
+        ls own/.vscode/launch.json
         ctest --test-dir build)sh"),
-                                 {"libsystemc-dev", "Done at clock", "root/usr/bin/vp68k", "100% tests passed"}));
+                                 {"libsystemc-dev", "clock 8000000.0", "Done at clock", "root/usr/bin/vp68k", "100% tests passed"}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

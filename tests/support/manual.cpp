@@ -7,7 +7,7 @@
 
 namespace vp68k::test {
 
-void follow_manual(const std::string& page, const std::string& setting) {
+void follow_manual(const std::string& page, const std::string& setting, std::size_t fewest_checks) {
     std::string script =
         fmt::format("set -e; exec 2>&1; export PATH=\"{}:$PATH\"; cd '{}'; {}\n", built("bin"), scratch(""), setting);
     std::vector<std::string> expected;
@@ -31,7 +31,7 @@ void follow_manual(const std::string& page, const std::string& setting) {
     const finished_process result = run({"bash", "-c", script});
     BOOST_TEST_MESSAGE(result.output);
     BOOST_TEST(result.status == 0);
-    BOOST_TEST(expected.size() > 20U);
+    BOOST_TEST(expected.size() > fewest_checks);
     BOOST_TEST(contains_in_order(result.output, expected));
 }
 

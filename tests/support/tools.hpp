@@ -40,7 +40,7 @@ std::string written_by(const command& arguments, const std::string& option, cons
 
 /// Does what the page's shell blocks say, in the scratch folder, after the shell commands of `setting`. The lines of a
 /// text block must come, in order, from the block before it. A block with a name after its language is that file.
-void follow_manual(const std::string& page, const std::string& setting);
+void follow_manual(const std::string& page, const std::string& setting, std::size_t fewest_checks = 20);
 
 /// The seeds of a test on random input: VP68K_SEEDS of them from VP68K_FIRST_SEED, or else `usual` from 1.
 struct seed_range {

@@ -1,5 +1,6 @@
 // The reference, the man page and the completion, held against the program.
 
+#include "session_methods.hpp"
 #include "support/tools.hpp"
 
 #include <fmt/format.h>
@@ -127,6 +128,24 @@ BOOST_AUTO_TEST_CASE(each_link_of_the_manual_leads_to_a_page_and_a_heading) {
             BOOST_TEST(anchors.contains(link.substr(mark)), page << " has " << link);
         }
     }
+}
+
+BOOST_AUTO_TEST_CASE(the_page_on_checkpoints_does_what_it_shows) {
+    follow_manual(content_of(VP68K_SOURCE_DIR "/docs/checkpoints.md"), "", 12);
+}
+
+BOOST_AUTO_TEST_CASE(the_page_on_python_does_what_it_shows) {
+    follow_manual(content_of(VP68K_SOURCE_DIR "/docs/python.md"), "export PYTHONDONTWRITEBYTECODE=1", 9);
+}
+
+BOOST_AUTO_TEST_CASE(the_page_on_the_protocol_does_what_it_shows_and_has_each_method_and_no_other) {
+    const std::string page = content_of(VP68K_SOURCE_DIR "/docs/protocol.md");
+    follow_manual(page, "", 10);
+    const std::string table = page.substr(page.find("| Method |"), page.find("| A stop's |") - page.find("| Method |"));
+    names methods{"open", "request_interrupt", "wake_device"};
+    for (const vp68k::detail::session_method& each : vp68k::detail::session_methods())
+        methods.emplace(each.name);
+    BOOST_TEST(joined(all_matches(table, R"(\n\| `(\w+)`)")) == joined(methods));
 }
 
 BOOST_AUTO_TEST_CASE(the_man_page_is_sound_and_has_each_flag) {

@@ -1,6 +1,7 @@
 #include "debugging.hpp"
 
 #include "files.hpp"
+#include "listener.hpp"
 #include "support/random/random_chips.hpp"
 #include "support/random/random_system.hpp"
 #include "support/random/random_ticks.hpp"
@@ -8,6 +9,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <regex>
 #include <thread>
 
 using namespace vp68k::test;
@@ -89,6 +91,11 @@ BOOST_AUTO_TEST_CASE(it_steps_and_continues_backwards_and_prints_nothing_twice) 
         BOOST_TEST(differences(board.final_statistics(), plain.statistics) == "");
         BOOST_TEST(board.output == plain.output);
     }
+}
+
+BOOST_AUTO_TEST_CASE(the_page_does_what_it_shows) {
+    const std::string port = vp68k::detail::tcp_listener{"0", ""}.address().substr(10);
+    follow_manual(std::regex_replace(content_of(VP68K_SOURCE_DIR "/docs/reverse-debugging.md"), std::regex{"2159"}, port), "", 12);
 }
 
 BOOST_AUTO_TEST_CASE(a_watchpoint_finds_the_instruction_that_wrote_long_ago) {
