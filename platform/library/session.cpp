@@ -122,7 +122,7 @@ board& session::target() const {
 }
 
 clock_count session::clocks() const {
-    return parts_->host.ending().value_or(run_result{.clocks = target().clock().clock_at(current_tick())}).clocks;
+    return std::max(parts_->host.ending().value_or(run_result{}).clocks, target().clock().clock_at(current_tick()));
 }
 
 void session::start() {

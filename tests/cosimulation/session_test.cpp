@@ -52,6 +52,8 @@ std::string wander(const command& arguments, unsigned seed, timing_mode mode, co
     run.add_watchpoint(0x200000, 16, watch_kind::both,
                        [&](const stop_info& hit) { seen += fmt::format("{}@{} ", hit.value, hit.clocks); });
     for (unsigned piece = 0; piece < 60; ++piece) {
+        if (plain.status == exit_status::cannot_continue && run.clocks() + 9000 > plain.clocks)
+            break; // a run for a time would go on where the plain one has ended
         const auto kind = random() % 4;
         const stop_info stop = kind == 0 ? run.step(1 + random() % 5)
                                : kind == 1

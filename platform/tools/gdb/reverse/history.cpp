@@ -209,14 +209,22 @@ thread_stop history::go_back(const thread_actions& actions) try {
     return stop_for(cause);
 }
 
+/// A processor that is ahead of the kernel has begun instructions at which only a replay can still stop.
+moment history::end_of_replay() const {
+    moment end = present_;
+    for (const processor_view& view : target_.parts.views) {
+        const core_state& begun = view.cpu().is_in_step() ? *view.cpu().core().start_of_step() : view.state();
+        end.time = std::clamp(view.processor().clock.start_of(begun.clock), end.time, present_.time + timer_.lead());
+    }
+    return end;
+}
+
 std::optional<thread_stop> history::run_forward(const thread_actions& actions) {
     for (std::vector<thread_stop> pending;;) {
         const snapshot* change = snapshots_.first_change_after(shown_since_);
         const bool ends_at_present = change == nullptr;
-        const moment end = ends_at_present ? present_ : change->note.covers_from;
-        const replay_reply reply =
-            run(*shown_,
-                {.what = resume, .to = end, .conditions = target_.conditions, .actions = actions, .pending = pending});
+        const moment end = ends_at_present ? end_of_replay() : change->note.covers_from;
+        const replay_reply reply = run(*shown_, {.what = resume, .to = end, .conditions = target_.conditions, .actions = actions, .pending = pending});
         if (reply.stop) {
             shown_moment_ = reply.reached;
             if (ends_at_present && reply.reached == present_)
@@ -226,22 +234,12 @@ std::optional<thread_stop> history::run_forward(const thread_actions& actions) {
             return reply.stop;
         }
         pending = reply.pending;
-        // A processor that is ahead of the kernel may have begun that instruction, but has made no cycle of it yet.
-        const auto begun = std::ranges::find_if(pending, [&](const thread_stop& each) {
-            return (each.event.has_stepped || each.event.is_at_breakpoint) &&
-                   actions.at(each.processor) != thread_action::none;
-        });
-        const std::optional<thread_stop> stop = begun != pending.end() ? std::optional{*begun} : std::nullopt;
-        if (stop)
-            pending.erase(begun);
         if (ends_at_present || !show({end.time, moment::after_all})) {
             return_to_present();
             for (const thread_stop& each : pending)
-                target_.processors.at(each.processor)
-                    .request_stop({each.event.signal, each.event.reason, each.event.message});
+                target_.processors.at(each.processor).request_stop(each.event);
+            return std::nullopt;
         }
-        if (stop || !is_in_past())
-            return stop;
     }
 }
 

@@ -52,6 +52,7 @@ private:
     [[nodiscard]] static std::unique_ptr<copied_process> start_replay(const snapshot& from);
     replay_reply run(const copied_process& process, replay_request request);
     thread_stop search_back(const thread_actions& actions);
+    [[nodiscard]] moment end_of_replay() const;
     std::optional<thread_stop> run_forward(const thread_actions& actions);
     /// False if no instruction begins then, or it is before all that is kept.
     bool show(const moment& wanted);

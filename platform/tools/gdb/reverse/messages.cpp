@@ -30,8 +30,7 @@ void serialize(auto& archive, stop_conditions::breakpoint_set& each) {
 }
 
 void serialize(auto& archive, thread_stop& each) {
-    archive(each.processor, each.event.signal, each.event.reason, each.event.message, each.event.is_at_breakpoint,
-            each.event.has_stepped);
+    archive(each.processor, each.event.signal, each.event.reason, each.event.message);
 }
 
 void serialize(auto& archive, past_event& each) {

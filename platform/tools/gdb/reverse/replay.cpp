@@ -165,9 +165,10 @@ std::optional<replay_reply> replay::advance() {
     if (current_tick() < task_->to.time)
         return std::nullopt;
     replay_reply reply;
+    // Whoever goes on comes to a step's end or a breakpoint by itself, but has missed a cycle or a report.
     for (debugged_cpu& each : target_.processors)
-        if (each.has_stop())
-            reply.pending.push_back({each.view().index(), each.take_stop()});
+        if (const stop_event event = each.take_stop(); event.reason.find("watch") != std::string::npos || !event.message.empty() || event.signal != gdb_signal::trap)
+            reply.pending.push_back({each.view().index(), event});
     return reply;
 }
 
