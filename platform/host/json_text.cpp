@@ -49,8 +49,9 @@ std::string json_string(std::string_view text) {
 json parse_json(std::string_view text, const std::string& place, std::size_t most_values) try {
     std::size_t values = 0;
     return json::parse(text, [&](int depth, json::parse_event_t event, const json&) {
-        using enum json::parse_event_t;
-        if ((event == value || event == object_start || event == array_start) && ++values > most_values)
+        using kind = json::parse_event_t;
+        if ((event == kind::value || event == kind::object_start || event == kind::array_start) &&
+            ++values > most_values)
             throw input_error{place, fmt::format("it has more than {} values; send less at a time", most_values)};
         if (depth > nesting_limit)
             throw input_error{place, fmt::format("it is nested more than {} deep; check the file", nesting_limit)};

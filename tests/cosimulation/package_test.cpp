@@ -53,8 +53,9 @@ BOOST_AUTO_TEST_CASE(the_chip_of_the_manual_builds_and_does_what_the_page_shows)
 
 BOOST_AUTO_TEST_CASE(the_sessions_of_the_manual_build_and_do_what_the_page_shows) {
     shell(install_and_move);
-    follow_manual(content_of(VP68K_SOURCE_DIR "/docs/sessions.md"),
-                  R"sh(PATH=$PWD/moved/bin:$PATH; export PKG_CONFIG_PATH=$(dirname "$(find "$PWD/moved" -name vp68k.pc)"))sh");
+    follow_manual(
+        content_of(VP68K_SOURCE_DIR "/docs/sessions.md"),
+        R"sh(PATH=$PWD/moved/bin:$PATH; export PKG_CONFIG_PATH=$(dirname "$(find "$PWD/moved" -name vp68k.pc)"))sh");
 }
 
 BOOST_AUTO_TEST_CASE(pip_installs_the_python_package_from_a_checkout) {
@@ -92,7 +93,8 @@ BOOST_AUTO_TEST_CASE(fetch_content_needs_no_cross_compiler_and_builds_no_tests) 
 }
 
 BOOST_AUTO_TEST_CASE(the_deb_has_a_program_that_finds_its_boards_demo_and_sdk_from_anywhere) {
-    BOOST_TEST(contains_in_order(shell(R"sh(
+    BOOST_TEST(contains_in_order(
+        shell(R"sh(
         cpack --config "$BUILD/CPackConfig.cmake" -B . >/dev/null
         dpkg-deb --field vp68k*.deb Depends
         dpkg-deb --extract vp68k*.deb root
@@ -106,7 +108,7 @@ BOOST_AUTO_TEST_CASE(the_deb_has_a_program_that_finds_its_boards_demo_and_sdk_fr
         grep ^VP68K_PROGRAM build/CMakeCache.txt
         ls own/.vscode/launch.json
         ctest --test-dir build)sh"),
-                                 {"libsystemc-dev", "clock 8000000.0", "Done at clock", "root/usr/bin/vp68k", "100% tests passed"}));
+        {"libsystemc-dev", "clock 8000000.0", "Done at clock", "root/usr/bin/vp68k", "100% tests passed"}));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -60,9 +60,11 @@ BOOST_AUTO_TEST_CASE(uclinux) {
 BOOST_AUTO_TEST_CASE(uclinux_goes_on_from_a_checkpoint) {
     const std::string boot = "timeout 60s\nexpect \"> \"\ntype \"run\\r\"\nexpect \"nwsh'\"\nexpect \"# \"\n";
     const std::string work = "type \"cat /proc/cpuinfo\\r\"\nexpect \"BogoMips\"\n";
-    const finished_run whole = run_firmware({image("UCLINUX_LOADER"), image("UCLINUX") + "@0x400", "--board", "mackerel08", "--mode", "lt", "--script",
-                                             make_file("whole.script", boot + "save \"" + scratch("booted") + "\"\n" + work)});
-    const finished_run rest = run_in_both_modes({"--restore", scratch("booted"), "--script", make_file("rest.script", work)});
+    const finished_run whole =
+        run_firmware({image("UCLINUX_LOADER"), image("UCLINUX") + "@0x400", "--board", "mackerel08", "--mode", "lt",
+                      "--script", make_file("whole.script", boot + "save \"" + scratch("booted") + "\"\n" + work)});
+    const finished_run rest =
+        run_in_both_modes({"--restore", scratch("booted"), "--script", make_file("rest.script", work)});
     BOOST_TEST((whole.status == 0 && rest.status == 0), whole.errors << rest.errors);
     BOOST_TEST(differences(rest.statistics, whole.statistics) == "");
 }

@@ -13,6 +13,8 @@
 #include <fmt/format.h>
 #include <zstd.h>
 
+#include <filesystem>
+#include <fstream>
 #include <sstream>
 
 namespace vp68k::detail {
@@ -54,6 +56,18 @@ saved_state read_archive(std::string_view bytes) {
 
 void refuse_damaged_checkpoint(const std::string& path, std::string_view cause) {
     throw input_error{path, fmt::format("this checkpoint is damaged ({}); use a sound copy, or save it again", cause)};
+}
+
+void require_no_other_file(const std::string& path, std::string_view place) {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    if (!fs::exists(fs::symlink_status(path, ignored)))
+        return;
+    std::string start(checkpoint_mark.size(), '\0');
+    if (!fs::is_regular_file(path, ignored) || !std::ifstream{path}.read(start.data(), std::ssize(start)) ||
+        start != checkpoint_mark)
+        throw input_error{
+            place, fmt::format("it would overwrite {}, which is no checkpoint; give it another name", in_quotes(path))};
 }
 
 std::string archive_of(const saved_state& fields) {

@@ -114,8 +114,10 @@ std::optional<stop_info> run_control::call_hooks() {
 }
 
 stop_info run_control::stop_at(const run_result& end) {
-    stop_info reached{
-        .reason = stop_reason::end, .clocks = std::max(end.clocks, parts_.target.clock().clock_at(current_tick())), .processor = end.processor, .ending = end.ending};
+    stop_info reached{.reason = stop_reason::end,
+                      .clocks = std::max(end.clocks, parts_.target.clock().clock_at(current_tick())),
+                      .processor = end.processor,
+                      .ending = end.ending};
     if (end.ending == run_ending::firmware_exit) // its last words may still be in a transmitter
         parts_.flush_transmitters();
     if (goal_.line != nullptr && lines_.at(goal_.line).unmatched.take_through(goal_.text))

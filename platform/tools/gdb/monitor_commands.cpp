@@ -1,5 +1,6 @@
 #include "gdb_commands.hpp"
 
+#include "checkpoint/checkpoint_file.hpp"
 #include "map_text.hpp"
 #include "text.hpp"
 #include "trigger.hpp"
@@ -8,9 +9,6 @@
 #include <vp68k/platform/quantity.hpp>
 
 #include <fmt/format.h>
-
-#include <filesystem>
-#include <fstream>
 
 namespace vp68k::detail {
 namespace {
@@ -90,20 +88,10 @@ std::string list_instructions(const debugged_cpu& cpu, std::string_view argument
     return text;
 }
 
-bool is_checkpoint(const std::string& path) {
-    std::string start(checkpoint_mark.size(), '\0');
-    std::error_code ignored;
-    return std::filesystem::is_regular_file(path, ignored) &&
-           std::ifstream{path}.read(start.data(), std::ssize(start)) && start == checkpoint_mark;
-}
-
 std::string save(debugged_board& target, const std::string& path) try {
     if (path.empty())
         return "name the file: monitor save FILE\n";
-    // Any user of the machine can connect.
-    if (std::error_code ignored;
-        std::filesystem::exists(std::filesystem::symlink_status(path, ignored)) && !is_checkpoint(path))
-        throw input_error{path, "monitor save would overwrite what is no checkpoint; give it another name"};
+    require_no_other_file(path, "monitor save"); // any user of the machine can connect
     for (debugged_cpu& each : target.processors)
         each.apply_changes_if_possible();
     target.parts.checkpoints.save(path, "monitor save");

@@ -1,5 +1,6 @@
 #include "script_steps.hpp"
 
+#include "checkpoint/checkpoint_file.hpp"
 #include "text.hpp"
 #include "trigger.hpp"
 
@@ -307,6 +308,7 @@ private:
         const std::string path = line_->quoted("the file's name");
         session_parts& parts = bench_.parts;
         parts.checkpoints.allow_saving(line_->place());
+        require_no_other_file(path, line_->place()); // people pass scripts around
         parts.outputs.claim_checkpoint(path, line_->place());
         const auto is_saved = [&parts, path](const progress& now) -> finding {
             if (!now.has_settled || now.is_over)

@@ -1,5 +1,6 @@
 #include "inputs.hpp"
 
+#include "checksum.hpp"
 #include "files.hpp"
 
 #include <vp68k/platform/image.hpp>
@@ -44,22 +45,11 @@ std::string summary_of_file(const std::string& path) {
         return read_file(path, firmware_file_size_limit);
 
     // A large image is mostly holes, which count as the zeros that a copy would have there.
-    constexpr off_t block_size = 0x10000;
     boost::crc_32_type sum;
-    std::string block(block_size, '\0');
-    for (off_t place = 0; place < size; place += block_size) {
-        const off_t data = ::lseek(file.descriptor(), place, SEEK_DATA);
-        if (data < 0 && errno == ENXIO)
-            break;
-        place = std::max(place, data / block_size * block_size);
-        const ssize_t count = ::pread(file.descriptor(), block.data(), block.size(), place);
-        if (count < 0)
-            refuse_file(path, "read", errno);
-        if (block.find_first_not_of('\0') < static_cast<std::size_t>(count)) {
-            sum.process_bytes(&place, sizeof place);
-            sum.process_bytes(block.data(), static_cast<std::size_t>(count));
-        }
-    }
+    for_each_filled_block(path, [&](std::int64_t place, std::string_view bytes) {
+        sum.process_bytes(&place, sizeof place);
+        sum.process_bytes(bytes.data(), bytes.size());
+    });
     return fmt::format("{} {:08x}", size, sum.checksum());
 }
 

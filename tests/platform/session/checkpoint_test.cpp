@@ -248,6 +248,8 @@ BOOST_AUTO_TEST_CASE(what_cannot_go_with_a_checkpoint_is_refused_and_no_file_is_
     BOOST_TEST(contains(refusal_of({built("sw/demo.elf"), "--trace-bus", file}), "looks like a checkpoint"));
     BOOST_TEST(
         contains(refusal_of({built("sw/demo.elf"), "--save", make_file("main.c", "int x;")}), "would overwrite"));
+    const std::string script = make_file("s.script", fmt::format("save \"{}\"", make_file("notes", "mine")));
+    BOOST_TEST(contains(refusal_of({built("sw/demo.elf"), "--script", script}), "s.script:1: it would overwrite"));
     BOOST_TEST(contains(refusal_of({built("sw/demo.elf"), "--save", scratch("no/folder")}), "no/folder"));
     const finished_process full = run(command{"sh", "-c", R"(ulimit -f 4; exec "$@" >/dev/null)", "-"} +
                                       run_command({"--restore", file, "--save", file}));

@@ -224,7 +224,9 @@ std::optional<thread_stop> history::run_forward(const thread_actions& actions) {
         const snapshot* change = snapshots_.first_change_after(shown_since_);
         const bool ends_at_present = change == nullptr;
         const moment end = ends_at_present ? end_of_replay() : change->note.covers_from;
-        const replay_reply reply = run(*shown_, {.what = resume, .to = end, .conditions = target_.conditions, .actions = actions, .pending = pending});
+        const replay_reply reply =
+            run(*shown_,
+                {.what = resume, .to = end, .conditions = target_.conditions, .actions = actions, .pending = pending});
         if (reply.stop) {
             shown_moment_ = reply.reached;
             if (ends_at_present && reply.reached == present_)

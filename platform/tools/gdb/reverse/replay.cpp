@@ -167,7 +167,8 @@ std::optional<replay_reply> replay::advance() {
     replay_reply reply;
     // Whoever goes on comes to a step's end or a breakpoint by itself, but has missed a cycle or a report.
     for (debugged_cpu& each : target_.processors)
-        if (const stop_event event = each.take_stop(); event.reason.find("watch") != std::string::npos || !event.message.empty() || event.signal != gdb_signal::trap)
+        if (const stop_event event = each.take_stop(); event.reason.find("watch") != std::string::npos ||
+                                                       !event.message.empty() || event.signal != gdb_signal::trap)
             reply.pending.push_back({each.view().index(), event});
     return reply;
 }

@@ -299,17 +299,23 @@ BOOST_AUTO_TEST_CASE(monitor_save_writes_a_checkpoint_at_any_kind_of_stop_and_ov
 }
 
 BOOST_AUTO_TEST_CASE(the_templates_launch_file_starts_a_server_that_its_debugger_reaches) {
-    const auto launch = nlohmann::json::parse(content_of(VP68K_SOURCE_DIR "/sw/template/.vscode/launch.json"))["configurations"][0];
+    const auto launch =
+        nlohmann::json::parse(content_of(VP68K_SOURCE_DIR "/sw/template/.vscode/launch.json"))["configurations"][0];
     const std::string address = launch["miDebuggerServerAddress"];
     std::string arguments = launch["debugServerArgs"];
     BOOST_TEST_REQUIRE(arguments.ends_with("--gdb " + address.substr(address.find(':') + 1)));
     arguments.replace(arguments.rfind(' '), std::string::npos, " 0");
     std::filesystem::create_directory(scratch("build"));
     make_file("build/firmware.elf", content_of(firmware()));
-    const command environment{"env", "workspaceFolder=" + scratch(""), "PATH=" + built("bin") + ":" + std::getenv("PATH"), "sh", "-c"};
-    const process server{environment + command{fmt::format("exec {} {}", launch["debugServerPath"].get<std::string>(), arguments)}};
+    const command environment{"env", "workspaceFolder=" + scratch(""),
+                              "PATH=" + built("bin") + ":" + std::getenv("PATH"), "sh", "-c"};
+    const process server{environment +
+                         command{fmt::format("exec {} {}", launch["debugServerPath"].get<std::string>(), arguments)}};
     const std::string said = server.await_message(launch["serverStarted"].get<std::string>());
-    const finished_process debugger = run(environment + command{fmt::format("{} -nx -batch -ex '{}' -ex 'break main' -ex continue -ex kill {}", launch["miDebuggerPath"].get<std::string>(), said.substr(2), launch["program"].get<std::string>())});
+    const finished_process debugger =
+        run(environment + command{fmt::format("{} -nx -batch -ex '{}' -ex 'break main' -ex continue -ex kill {}",
+                                              launch["miDebuggerPath"].get<std::string>(), said.substr(2),
+                                              launch["program"].get<std::string>())});
     BOOST_TEST(contains(debugger.output, "Breakpoint 1, main"));
 }
 

@@ -95,7 +95,9 @@ BOOST_AUTO_TEST_CASE(it_steps_and_continues_backwards_and_prints_nothing_twice) 
 
 BOOST_AUTO_TEST_CASE(the_page_does_what_it_shows) {
     const std::string port = vp68k::detail::tcp_listener{"0", ""}.address().substr(10);
-    follow_manual(std::regex_replace(content_of(VP68K_SOURCE_DIR "/docs/reverse-debugging.md"), std::regex{"2159"}, port), "", 12);
+    follow_manual(
+        std::regex_replace(content_of(VP68K_SOURCE_DIR "/docs/reverse-debugging.md"), std::regex{"2159"}, port), "",
+        12);
 }
 
 BOOST_AUTO_TEST_CASE(a_watchpoint_finds_the_instruction_that_wrote_long_ago) {
