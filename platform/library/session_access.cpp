@@ -149,7 +149,7 @@ std::vector<register_view> session::chip_registers(std::string_view chip) {
 }
 
 void session::tap(std::string_view pins) {
-    target().tap(pins, std::string{origin});
+    parts().target.tap(pins, std::string{origin});
 }
 
 unsigned session::levels(std::string_view pins) {

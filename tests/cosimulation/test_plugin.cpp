@@ -118,8 +118,8 @@ struct process_number : sc_core::sc_module {
     explicit process_number(const sc_core::sc_module_name& name) : sc_module{name} {
         socket.register_b_transport(this, &process_number::access);
     }
-    void access(tlm::tlm_generic_payload& payload,
-                sc_core::sc_time& /*delay*/) { // NOLINT(readability-make-member-function-const)
+    // NOLINTNEXTLINE(readability-make-member-function-const)
+    void access(tlm::tlm_generic_payload& payload, sc_core::sc_time& /*delay*/) {
         *payload.get_data_ptr() = ::getpid() == first ? 1 : 2;
         payload.set_response_status(tlm::TLM_OK_RESPONSE);
     }

@@ -12,7 +12,7 @@ bool has_path(const Table& table, const std::string& path) {
 }
 
 template <class Table>
-const typename Table::mapped_type& field_at(const Table& table, const std::string& path) {
+const auto& field_at(const Table& table, const std::string& path) {
     const auto found = table.find(path);
     if (found == table.end())
         throw damaged_state{path + " is missing"};

@@ -28,6 +28,7 @@ std::string as_in_board_file(const std::filesystem::path& library) {
 
 void visit_setting(state_visitor& state, setting& key, const std::string& origin, std::size_t depth = 0) {
     std::vector<std::string> names;
+    names.reserve(key.children.size());
     for (const setting& each : key.children)
         names.push_back(each.key);
     state("is_table is_list text keys", key.is_table, key.is_list, key.text, names);
@@ -187,6 +188,7 @@ std::vector<image> restore_setup(const checkpoint& saved, board& target) {
         target.drive(target.tap(pins, saved.path()), levels);
 
     std::vector<image> images;
+    images.reserve(found.firmware.size());
     for (const auto& [file] : found.firmware)
         images.push_back(file.elf_file.empty() ? file : parse_image(file.source, file.elf_file));
     return images;

@@ -29,6 +29,7 @@ std::pair<file_slot, std::string> take_slot(std::vector<file_slot>& free, const 
             option,
             fmt::format("the board has no {} for it; add a device of that type, or choose another --board", type)};
     std::vector<std::string_view> names;
+    names.reserve(free.size());
     for (const file_slot& each : free)
         names.push_back(each.name);
     const std::string name = is_named ? lower_case(argument.substr(0, equals)) : std::string{names.front()};

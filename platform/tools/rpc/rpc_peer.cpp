@@ -35,7 +35,7 @@ void rpc_peer::notify(std::string_view method, const json& parameters) const {
     send({{"method", method}, {"params", parameters}});
 }
 
-json rpc_peer::outcome_of(const json& request) try {
+json rpc_peer::outcome_of(const json& request) const try {
     const json parameters = request.value("params", json::object());
     if (!parameters.is_object())
         return error_of(rpc_code::bad_parameters, "the parameters have no names; give an object");

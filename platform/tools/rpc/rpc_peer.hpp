@@ -47,7 +47,7 @@ public:
 private:
     /// Gives a response, which it has not dealt with.
     std::optional<json> take(const std::string& line);
-    json outcome_of(const json& request);
+    [[nodiscard]] json outcome_of(const json& request) const;
     void send(json message) const;
 
     std::uint64_t calls_ = 0;

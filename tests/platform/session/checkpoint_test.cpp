@@ -47,7 +47,7 @@ void check_in_pieces(command arguments, const std::string& input, unsigned seed,
     std::string output;
     std::string typed = input;
     for (const std::uint64_t cut : cuts) {
-        const command way = ways[random() % ways.size()];
+        const command& way = ways[random() % ways.size()];
         BOOST_TEST_MESSAGE("saved at " << cut << " with " << fmt::format("{}", fmt::join(way, " ")));
         const finished_run piece =
             run_firmware(arguments + measured + way + command{"--until", fmt::format("{}clk", cut), "--save", file},
@@ -116,9 +116,10 @@ BOOST_AUTO_TEST_CASE(random_programs_under_ticks_do_too) {
 
 BOOST_AUTO_TEST_CASE(random_places_in_the_examples_and_on_each_board_do_too) {
     const auto example = [](const std::string& name) { return built("examples/" + name + ".elf"); };
+    const std::string paging_board = VP68K_SOURCE_DIR "/sw/paging/board.toml";
     std::vector<command> programs{
         {built("sw/demo.elf")},
-        {built("sw/paging.elf"), "--board", VP68K_SOURCE_DIR "/sw/paging/board.toml", "--until", "2000000clk"},
+        {built("sw/paging.elf"), "--board", paging_board, "--until", "2000000clk"},
         {example("two_processors"), example("two_processors") + ":second", "--board", example_board("two_processors")},
         {example("logger_dma"), "--board", example_board("logger"), "--until", "1000000clk"}};
     for (const char* name : {"dma", "screen", "write_protection", "plugin"})
@@ -207,8 +208,7 @@ BOOST_AUTO_TEST_CASE(a_plugin_is_found_as_for_any_run_and_must_be_the_same_and_a
     const command arguments{
         built("examples/plugin.elf"), "--board", example_board("plugin"), "--until", "30ms", "--save", scratch("c")};
     BOOST_TEST(run_firmware(arguments + command{"--plugin-path", built("examples/plugin")}).status == 124);
-    const std::string library =
-        make_file("librandom_numbers.so", content_of(built("examples/plugin/librandom_numbers.so")) + "another build");
+    make_file("librandom_numbers.so", content_of(built("examples/plugin/librandom_numbers.so")) + "another build");
     BOOST_TEST(contains(refusal_of({"--restore", scratch("c")}), "you have not named its folder"));
     BOOST_TEST(
         contains(refusal_of({"--restore", scratch("c"), "--plugin-path", scratch("")}), "this is not the plugin"));

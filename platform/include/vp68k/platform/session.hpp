@@ -32,6 +32,7 @@ struct session_options {
     std::function<bool()> interrupted = {};
 };
 
+// NOLINTBEGIN(google-explicit-constructor)
 /// Clocks of the first processor, an sc_time, or such as "1ms".
 struct time_spec {
     time_spec(std::integral auto clocks) : value{static_cast<clock_count>(clocks)} {}
@@ -50,6 +51,7 @@ struct address_spec {
 
     std::string text;
 };
+// NOLINTEND(google-explicit-constructor)
 
 /// A run that can be paused, looked into, changed and resumed. Pausing and looking change no result. A process can have
 /// one. Its functions throw input_error for a name, a place or a file that is wrong. docs/sessions.md has more.

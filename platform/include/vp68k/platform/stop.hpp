@@ -19,7 +19,7 @@ enum class stop_reason : std::uint8_t {
 };
 
 /// Names a breakpoint, a watchpoint or a hook on a pin.
-enum class stop_point : std::uint32_t { none };
+enum class stop_point : std::uint32_t { none }; // NOLINT(performance-enum-size)
 
 /// Why a session has paused, and where.
 struct stop_info {
