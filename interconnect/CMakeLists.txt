@@ -5,9 +5,14 @@ vp68k_library(interconnect
     src/decoding/address_map.cpp
     src/grants/grant_issuer.cpp
     src/grants/local_event_queue.cpp
+    src/line/cycle_tap.cpp
+    src/line/inline_model.cpp
+    src/line/memory_view.cpp
     src/protocol/cycle_runner.cpp
+    src/protocol/monitor_list.cpp
     src/protocol/payload_pool.cpp
     src/protocol/protocol_checker.cpp
+    src/protocol/socket_probe.cpp
     src/protocol/system_bus.cpp
     src/protocol/target_link.cpp
     src/signals/bus_pins.cpp
@@ -17,6 +22,7 @@ vp68k_library(interconnect
     src/state/state_visitor.cpp
     src/timing/access_time.cpp
     src/timing/clock_domain.cpp
+    src/timing/dram_controller.cpp
     src/timing/kernel.cpp
     src/transactors/pins_to_tlm.cpp
     src/transactors/register_adapter.cpp

@@ -12,6 +12,10 @@ vp68k_library(peripherals
     src/host/sim68k_files.cpp
     src/host/sim68k_text.cpp
     src/host/text_window.cpp
+    src/line/cache.cpp
+    src/line/cache_lines.cpp
+    src/line/cache_snooping.cpp
+    src/line/write_buffer.cpp
     src/logic/latch.cpp
     src/logic/panel.cpp
     src/logic/pin_register.cpp
@@ -45,7 +49,9 @@ vp68k_library(peripherals
     src/timers/mc146818.cpp
     src/timers/mc6840.cpp
     src/timers/mc6840_timer.cpp
+    src/traffic/traffic_pattern.cpp
+    src/traffic/traffic_sources.cpp
     src/video/mc6845.cpp
     src/video/mc6847.cpp)
-target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect PRIVATE fmt::fmt)
+target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
 vp68k_precompile(vp68k_peripherals)

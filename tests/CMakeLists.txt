@@ -17,6 +17,7 @@ target_compile_definitions(vp68k_test_support PRIVATE VP68K_FIRMWARE_ARGUMENTS="
 target_link_libraries(vp68k_test_support PUBLIC vp68k_host_tools vp68k::interconnect Boost::unit_test_framework)
 
 add_library(random_boards STATIC
+    support/random/random_architecture.cpp
     support/random/random_chips.cpp
     support/random/random_glue.cpp
     support/random/random_loops.cpp

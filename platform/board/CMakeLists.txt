@@ -10,18 +10,23 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp plugi
 
 vp68k_platform_part(board USES firmware SOURCES
     ${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp
+    backplane_windows.cpp
     board.cpp
     board_builder.cpp
     board_state.cpp
     bus_segment.cpp
+    bus_segment_lines.cpp
     device_placement.cpp
     front_panel.cpp
     glue_logic.cpp
+    interrupt_wiring.cpp
+    line_placement.cpp
     loader.cpp
     map_text.cpp
     netlist.cpp
     keys/board_file.cpp
     keys/board_merging.cpp
+    keys/bus_keys.cpp
     keys/cpu_keys.cpp
     keys/device_keys.cpp
     keys/line_keys.cpp

@@ -4,6 +4,7 @@
 #include "keys/board_merging.hpp"
 #include "text.hpp"
 
+#include <vp68k/peripherals/empty_socket.hpp>
 #include <vp68k/platform/input_error.hpp>
 
 #include <boost/crc.hpp>
@@ -77,7 +78,7 @@ std::vector<board::segment> board::segments() const {
     std::vector<segment> all;
     all.reserve(segments_.size());
     for (const auto& each : segments_)
-        all.push_back({each->name(), &each->bus(), each->masters()});
+        all.push_back({each->name(), &each->bus(), each->masters(), each->description().standard});
     return all;
 }
 
@@ -98,7 +99,84 @@ void board::attach(system_bus::target_socket& target, const region& where, std::
     sc_core::sc_object* model = target.get_base_export().get_parent_object();
     devices_.back().socket = &target;
     devices_.back().chip = dynamic_cast<device*>(model);
+    devices_.back().counters = dynamic_cast<counted*>(model);
     guests_.push_back({where.name, model});
+}
+
+board::fitted_device& board::add_guest_in_line(system_bus::target_socket& socket, const std::string& name,
+                                               detail::bus_segment& segment) {
+    attach(segment.add_glue<empty_socket>("no_socket", 1U).socket, {.name = name, .size = 1, .spaces = {}},
+           segment.name());
+    guests_.back().model = socket.get_base_export().get_parent_object();
+    devices_.back().chip = nullptr;
+    devices_.back().counters = dynamic_cast<counted*>(guests_.back().model);
+    return devices_.back();
+}
+
+void board::attach_behind(const std::string& master, system_bus::target_socket& socket,
+                          tlm::tlm_base_initiator_socket_b<>& onward, const std::string& name) {
+    const auto has_master = [&](const auto& each) {
+        return each->name() == master || std::ranges::count(each->masters(), master, &segment::master::name) != 0;
+    };
+    const auto own = std::ranges::find_if(segments_, has_master);
+    if (own == segments_.end())
+        throw std::invalid_argument{"no processor or master is named " + in_quotes(master)};
+    (*own)->put_behind(master, {name, &socket, &onward});
+    add_guest_in_line(socket, name, **own).behind = master;
+    note_lines_of_processors();
+}
+
+void board::attach_before(const std::string& target, system_bus::target_socket& socket,
+                          tlm::tlm_base_initiator_socket_b<>& onward, const std::string& name) {
+    const auto found = std::ranges::find_if(devices_, [&](const fitted_device& each) {
+        return each.where.name == target && each.where.has_address() && each.where.leads_to.map == nullptr;
+    });
+    if (found == devices_.end() || found->bus == nullptr)
+        throw std::invalid_argument{"no target is named " + in_quotes(target)};
+    detail::bus_segment& own = segment_named(found->bus_name);
+    own.put_before(*found, {name, &socket, &onward});
+    add_guest_in_line(socket, name, own).before = target;
+}
+
+void board::note_lines_of_processors() {
+    for (processor& each : processors_) {
+        each.tap = segment_named(each.name).tap();
+        each.own_port = segment_named(each.name).default_port();
+    }
+}
+
+socket_probe& board::probe(const std::string& socket) {
+    std::vector<std::string> known;
+    for (const auto& each : segments_) {
+        const std::vector<std::string> own = each->initiator_and_line_sockets();
+        if (std::ranges::count(own, socket) != 0)
+            return each->probe(socket, std::nullopt);
+        known.insert(known.end(), own.begin(), own.end());
+    }
+    for (const fitted_device& each : devices_) {
+        if (each.socket == nullptr || !each.where.has_address())
+            continue;
+        if (each.where.name == socket)
+            return segment_named(each.bus_name).probe(socket, each.region_index);
+        known.push_back(each.where.name);
+    }
+    throw std::invalid_argument{"no socket is named " + in_quotes(socket) + "; " +
+                                suggest(socket, {known.begin(), known.end()})};
+}
+
+std::vector<std::pair<std::string, counted*>> board::counters() const {
+    std::vector<std::pair<std::string, counted*>> all;
+    for (const auto& each : segments_) {
+        all.emplace_back(each->name(), each->posted_writes());
+        for (const fitted_device& fitted : devices_)
+            if (fitted.bus == &each->bus())
+                all.emplace_back(fitted.where.name, fitted.where.dram ? each->dram_counters(fitted) : fitted.counters);
+    }
+    for (const guest& each : guests_)
+        if (std::ranges::count(all, each.name, &decltype(all)::value_type::first) == 0)
+            all.emplace_back(each.name, dynamic_cast<counted*>(each.model));
+    std::erase_if(all, [](const auto& each) { return each.second == nullptr; });
+    return all;
 }
 
 void board::note_host_resource(const std::string& name, const std::string& resource) {

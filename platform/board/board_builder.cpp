@@ -1,5 +1,6 @@
 #include "board_builder.hpp"
 
+#include "checksum.hpp"
 #include "keys/cpu_keys.hpp"
 #include "keys/region_keys.hpp"
 #include "plugins/foreign_ports.hpp"
@@ -19,18 +20,13 @@
 namespace vp68k::detail {
 namespace {
 
-using names = std::vector<std::string_view>;
-
 names processor_keys() {
-    return {"model", "package", "bus_width", "clock", "priority", "pins", "copies", "host_calls"};
+    return names{"model", "package", "bus_width",  "clock",        "priority",
+                 "pins",  "copies",  "host_calls", "posted_writes"} +
+           requester_keys();
 }
 names bus_keys() {
     return {"unmapped", "timeout", "arbiter", "arbitration"};
-}
-
-names operator+(names first, const names& second) {
-    first.insert(first.end(), second.begin(), second.end());
-    return first;
 }
 
 names names_of(const std::vector<key_spec>& keys) {
@@ -44,7 +40,8 @@ bool is_among(std::string_view name, const names& list) {
 }
 
 void check_top_keys(const setting& description) {
-    const names allowed{"description", "firmware", "cpu", "bus", "device", "logic", "led", "button"};
+    const names allowed{"description", "firmware", "cpu",    "bus",   "device",
+                        "logic",       "led",      "button", "phase", "line_rate"};
     const setting* devices = description.find("device");
     for (const setting& each : description.entries())
         if (devices != nullptr && !is_among(each.key, allowed) && devices->find(each.key) != nullptr)
@@ -73,6 +70,8 @@ board_builder::board_builder(board& target, const setting& description, timing_m
 
 void board_builder::build() {
     check_top_keys(description_);
+    if (const setting* phase = description_.find("phase"))
+        phase_ = phase->as_number(0, ~0U);
     add_processors();
     check_bus_tables();
     entries_ = &description_.require("device", "[device.ram]").entries();
@@ -88,7 +87,10 @@ void board_builder::build() {
     for (std::size_t index = 0; index < entries_->size(); ++index)
         if (const setting* overlay = entries_->at(index).find("overlay"))
             fit_overlay(*overlay, index);
-    check_shared_addresses();
+    has_backplane() ? check_slave_windows() : check_shared_addresses();
+    for (const pending_line& each : lines_)
+        put_in_line(each);
+    board_.note_lines_of_processors();
     find_named_memories();
     fit_panel();
     wire_up();
@@ -173,7 +175,8 @@ void board_builder::check_bus_tables() const {
     all->allow_only(bus_keys() + processor_names() + names{bus_segment::shared_name});
     for (const setting& each : all->entries())
         if (!is_among(each.key, bus_keys()))
-            each.allow_only(each.key == bus_segment::shared_name ? bus_keys() + names{"clock"} : bus_keys());
+            each.allow_only(each.key == bus_segment::shared_name ? bus_keys() + names{"clock", "standard"}
+                                                                 : bus_keys());
 }
 
 void board_builder::add_shared_bus() {
@@ -183,15 +186,21 @@ void board_builder::add_shared_bus() {
     });
     const setting* all = description_.find("bus");
     const setting* own = all != nullptr ? all->find(bus_segment::shared_name) : nullptr;
+    const bool is_backplane = own != nullptr && own->find("standard") != nullptr;
+    for (const setting* keys : is_backplane ? std::vector<const setting*>{} : processor_keys_)
+        refuse_keys_of_backplane(*keys, requester_keys() + names{"posted_writes"});
     if (!is_used && own == nullptr)
         return;
     const setting* rate = own != nullptr ? own->find("clock") : nullptr;
-    shared_ = &add_segment(std::string{bus_segment::shared_name},
-                           rate != nullptr ? clock_domain{rate->as_frequency()} : board_.clock());
+    shared_ = &add_segment(std::string{bus_segment::shared_name}, rate != nullptr ? clock_domain{rate->as_frequency()}
+                                                                  : is_backplane  ? clock_domain{backplane_hertz}
+                                                                                  : board_.clock());
     board_.shared_bus_ = &shared_->bus();
-    for (std::size_t index = 0; index < board_.processors_.size(); ++index)
+    for (std::size_t index = 0; index < board_.processors_.size(); ++index) {
+        bus_segment& local = *board_.segments_[index];
         board_.processors_[index].shared_port =
-            &board_.segments_[index]->fall_back_on(*shared_, *processor_keys_[index]);
+            &local.fall_back_on(*shared_, *processor_keys_[index], !has_master_window(local), nets_);
+    }
 }
 
 bus_segment& board_builder::segment_of(const setting& device) {
@@ -206,7 +215,9 @@ model_type board_builder::read_type(const setting& entry) const {
     const std::vector<model_type> types = plugin != nullptr ? load_plugin(*plugin) : builtin_types();
     const names common =
         names{"type", "bus", "plugin", "pins"} +
-        (plugin != nullptr ? names{"priority", "register_width", "byte_order", "waive", "response_status"} : names{});
+        (plugin != nullptr
+             ? names{"priority", "register_width", "byte_order", "waive", "response_status"} + requester_keys()
+             : names{});
     names type_names;
     names keys_of_any_type = common + region_keys();
     for (const model_type& type : types) {
@@ -224,9 +235,9 @@ model_type board_builder::read_type(const setting& entry) const {
     }
     const model_type& type = types.at(entry.require("type", R"(type = "ram")").as_choice(type_names));
     for (const setting& each : entry.entries())
-        if (!type.has_address && is_among(each.key, region_keys()))
-            each.refuse(
-                fmt::format("a device of the type {} has only pins, and no address; remove {}", type.name, each.key));
+        if (!type.has_address && type.make && is_among(each.key, region_keys()))
+            each.refuse(fmt::format("a device of the type {} has {}no address; remove {}", type.name,
+                                    type.stands_in_line ? "" : "only pins, and ", each.key));
     entry.allow_only(common + (type.has_address ? region_keys() : names{}) + names_of(keys_of(type)));
     return type;
 }
@@ -248,6 +259,9 @@ made_model board_builder::make(const setting& entry, const model_type& type, bus
                        .select_by_ack = [&](bus_segment::initiator_socket& channel,
                                             bus_address address) { segment.select_by_ack(channel, address); },
                        .put_in_front_of_bus = [&](address_translator& mmu) { segment.add_mmu(entry, mmu); },
+                       .memories = [&]() -> const memory_view& { return memories_of(entry, segment); },
+                       .seed = seed_of(entry.key),
+                       .has_random_phase = phase_ != 0,
                        .network = [&]() -> ethernet& { return network_of(entry); },
                        .exit = [target = &board_, &segment](std::uint16_t status) { target->exit(status, segment); },
                        .refuse =
@@ -263,10 +277,21 @@ void board_builder::fit(const setting& entry) {
     const setting* plugin = entry.find("plugin");
     const process_resources before = plugin != nullptr ? process_resources::now() : process_resources{};
     const model_type type = read_type(entry);
+    if (!type.make)
+        return fit_window(entry, type);
     bus_segment& segment = segment_of(entry);
     region where = read_region(entry, segment.clock(), type.default_ending);
     std::uint16_t master_number = 0;
     made_model made = make(entry, type, segment, master_number);
+    if (type.stands_in_line) {
+        if (!made.model || made.socket == nullptr || made.onward == nullptr)
+            entry.refuse("the plugin has made no model with both sockets; have it call make_inline_model()");
+        lines_.push_back({board_.devices_.size(), {entry.key, made.socket, made.onward}});
+        made.socket = &segment.add_glue<empty_socket>("no_socket", 1U).socket;
+    }
+    where.dram = made.dram;
+    if (made.dram && entry.find("refresh") == nullptr)
+        where.refresh = usual_refresh(*made.dram, segment.clock());
     if (plugin != nullptr) {
         adapt_foreign_model(entry, type, segment, made);
         board_.guests_.push_back(
@@ -276,12 +301,15 @@ void board_builder::fit(const setting& entry) {
     const setting* window = entry.find("window");
     where.timing = storage != nullptr ? target_timing::immediate : target_timing::synchronised;
     place(entry, type, made, segment, where);
+    segment.description().is_backplane() ? read_modifiers(entry, where)
+                                         : refuse_keys_of_backplane(entry, {"modifiers"});
 
     board::fitted_device& device = board_.devices_.emplace_back(board::fitted_device{
         std::string{type.name}, where, 0, std::move(made.model), storage, segment.name(), &segment.bus()});
     device.master_number = master_number;
     device.chip = dynamic_cast<vp68k::device*>(device.model.get());
     device.socket = made.socket;
+    device.counters = dynamic_cast<counted*>(device.model.get());
     if (const setting* select = entry.find("select"))
         device.select = trimmed(select->value());
     types_.push_back(type);
@@ -333,45 +361,8 @@ void board_builder::adapt_foreign_model(const setting& entry, const model_type& 
     made.socket = &adapter.socket;
 }
 
-void board_builder::fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device) {
-    const names processors = processor_names();
-    const auto own = std::find(processors.begin(), processors.end(), device.bus_name);
-    const setting* irq_to = entry.find("irq_to");
-    device.irq_processor = irq_to != nullptr         ? irq_to->as_choice(processors)
-                           : own != processors.end() ? static_cast<std::size_t>(own - processors.begin())
-                                                     : 0;
-    const setting* autovector = entry.find("autovector");
-    const bool is_vectored = type.supplies_vector && (autovector == nullptr || !autovector->as_flag());
-    for (const model_type::interrupt_output& each : type.interrupts) {
-        const setting* irq = entry.find(each.key);
-        interrupt_level& level = each.key == "irq" ? device.irq : device.second_irq;
-        level = irq != nullptr ? irq->as_number(0, highest_interrupt_level) : 0;
-        if (level != 0)
-            connect_request(*irq, each.pin, is_vectored, entry, device);
-    }
-}
-
-void board_builder::connect_request(const setting& irq, std::string_view pins, bool is_vectored, const setting& entry,
-                                    const board::fitted_device& device) {
-    const interrupt_level level = irq.as_number(1, highest_interrupt_level);
-    if (!nets_.has_pins(entry.key, pins))
-        irq.refuse("this model has no interrupt; give it a port whose name begins with irq");
-    bus_segment& handler = *board_.segments_.at(device.irq_processor);
-    if (handler.model().level_seen(level) != level)
-        irq.refuse_value("a 68008 in 48 pins has only the levels 2, 5 and 7, so choose one of those, or package = 52");
-    std::optional<std::size_t> vector_region;
-    if (is_vectored && device.bus == &handler.bus()) {
-        vector_region = device.region_index;
-    } else if (is_vectored && device.bus == board_.shared_bus_) {
-        if (shared_vectors_.emplace(level, device.irq_processor).first->second != device.irq_processor)
-            irq.refuse_value("another processor gets the shared bus's vectors on that level, so choose another");
-        nets_.add_interrupt(entry.key, pins, device.bus->interrupts, {level, device.region_index});
-        vector_region = handler.fallback_region();
-    } else if (is_vectored) {
-        entry.require("irq_to", "")
-            .refuse_value("that processor cannot fetch the vector, so put the device on the shared bus");
-    }
-    nets_.add_interrupt(entry.key, pins, handler.bus().interrupts, {level, vector_region});
+std::uint64_t board_builder::seed_of(const std::string& name) const {
+    return checksum_of(fmt::format("{} {}", name, phase_));
 }
 
 /// Once all devices are there, since a key may name a memory that comes later.
@@ -404,8 +395,9 @@ void board_builder::wire_up() {
                     nets_.add_wire(entry.key, "overlay", *line);
     }
     for (const board::fitted_device& each : board_.devices_)
-        nets_.add_reset_line(each.where.name,
-                             each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
+        if (each.model)
+            nets_.add_reset_line(each.where.name,
+                                 each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
     if (board_.logic_)
         board_.logic_->start(nets_);
     for (board::processor& each : board_.processors_) {

@@ -4,9 +4,17 @@
 #include "keys/device_keys.hpp"
 #include "logic/board_logic.hpp"
 
+#include <vp68k/interconnect/memory_view.hpp>
 #include <vp68k/peripherals/ethernet.hpp>
 
 namespace vp68k::detail {
+
+using names = std::vector<std::string_view>;
+
+inline names operator+(names first, const names& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
 
 /// Refuses a name that is not plain, or is taken.
 void check_name(const setting& entry, std::string_view kind, const std::vector<std::string_view>& taken);
@@ -31,9 +39,7 @@ private:
     void fit(const setting& entry);
     made_model make(const setting& entry, const model_type& type, bus_segment& segment, std::uint16_t& master_number);
     void adapt_foreign_model(const setting& entry, const model_type& type, bus_segment& segment, made_model& made);
-    void fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device);
-    void connect_request(const setting& irq, std::string_view pins, bool is_vectored, const setting& entry,
-                         const board::fitted_device& device);
+    [[nodiscard]] std::uint64_t seed_of(const std::string& name) const;
     void find_named_memories();
     void wire_up();
     void fit_boot_copier(const setting& size, const board::fitted_device& device);
@@ -41,6 +47,29 @@ private:
     ethernet& network_of(const setting& entry);
     /// Makes it when it is first needed.
     board_logic& logic();
+
+    // Where its requests go.
+    void fit_interrupt(const setting& entry, const model_type& type, board::fitted_device& device);
+    void connect_request(const setting& irq, std::string_view pins, bool is_vectored, const setting& entry,
+                         const board::fitted_device& device);
+    /// Returns the pins that the request then comes from.
+    std::string add_jitter(const setting& entry, const interrupt_output& output, const board::fitted_device& device);
+
+    // Models in line.
+    struct pending_line {
+        std::size_t device_index;
+        line_stage stage;
+    };
+    const memory_view& memories_of(const setting& entry, bus_segment& segment);
+    void put_in_line(const pending_line& line);
+    void put_before(const setting& target, const pending_line& line);
+    void cover_memories(const setting& entry, const board::fitted_device& model, memory_view& view);
+
+    // The backplane.
+    [[nodiscard]] bool has_backplane() const { return shared_ != nullptr && shared_->description().is_backplane(); }
+    [[nodiscard]] bool has_master_window(const bus_segment& segment);
+    void fit_window(const setting& entry, const model_type& type);
+    void check_slave_windows() const;
 
     // Where a device answers.
     void place(const setting& entry, const model_type& type, const made_model& made, bus_segment& segment,
@@ -65,6 +94,9 @@ private:
     const std::vector<setting>* entries_ = nullptr;
     std::vector<model_type> types_; ///< of the devices
     std::map<std::string, ethernet*> networks_;
+    std::vector<pending_line> lines_;
+    std::map<std::string, memory_view*> views_; ///< by the name of the model
+    std::uint32_t phase_ = 0;
     bus_segment* shared_ = nullptr;
     /// For each level, the processor that gets the vectors from the shared bus.
     std::map<interrupt_level, std::size_t> shared_vectors_;

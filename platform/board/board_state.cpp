@@ -2,8 +2,8 @@
 
 #include <vp68k/platform/board.hpp>
 
+#include "bus_segment.hpp"
 #include "checksum.hpp"
-#include "netlist.hpp"
 
 #include <set>
 
@@ -16,6 +16,8 @@ void visit_tree(state_visitor& state, sc_core::sc_object& object) {
         target->visit_common_state(state);
     if (auto* model = dynamic_cast<stateful*>(&object))
         model->visit_state(state);
+    if (auto* model = dynamic_cast<counted*>(&object))
+        model->visit_counters(state);
     for (sc_core::sc_object* child : object.get_child_objects())
         state.group(std::string{"/"} + child->basename(), [&] { visit_tree(state, *child); });
 }
@@ -42,9 +44,14 @@ void board::visit_state(state_visitor& state) {
     });
     if (foreign_map_)
         state("cpu", cpu());
-    for (sc_core::sc_object* child : get_child_objects())
+    std::vector<sc_core::sc_object*> parts = get_child_objects();
+    for (const auto& segment : segments_)
+        std::ranges::copy_if(segment->parts(), std::back_inserter(parts),
+                             [this](const sc_core::sc_object* each) { return each->get_parent_object() != this; });
+    for (sc_core::sc_object* child : parts)
         if (!visited.contains(child))
-            state.group(child->basename(), [&] { visit_tree(state, *child); });
+            state.group((child->get_parent_object() != this ? "attached." : "") + std::string{child->basename()},
+                        [&] { visit_tree(state, *child); });
     state("exit_status exit_time", exit_status_, exit_time_);
     if (state.is_restoring() && exit_status_)
         pause_processors();

@@ -1,6 +1,7 @@
 #include "bus_segment.hpp"
 
-#include "keys/region_keys.hpp"
+#include <vp68k/peripherals/backplane_window.hpp>
+#include <vp68k/peripherals/write_buffer.hpp>
 
 #include <fmt/format.h>
 
@@ -8,41 +9,6 @@
 
 namespace vp68k::detail {
 namespace {
-
-const setting* last_given(const std::vector<const setting*>& tables, std::string_view key) {
-    const setting* found = nullptr;
-    for (const setting* table : tables)
-        found = table->find(key) != nullptr ? table->find(key) : found;
-    return found;
-}
-
-bus_options read_bus_options(const std::vector<const setting*>& tables, const cpu_model& model) {
-    bus_options options{.has_6800_interface = model.has_6800_interface, .widths = {.data_bits = model.data_bits}};
-    if (const setting* unmapped = last_given(tables, "unmapped"))
-        options.unmapped = static_cast<unmapped_policy>(unmapped->as_choice({"berr", "hang", "open"}));
-    if (const setting* timeout = last_given(tables, "timeout"))
-        options.timeout = timeout->as_number(2, most_clocks);
-    return options;
-}
-
-arbiter_options read_arbiter_options(const std::vector<const setting*>& tables, const cpu_model& model) {
-    using enum arbitration_protocol;
-    arbiter_options options{.protocol = model.has_bgack ? three_wire : two_wire};
-    if (const setting* policy = last_given(tables, "arbiter"))
-        options.policy = static_cast<arbitration_policy>(policy->as_choice({"daisy-chain", "priority", "round-robin"}));
-    if (const setting* protocol = last_given(tables, "arbitration")) {
-        options.protocol = static_cast<arbitration_protocol>(protocol->as_choice({"three-wire", "two-wire"}));
-        if (options.protocol == three_wire && !model.has_bgack)
-            protocol->refuse_value(fmt::format(R"(a {} has no BGACK, so give "two-wire")", model.name));
-    }
-    return options;
-}
-
-/// What a socket's own bind() does, which its base class lacks.
-void bind(bus_segment::initiator_socket& initiator, system_bus::target_socket& target) {
-    initiator.get_base_port()(target.get_base_interface());
-    target.get_base_port()(initiator.get_base_interface());
-}
 
 /// Leads a DMA channel's ACK to the chip select and register lines of one device.
 class ack_decoder : public sc_core::sc_module {
@@ -69,8 +35,13 @@ private:
 bus_segment::bus_segment(std::string name, const clock_domain& clock, const std::vector<const setting*>& bus_tables,
                          protocol_checks checks, const cpu_model& model)
     : name_{std::move(name)}, clock_{clock}, model_{model}, checks_{checks},
-      arbitration_{read_arbiter_options(bus_tables, model)},
-      bus_{module_name("bus").c_str(), clock, read_bus_options(bus_tables, model)} {}
+      description_{read_bus(bus_tables, clock, model)}, bus_{module_name("bus").c_str(), clock, description_.options} {}
+
+/// What a socket's own bind() does, which its base class lacks.
+void bus_segment::bind(initiator_socket& initiator, system_bus::target_socket& target) {
+    initiator.get_base_port()(target.get_base_interface());
+    target.get_base_port()(initiator.get_base_interface());
+}
 
 std::string bus_segment::module_name(std::string_view kind) const {
     return name_ == first_name ? std::string{kind} : fmt::format("{}_of_{}", kind, name_);
@@ -145,15 +116,18 @@ std::size_t bus_segment::map(system_bus::target_socket& target, const region& wh
     return bus_.map(checked(target, where.name), where);
 }
 
-master_port& bus_segment::add_port(const setting& keys, const clock_domain& master_clock, const m68000* processor) {
+bus_arbiter& bus_segment::arbiter() {
     if (!arbiter_)
-        arbiter_ = std::make_unique<bus_arbiter>(module_name("arbiter").c_str(), clock_, arbitration_);
-    master_options options{.clock = master_clock};
+        arbiter_ = std::make_unique<bus_arbiter>(module_name("arbiter").c_str(), clock_, description_.arbitration);
+    return *arbiter_;
+}
+
+master_port& bus_segment::add_port(const setting& keys, master_options options, const m68000* processor) {
+    read_master_keys(keys, description_, options);
     const setting* priority = keys.find("priority");
-    if (priority != nullptr)
-        options.priority = priority->as_number(0, bus_arbiter::priority_levels - 1);
     try {
-        masters_.push_back({keys.key, &arbiter_->add_master(("port_of_" + keys.key).c_str(), options)});
+        masters_.push_back({keys.key, &arbiter().add_master(("port_of_" + keys.key).c_str(), options),
+                            options.transport_aside != nullptr});
         processors_of_masters_.push_back(processor);
         return *masters_.back().port;
     } catch (const std::invalid_argument& error) {
@@ -162,10 +136,16 @@ master_port& bus_segment::add_port(const setting& keys, const clock_domain& mast
 }
 
 master_port& bus_segment::add_master(const setting& keys, initiator_socket& master) {
-    master_port& port = add_port(keys, clock_);
-    bind(master, checked(port.socket, keys.key, [this, &port](const protocol_checker::request& faulty) {
-             return describe({faulty.address, port.number()});
-         }));
+    master_port& port = add_port(keys, {});
+    master_line& line = master_lines_[keys.key];
+    if (line.master != nullptr) // a model may have several
+        bind(*line.master, *line.port);
+    line.master = &master;
+    line.port = &checked(port.socket, keys.key, [this, &port](const protocol_checker::request& faulty) {
+        return describe({faulty.address, port.number()});
+    });
+    if (is_multi_socket(master))
+        bind(*std::exchange(line.master, nullptr), *line.port);
     return port;
 }
 
@@ -173,15 +153,57 @@ void bus_segment::select_by_ack(initiator_socket& channel, bus_address address) 
     bind(channel, checked_on_way(add_glue<ack_decoder>("ack_decoder", bus_, address).socket));
 }
 
-master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& processor_keys) {
-    master_port& port = shared.add_port(processor_keys, clock_, cpu_.get());
-    fallback_region_ = map(
-        port.socket, {.name = shared.name_, .size = bus_.widths().address_count(), .layer = region_layer::fallback});
+master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& processor_keys, bool takes_the_rest,
+                                       netlist& nets) {
+    master_port& port = shared.add_port(processor_keys, {.clock = clock_}, cpu_.get());
+    way_out_ = &port.socket;
+    if (shared.description_.is_backplane()) {
+        auto& window = add_glue<backplane_window>("way_out", clock_, backplane_window::heading::outward);
+        bind(window.onward, checked(*std::exchange(way_out_, &window.socket), shared.name_));
+    }
+    const setting* posted = processor_keys.find("posted_writes");
+    if (const std::uint32_t depth = posted != nullptr ? posted->as_number(0, write_buffer::greatest_depth) : 0) {
+        auto& buffer =
+            add_glue<write_buffer>("posted_writes", clock_, depth, [](const tlm::tlm_generic_payload& payload) {
+                return (payload.get_address() & backplane_window::unposted) == 0;
+            });
+        bind(buffer.onward, checked(*std::exchange(way_out_, &buffer.socket), shared.name_));
+        nets.add_module(name_, buffer);
+        posted_writes_ = &buffer;
+    }
+    fallback_region_ = map(*way_out_, {.name = shared.name_,
+                                       .size = bus_.widths().address_count(),
+                                       .layer = region_layer::fallback,
+                                       .spaces = takes_the_rest ? function_codes::all() : function_codes{},
+                                       .leads_to = {&shared.bus_.regions()},
+                                       .leaves_bus = true,
+                                       .can_resume = true});
     return port;
 }
 
+system_bus::target_socket& bus_segment::add_way_in(const setting& keys, const clock_domain& slowest) {
+    master_port& port =
+        add_port(keys, {.clock = slowest,
+                        .data_bits = model_.data_bits,
+                        .transport_aside = [this](tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+                            bus_.transport_aside(payload, delay);
+                        }});
+    bus_.when_left([this](tick since) { arbiter_->note_stall(since); });
+    auto& window = add_glue<backplane_window>("way_in", clock_, backplane_window::heading::inward);
+    bind(window.onward, checked(port.socket, keys.key));
+    return window.socket;
+}
+
+std::vector<sc_core::sc_module*> bus_segment::parts() const {
+    std::vector<sc_core::sc_module*> all{arbiter_.get(), default_port_};
+    std::ranges::transform(masters_, std::back_inserter(all), &board::segment::master::port);
+    std::ranges::transform(glue_, std::back_inserter(all), [](const auto& each) { return each.get(); });
+    std::erase(all, nullptr);
+    return all;
+}
+
 void bus_segment::wire_processor(netlist& nets) {
-    if (cpu_ && arbiter_ && !std::exchange(arbiter_is_wired_, true)) {
+    if (cpu_ && arbiter_ && tap_ == nullptr && !std::exchange(arbiter_is_wired_, true)) {
         nets.attach(name_, "br", arbiter_->br_n);
         nets.attach(name_, "bg", arbiter_->bg_n);
         if (model_.has_bgack)
@@ -196,11 +218,13 @@ void bus_segment::wire_processor(netlist& nets) {
 void bus_segment::connect(netlist& nets) {
     if (arbiter_)
         arbiter_->to_bus.bind(checked_on_way(bus_.socket));
+    connect_lines();
     if (!cpu_)
         return;
-    system_bus::target_socket& physical =
-        arbiter_ ? checked_on_way(arbiter_->from_processor) : checked_on_way(bus_.socket);
-    cpu_->socket.bind(mmu_ != nullptr ? checked_on_way(mmu_->from_processor) : physical);
+    system_bus::target_socket& physical = tap_ != nullptr ? checked_on_way(tap_->socket)
+                                          : arbiter_      ? checked_on_way(arbiter_->from_processor)
+                                                          : checked_on_way(bus_.socket);
+    cpu_->socket.bind(probed(mmu_ != nullptr ? checked_on_way(mmu_->from_processor) : physical, name_));
     if (mmu_ != nullptr)
         mmu_->to_bus.bind(physical);
     wire_processor(nets);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "glue_logic.hpp"
+#include "keys/bus_keys.hpp"
 #include "netlist.hpp"
 
 #include <vp68k/platform/board.hpp>
@@ -8,6 +9,13 @@
 #include <map>
 
 namespace vp68k::detail {
+
+/// A model in line.
+struct line_stage {
+    std::string name;
+    tlm::tlm_base_target_socket_b<>* socket;
+    tlm::tlm_base_initiator_socket_b<>* onward;
+};
 
 /// One bus of a board, with all that makes cycles on it: a processor unless it is the shared one, and an arbiter if
 /// anything else does. Whatever it binds, it binds through a protocol checker if the board wants them.
@@ -28,6 +36,7 @@ public:
     [[nodiscard]] const clock_domain& clock() const { return clock_; }
     [[nodiscard]] const cpu_model& model() const { return model_; }
     system_bus& bus() { return bus_; }
+    [[nodiscard]] const bus_description& description() const { return description_; }
     /// Null on the shared bus.
     m68000* cpu() { return cpu_.get(); }
     [[nodiscard]] const std::vector<board::segment::master>& masters() const { return masters_; }
@@ -46,10 +55,32 @@ public:
     void add_mmu(const setting& keys, address_translator& mmu);
     [[nodiscard]] address_translator* mmu() const { return mmu_; }
     void select_by_ack(initiator_socket& channel, bus_address address);
-    /// Sends what nothing on this bus answers to the other. Returns the port that it has there.
-    master_port& fall_back_on(bus_segment& shared, const setting& processor_keys);
+    /// With `takes_the_rest`, what nothing on this bus answers goes to the other. Returns the port that it has there.
+    master_port& fall_back_on(bus_segment& shared, const setting& processor_keys, bool takes_the_rest, netlist& nets);
+    /// For a region that leads to the shared bus.
+    system_bus::target_socket& way_out() { return *way_out_; }
+    /// Null unless writes to that are posted.
+    [[nodiscard]] counted* posted_writes() const { return posted_writes_; }
+    /// What a region of the backplane is to lead to. `slowest` is the clock of a master that may make a TAS through it.
+    system_bus::target_socket& add_way_in(const setting& keys, const clock_domain& slowest);
     /// The region through which it does so.
     [[nodiscard]] std::optional<std::size_t> fallback_region() const { return fallback_region_; }
+
+    // Models stand in the order of these calls, from the master to the target. They throw std::invalid_argument.
+    void put_behind(const std::string& master, const line_stage& added);
+    void put_before(const board::fitted_device& target, const line_stage& added);
+    /// Both are null unless models stand behind the processor.
+    [[nodiscard]] cycle_tap* tap() const { return tap_; }
+    [[nodiscard]] master_port* default_port() const { return default_port_; }
+    /// Null unless it is DRAM.
+    counted* dram_counters(const board::fitted_device& target);
+
+    /// The names of the processor's socket, the masters' and those of models in line.
+    [[nodiscard]] std::vector<std::string> initiator_and_line_sockets() const;
+    /// Of one of those, or else of the target in that region.
+    socket_probe& probe(const std::string& socket, std::optional<std::size_t> region_index);
+    /// What it has made, since a program may have had that made outside the board's hierarchy.
+    [[nodiscard]] std::vector<sc_core::sc_module*> parts() const;
 
     /// Makes a module that lives as long as the bus.
     template <class Module, class... Arguments>
@@ -65,8 +96,28 @@ public:
     void connect(netlist& nets);
 
 private:
+    struct master_line {
+        initiator_socket* master; ///< null once it is bound
+        system_bus::target_socket* port;
+        std::vector<line_stage> stages = {};
+    };
+    struct target_line {
+        const board::fitted_device* target;
+        std::vector<line_stage> stages = {};
+        system_bus* own_bus = nullptr; ///< a memory's, which times what comes out of the line
+    };
+
     [[nodiscard]] std::string module_name(std::string_view kind) const;
-    master_port& add_port(const setting& keys, const clock_domain& master_clock, const m68000* processor = nullptr);
+    bus_arbiter& arbiter();
+    master_port& add_port(const setting& keys, master_options options, const m68000* processor = nullptr);
+    static void bind(initiator_socket& initiator, system_bus::target_socket& target);
+    system_bus::target_socket& probed(system_bus::target_socket& target, const std::string& socket);
+    system_bus::target_socket& synchronised(system_bus::target_socket& target);
+    /// Returns what leads through them to `end`.
+    system_bus::target_socket& chain(const std::vector<line_stage>& stages, system_bus::target_socket& end,
+                                     bool is_foreign_end);
+    void connect_target_line(std::size_t region_index, target_line& line);
+    void connect_lines();
     using describer = std::function<std::string(const protocol_checker::request&)>;
     system_bus::target_socket& checked(system_bus::target_socket& target, const std::string& owner, describer describe);
     /// For a hop on the way to the bus, where addresses are still the master's.
@@ -77,12 +128,20 @@ private:
     clock_domain clock_;
     cpu_model model_;
     protocol_checks checks_;
-    arbiter_options arbitration_;
+    bus_description description_;
     system_bus bus_;
     std::unique_ptr<m68000> cpu_;
     std::unique_ptr<bus_arbiter> arbiter_;
     std::vector<board::segment::master> masters_;
     address_translator* mmu_ = nullptr;
+    cycle_tap* tap_ = nullptr;
+    master_port* default_port_ = nullptr;
+    std::vector<line_stage> own_line_;
+    std::map<std::string, master_line> master_lines_;
+    std::map<std::size_t, target_line> target_lines_; ///< by region
+    std::map<std::string, socket_probe*> probes_;
+    system_bus::target_socket* way_out_ = nullptr;
+    counted* posted_writes_ = nullptr;
     reset_circuit* reset_ = nullptr;
     bool arbiter_is_wired_ = false;
     bool reset_is_wired_ = false;

@@ -89,6 +89,9 @@ void board_builder::fit_serial_lines() {
             named = line;
         }
     }
+    if (const setting* rate = description_.find("line_rate"); rate != nullptr && rate->as_flag())
+        for (const board::host_line& each : board_.host_lines_)
+            each.port->keep_line_rate();
     if (const auto chosen = named ? named : first_free)
         board_.console_ = &board_.host_lines_[*chosen];
 }

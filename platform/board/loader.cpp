@@ -59,13 +59,19 @@ class loader {
 public:
     loader(board& target, const board::processor& viewer, filled_bytes& filled, guest_images& guests)
         : filled_{filled}, guests_{guests}, address_lines_{viewer.cpu->model().address_lines()} {
-        for (system_bus* bus : {viewer.bus, target.shared_bus()})
+        const bool has_backplane = !target.segments().empty() && !target.segments().back().standard.empty();
+        for (const fitted_device& each : target.devices())
+            if (has_backplane && can_be_loaded(target, each))
+                beyond_windows_[&each.bus->regions().entries()[each.region_index]] = &each;
+        for (system_bus* bus : {viewer.bus, has_backplane ? nullptr : target.shared_bus()})
             if (bus != nullptr)
                 buses_.push_back({&bus->regions(), std::vector<const fitted_device*>(bus->regions().entries().size())});
         for (const fitted_device& each : target.devices()) {
             if (!can_be_loaded(target, each) || (each.bus != viewer.bus && each.bus != target.shared_bus()))
                 continue;
             memories_.push_back(&each);
+            if (has_backplane && each.bus != viewer.bus)
+                continue;
             auto& owners = (each.bus == viewer.bus ? buses_.front() : buses_.back()).memories;
             owners[each.region_index] = owners[each.overlay_index.value_or(each.region_index)] = &each;
         }
@@ -132,13 +138,25 @@ private:
         return filled[which.offset];
     }
 
+    /// On a backplane, or through that on another board.
+    [[nodiscard]] std::optional<cell> cell_beyond_windows(bus_address address) const {
+        using enum function_code;
+        for (const function_code fc : {supervisor_program, supervisor_data, user_program, user_data}) {
+            const auto end = buses_.front().map->follow(address, fc, direction::read, 2);
+            if (const auto found = beyond_windows_.find(end.where);
+                found != beyond_windows_.end() && end.where->offset_of(end.address) < capacity_of(*found->second))
+                return cell{found->second, end.where->offset_of(end.address)};
+        }
+        return std::nullopt;
+    }
+
     [[nodiscard]] std::optional<cell> reset_cell_at(bus_address address) const {
         for (const bus_view& bus : buses_)
             if (const auto* where = bus.map->find(address, function_code::supervisor_program))
                 if (const fitted_device* device = bus.memories[where->index];
                     device != nullptr && where->offset_of(address) < capacity_of(*device))
                     return cell{device, where->offset_of(address)};
-        return std::nullopt;
+        return beyond_windows_.empty() ? std::nullopt : cell_beyond_windows(address);
     }
 
     /// Several, if memories lie there for different function codes.
@@ -164,6 +182,8 @@ private:
                 cells_.push_back({device, where->offset_of(own)});
             }
         }
+        if (const auto beyond = cells_.empty() && !beyond_windows_.empty() ? cell_beyond_windows(own) : std::nullopt)
+            cells_.push_back(*beyond);
         return cells_;
     }
 
@@ -243,7 +263,8 @@ private:
     std::string file_; ///< the one being loaded
     bus_address address_lines_;
     std::vector<const fitted_device*> memories_;
-    std::vector<bus_view> buses_; ///< none when loading into one memory
+    std::vector<bus_view> buses_;                                              ///< none when loading into one memory
+    std::map<const address_map::entry*, const fitted_device*> beyond_windows_; ///< empty without a backplane
     std::vector<cell> cells_;
     std::optional<std::uint32_t> entry_;
     std::optional<std::uint32_t> first_raw_address_; ///< the entry point, if no image names one

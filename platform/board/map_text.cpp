@@ -1,5 +1,6 @@
 #include "map_text.hpp"
 
+#include "keys/bus_keys.hpp"
 #include "keys/cpu_keys.hpp"
 #include "keys/region_keys.hpp"
 #include "text.hpp"
@@ -77,8 +78,37 @@ std::vector<std::string> ranges_of(const region& where) {
     return texts;
 }
 
-std::string notes_on(const board::fitted_device& device, const region& where, const cpu_model& model) {
+std::string timing_of(const dram_timing& dram) {
+    const auto nanoseconds = [](tick time) { return std::round(to_time(time).to_seconds() * 1e9); };
+    return fmt::format(
+        "RAS {} ns{}{}", nanoseconds(dram.ras),
+        dram.page != 0 ? fmt::format(", CAS {} ns in pages of {}", nanoseconds(dram.cas), size_text(dram.page)) : "",
+        dram.banks > 1 ? fmt::format(", {} banks by {}", dram.banks, size_text(dram.interleave)) : "");
+}
+
+std::string destination_of(const board& shown, const region& window) {
+    const std::vector<board::segment> buses = shown.segments();
+    const auto bus =
+        std::ranges::find(buses, window.leads_to.map, [](const auto& each) { return &each.bus->regions(); });
+    return fmt::format("to ${:06X} {}", window.target_base % widest_address_space,
+                       bus->standard.empty()                              ? "of " + bus->name
+                       : window.leads_to.change == space_change::to_short ? "in A16"
+                                                                          : "in A24");
+}
+
+std::string place_in_line(const board::fitted_device& device) {
+    return !device.behind.empty() ? "behind " + device.behind : !device.before.empty() ? "before " + device.before : "";
+}
+
+std::string notes_on(const board& shown, const board::fitted_device& device, const region& where,
+                     const cpu_model& model) {
     std::vector<std::string> notes;
+    if (where.leads_to.map != nullptr)
+        notes.push_back(destination_of(shown, where));
+    const bool has_modifiers =
+        device.bus_name == shown.segments().back().name && !shown.segments().back().standard.empty();
+    if (has_modifiers)
+        notes.push_back("AM " + modifiers_of(where.spaces));
     if (where.is_overlay())
         notes.push_back(fmt::format("overlay{} {}", where.layer == region_layer::overlay ? "" : " for reads,",
                                     device.end_of_overlay.empty() ? "always" : printable(device.end_of_overlay)));
@@ -93,10 +123,13 @@ std::string notes_on(const board::fitted_device& device, const region& where, co
         notes.emplace_back("lanes swapped");
     if (where.ignored_lines != 0 && where.select == nullptr)
         notes.push_back(fmt::format("ignores ${:06X}", where.ignored_lines));
-    for (const auto& [key, codes] :
-         {std::pair{"space", where.spaces}, {"read", where.readers}, {"write", where.writers}})
+    for (const auto& [key, codes] : {std::pair{"space", has_modifiers ? function_codes::all() : where.spaces},
+                                     {"read", where.readers},
+                                     {"write", where.writers}})
         if (codes != function_codes::all() && where.has_address())
             notes.push_back(fmt::format("{}: {}", key, name_of(codes)));
+    if (where.dram)
+        notes.push_back(timing_of(*where.dram));
     if (where.refresh.interval != 0)
         notes.push_back(fmt::format("refresh: {} clocks in {}", where.refresh.length, where.refresh.interval));
     return fmt::format("{}", fmt::join(notes, ", "));
@@ -128,17 +161,18 @@ std::vector<map_row> map_rows(const board& shown, const system_bus& bus) {
         for (const std::optional<std::size_t>& index : {each.overlay_index, std::optional{each.region_index}}) {
             if (!index || each.bus != &bus)
                 continue;
-            const region& where = bus.regions().entries().at(*index);
+            const region& where = index == each.region_index ? each.where : bus.regions().entries().at(*index);
             const std::string_view ending = where.ending == termination::dtack ? "DTACK"
                                             : model.has_6800_interface         ? "VPA"
                                                                                : "E";
             const auto size = where.lines.bits.empty() ? where.size : std::uint32_t{1} << where.lines.bits.size();
             for (const std::string& range : ranges_of(where))
-                rows.push_back(where.has_address()
-                                   ? map_row{range, where.name, each.type, size_text(size), lanes_of(where, model),
-                                             std::string{ending}, waits_of(where), levels_of(each),
-                                             notes_on(each, where, model)}
-                                   : map_row{range, where.name, each.type, "", "", "", "", levels_of(each), ""});
+                rows.push_back(
+                    where.has_address()
+                        ? map_row{range, where.name, each.type, size_text(size), lanes_of(where, model),
+                                  std::string{ending}, waits_of(where), levels_of(each),
+                                  notes_on(shown, each, where, model)}
+                        : map_row{range, where.name, each.type, "", "", "", "", levels_of(each), place_in_line(each)});
         }
     }
     std::stable_sort(rows.begin(), rows.end(),
@@ -156,8 +190,9 @@ std::string map_text(board& shown) {
         text += fmt::format("{}{}{} at {} MHz\n{}", text.empty() ? "" : "\n",
                             shown.processors().size() > 1 ? each.name + ": " : "", describe(each.cpu->model()),
                             each.clock.hertz() / 1e6, table_of(shown, *each.bus));
-    if (shown.shared_bus() != nullptr)
-        text += "\nThe shared bus\n" + table_of(shown, *shown.shared_bus());
+    if (const std::string_view standard = shown.segments().back().standard; shown.shared_bus() != nullptr)
+        text += fmt::format("\nThe {}\n", standard.empty() ? "shared bus" : standard) +
+                table_of(shown, *shown.shared_bus());
     return text;
 }
 

@@ -26,10 +26,10 @@ std::vector<std::string_view> names_in(const Map& map) {
 } // namespace
 
 void netlist::add_module(const std::string& name, sc_core::sc_module& module) {
-    pin_table& pins = modules_[name];
+    modules_.try_emplace(name);
     for (sc_core::sc_object* child : module.get_child_objects())
         if (auto* terminal = dynamic_cast<pin*>(child))
-            pins.emplace(child->basename(), &nodes_.emplace_back(node{terminal}));
+            add_pin(name, child->basename(), *terminal);
 }
 
 void netlist::add_request_lines(const std::string& name, interrupt_encoder& interrupts) {
@@ -128,8 +128,7 @@ const void* netlist::net_of(const pin& terminal) {
     return &root_of(*std::ranges::find(nodes_, &terminal, &node::terminal));
 }
 
-void netlist::add_interrupt(const std::string& device, std::string_view pins, interrupt_encoder& interrupts,
-                            const interrupt_encoder::source& source) {
+netlist::node* netlist::tie(const std::string& device, std::string_view pins) {
     node* line = nullptr;
     for (auto& [name, each] : modules_.at(device)) {
         if (name.starts_with(pins)) {
@@ -137,7 +136,16 @@ void netlist::add_interrupt(const std::string& device, std::string_view pins, in
             join(*each, *line);
         }
     }
-    requests_.push_back({line, &interrupts, {source.level, source.vector_region, device}});
+    return line;
+}
+
+void netlist::attach_to_all(const std::string& device, std::string_view pins, pin& terminal) {
+    join(nodes_.emplace_back(node{&terminal}), *tie(device, pins));
+}
+
+void netlist::add_interrupt(const std::string& device, std::string_view pins, interrupt_encoder& interrupts,
+                            const interrupt_encoder::source& source) {
+    requests_.push_back({tie(device, pins), &interrupts, {source.level, source.vector_region, device}});
 }
 
 void netlist::add_reset_line(const std::string& device, const std::string& processor) {

@@ -15,6 +15,9 @@ class netlist {
 public:
     /// Makes the module's pins known as `name.pin`. Several modules may share a name.
     void add_module(const std::string& name, sc_core::sc_module& module);
+    void add_pin(const std::string& name, const std::string& pin_name, pin& terminal) {
+        modules_[name].emplace(pin_name, &nodes_.emplace_back(node{&terminal}));
+    }
     void remove_pin(const std::string& name, const std::string& pin) { modules_.at(name).erase(pin); }
     /// Makes `name.irq1` to `name.irq7` known: lines that request an autovectored interrupt.
     void add_request_lines(const std::string& name, interrupt_encoder& interrupts);
@@ -27,6 +30,8 @@ public:
     void attach(const std::string& device, std::string_view name, pin& terminal);
     /// The same, to a `DEVICE.PIN` that a board file has named.
     void attach(const std::string& named, pin& terminal, const setting& asked_by);
+    /// The same, to all the device's pins whose names begin so.
+    void attach_to_all(const std::string& device, std::string_view pins, pin& terminal);
     /// Ties together the device's pins whose names begin so, as one request.
     void add_interrupt(const std::string& device, std::string_view pins, interrupt_encoder& interrupts,
                        const interrupt_encoder::source& source);
@@ -69,6 +74,7 @@ private:
     using pin_table = std::map<std::string, node*, std::less<>>;
 
     node& pin_named(const std::string& device, std::string_view name);
+    node* tie(const std::string& device, std::string_view pins);
     static node& root_of(node& start);
     static wire& wire_of(node& pin);
     static void join(node& one, node& other);

@@ -2,6 +2,7 @@ add_executable(vp68k
     asm_command.cpp
     board_commands.cpp
     command_line.cpp
+    compare_command.cpp
     completion.cpp
     disasm_command.cpp
     installation.cpp

@@ -102,6 +102,12 @@ void choose_usual_board(const std::vector<std::string>& files, board_options& bo
         board.usual_name = "easy68k";
 }
 
+void add_line_rate_option(CLI::App& command, board_options& options) {
+    command.add_flag_callback(
+        "--line-rate", [&options] { options.overrides.emplace_back("line_rate=true"); },
+        "Serial input keeps to its line's rate, and so may overrun the firmware");
+}
+
 void add_run_options(CLI::App& run_command, run_options& running) {
     add_board_options(run_command, running.board);
     add_mode_option(run_command, running.mode,
@@ -128,6 +134,9 @@ void add_measuring_options(CLI::App& command, run_options& running) {
         .add_option("--engine-stats", running.engine_statistics_file,
                     "Write how much of the run was translated, and how much skipped as idle")
         ->type_name("FILE.json");
+    command.add_option("--variable", running.variables, "Add a variable of the firmware to --stats, and set it first")
+        ->type_name("NAME[=VALUE]")
+        ->allow_extra_args(false);
     command.add_flag("--profile", running.statistics.profile,
                      "Add each function to --stats and --chrome-trace (slower)");
     command
@@ -146,6 +155,7 @@ void add_host_options(CLI::App& command, run_options& running) {
                     "Where a serial chip goes: stdio, pty, telnet:PORT, tcp:PORT, file:PATH, input:PATH or none")
         ->type_name("[CHIP=]WHERE")
         ->allow_extra_args(false);
+    add_line_rate_option(command, running.board);
     command.add_option("--send", running.sent_file, "Ctrl-\\ on the terminal sends this file, as to a monitor")
         ->type_name("FILE");
     command.add_option("--files", running.folder, "Let the firmware read and change the files in this folder")
@@ -181,6 +191,14 @@ void add_debugging_options(CLI::App& command, run_options& running) {
         ->type_name("FILE");
     command.add_option("--trace-bus", running.traces.bus, "Trace bus cycles; FILE.jsonl for JSON lines")
         ->type_name("FILE");
+    command.add_option("--trace-tlm", running.traces.tlm, "Trace TLM calls and phases; FILE.jsonl for JSON lines")
+        ->type_name("FILE");
+    command
+        .add_option("--trace-sockets", running.traces.sockets,
+                    "The sockets for --trace-tlm and --chrome-trace (default: the processors')")
+        ->type_name("NAME,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
     command.add_option("--trace-from", running.traces.from, "Begin the traces there")->type_name("TIME|SYMBOL");
     command.add_option("--trace-to", running.traces.to, "End the traces there")->type_name("TIME|SYMBOL");
     command.add_option("--trace-only", running.traces.only, "Trace only these devices, symbols or ranges of addresses")
@@ -204,7 +222,22 @@ void add_sweep_options(CLI::App& command, sweep_options& sweeping) {
     CLI::App& points = *command.add_option_group("The points");
     add_board_options(points, sweeping.board);
     add_list(points, "--vary", sweeping.varied, "KEY=A,B,LOW..HIGH[:STEP]",
-             "A key of the board, or board, or firmware");
+             "A key of the board, or variables.NAME, or board, or firmware");
+    add_list(points, "--in-step", sweeping.in_step, "KEY=A,B", "The same, but all such lists advance together");
+    points.add_option("--points", sweeping.points_file, "A table with a column for each key, and a row for each point")
+        ->type_name("FILE.csv");
+    auto* least =
+        points.add_option("--least", sweeping.least, "Search for the least value that meets the requirements")
+            ->type_name("KEY=LOW..HIGH");
+    points.add_option("--greatest", sweeping.greatest, "The same, for the greatest")
+        ->type_name("KEY=LOW..HIGH")
+        ->excludes(least);
+    points.add_flag("--bisect", sweeping.bisect, "Search by halving, if no value beyond a good one is bad");
+    points
+        .add_option("--phases", sweeping.phases, "Run each point with N phases of its interrupts, and show the worst")
+        ->check(CLI::Range(std::size_t{1}, detail::sweep_grid::most_points).description(""))
+        ->type_name("N");
+    add_line_rate_option(points, sweeping.board);
     add_mode_option(points, sweeping.mode, "As for run, but lt by default");
     add_translate_option(points, sweeping.translate, "As for run");
     points.add_option("--until", sweeping.until, "As for run")->type_name("TIME");
@@ -221,6 +254,8 @@ void add_sweep_options(CLI::App& command, sweep_options& sweeping) {
     points.add_option("--journal", sweeping.journal_file, "Keep each point's results there")->type_name("FILE");
     points.add_option("--shard", sweeping.shard, "Run only the Ith of N parts, and keep its journal")->type_name("I/N");
     points.excludes(command.add_flag("--merge", sweeping.merge, "Run nothing, but compare the points of journals"));
+
+    add_assembly_options(*command.add_option_group("For a source"), sweeping.assembly);
 
     CLI::App& results = *command.add_option_group("The results");
     add_list(results, "--show", sweeping.questions.shown, "FIGURE", "Add a column, such as time.wait_states:us");
@@ -248,6 +283,7 @@ struct command_line {
     board_options mapped;
     std::vector<std::string> listed;
     std::string model = "68000";
+    std::optional<std::string> page_of_pair;
     std::string disk_changes;
     std::optional<std::string> merged_image;
 };
@@ -276,6 +312,10 @@ command_line::command_line() {
     }
 
     add_sweep_options(*sweep_command.footer(sweep_footer), sweeping);
+
+    CLI::App& compare_command = *app.add_subcommand("compare", "Show how the statistics of two runs differ");
+    compare_command.add_option("STATS", listed, "Two files of --stats")->required()->expected(2)->type_name("");
+    compare_command.add_option("--report", page_of_pair, "Write that as a page with charts")->type_name("FILE.html");
 
     CLI::App& path_command = *app.add_subcommand("path", "Say where something is that comes with vp68k");
     path_command.add_option("WHAT", installed, fmt::format("One of {}", fmt::join(installed_names, ", ")))
@@ -372,6 +412,8 @@ int obey_command_line(int argc, char** argv) {
         return serve(given.running);
     if (is("sweep"))
         return sweep(given.sweeping);
+    if (is("compare"))
+        return compare_runs(given.listed, given.page_of_pair);
     if (is("path")) {
         fmt::print("{}\n", installed_path(given.installed, given.named_board));
         return exit_status::success;

@@ -37,6 +37,7 @@ struct run_options {
     std::optional<std::string> restored_file;
     std::optional<std::string> saved_file;
     statistics_options statistics;
+    std::vector<std::string> variables;
 
     std::vector<std::string> serial_ports;
     std::optional<std::string> sent_file;
@@ -66,6 +67,13 @@ struct sweep_options {
     std::vector<std::string> files;
     board_options board;
     std::vector<std::string> varied;
+    std::vector<std::string> in_step;
+    std::optional<std::string> points_file;
+    std::optional<std::string> least;
+    std::optional<std::string> greatest;
+    bool bisect = false;
+    std::size_t phases = 1;
+    assembly_options assembly;
     std::string mode = "lt";
     std::string translate = "on";
     std::optional<std::string> until;
@@ -103,6 +111,7 @@ setting describe_board(const board_options& options);
 int run(const run_options& options);
 int serve(const run_options& options);
 int sweep(sweep_options options);
+int compare_runs(const std::vector<std::string>& files, const std::optional<std::string>& report_file);
 inline constexpr std::array<std::string_view, 6> installed_names{"boards",  "demo",   "examples",
                                                                  "monitor", "python", "sdk"};
 /// Throws input_error if there is no such thing, or it is not installed.

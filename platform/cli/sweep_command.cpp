@@ -6,6 +6,7 @@
 #include "output_files.hpp"
 #include "page.hpp"
 #include "run/terminal.hpp"
+#include "search.hpp"
 #include "sweep_plan.hpp"
 
 #include <vp68k/platform/input_error.hpp>
@@ -41,33 +42,55 @@ shard read_shard(const std::optional<std::string>& text) {
     return {*number, *count};
 }
 
-std::vector<std::size_t> points_of(const sweep_grid& grid, shard part) {
+/// The first point of each row.
+std::vector<std::size_t> rows_of(const sweep_grid& grid, shard part) {
     std::vector<std::size_t> points;
-    for (std::size_t point = 0; point < grid.size(); ++point)
-        if (point % part.count == part.number - 1)
-            points.push_back(point);
+    for (std::size_t row = part.number - 1; row < grid.size() / grid.phases; row += std::min(part.count, grid.size()))
+        points.push_back(row * grid.phases);
+    return points;
+}
+
+/// All the phases of those rows, less what is done or under way, and with the first last.
+std::vector<std::size_t> points_to_start(const std::vector<std::size_t>& rows, const sweep_results& results,
+                                         const std::set<std::size_t>& started) {
+    std::vector<std::size_t> points;
+    for (const std::size_t first : rows)
+        for (std::size_t point = first; point < first + results.grid.phases; ++point)
+            if (!results.points.contains(point) && !started.contains(point))
+                points.push_back(point);
+    std::ranges::reverse(points);
     return points;
 }
 
 /// Ends early if a signal asks for that.
-void run_points(const sweep_options& options, sweep_plan& plan, std::vector<std::size_t> points, sweep_results& results,
-                detail::sweep_journal& journal) {
-    const std::size_t total = points.size();
-    if (const std::size_t done = std::erase_if(points, [&](std::size_t each) { return results.points.contains(each); }))
-        say(fmt::format("resuming: {} of {} points are in the journal", done, total));
-    task_progress progress{total - points.size(), total, "points", !options.no_progress};
+void run_points(const sweep_options& options, sweep_plan& plan, const std::vector<std::size_t>& rows,
+                sweep_results& results, detail::sweep_journal& journal) {
+    const bool searches = results.grid.sought != sweep_grid::search::none;
+    const std::size_t total = rows.size() * results.grid.phases;
+    std::set<std::size_t> started;
+    std::vector<std::size_t> waiting = points_to_start(rows, results, started);
+    if (waiting.size() != total)
+        say(fmt::format("resuming: {} of {} points are in the journal", total - waiting.size(), total));
+    task_progress progress{total - waiting.size(), total, searches ? "points at most" : "points", !options.no_progress};
     const std::size_t jobs = options.jobs.value_or(process_pool::available_cores());
-    process_pool pool;
-    for (auto next = points.begin(); next != points.end() || pool.running() != 0;) {
-        for (; next != points.end() && pool.running() < jobs; ++next)
-            plan.start(*next, pool);
+    for (process_pool pool;;) {
+        if (searches) {
+            const detail::search_state search = follow_search(results.grid, {results, options.questions}, jobs);
+            if (search.wanted.empty())
+                return;
+            waiting = points_to_start(search.wanted, results, started);
+        }
+        for (; !waiting.empty() && pool.running() < jobs; waiting.pop_back())
+            plan.start(*started.insert(waiting.back()).first, pool);
+        if (pool.running() == 0)
+            return;
         const std::vector<process_pool::finished> ended = pool.collect();
         if (terminal_guard::pending_signal() != 0)
             return;
         for (const process_pool::finished& run : ended) {
             const detail::point_result& result = results.points[run.job] = plan.result_of(run);
             journal.add(run.job, result);
-            if (!result.failure.empty())
+            if (!result.failure.empty() && !searches)
                 say(fmt::format("{}: {}", results.grid.name_of(run.job), result.failure));
         }
         progress.advance(ended.size());
@@ -104,7 +127,7 @@ public:
     }
 
     int present(const sweep_results& results, shard part) {
-        const detail::comparison compared{results, questions_, points_of(results.grid, part)};
+        const detail::comparison compared{results, questions_, rows_of(results.grid, part)};
         if (csv_ != nullptr)
             csv_->write(csv_of(compared));
         if (json_ != nullptr)
@@ -119,11 +142,13 @@ public:
         const auto lost = std::ranges::count_if(compared.rows, &detail::comparison::row::is_lost);
         // One shard may well have none of the good points.
         const bool is_hopeless =
-            part.count == 1 && std::ranges::none_of(compared.rows, &detail::comparison::row::is_feasible);
+            compared.lacks_answer ||
+            (part.count == 1 && std::ranges::none_of(compared.rows, &detail::comparison::row::is_feasible));
         if (lost != 0)
             say(fmt::format("{} of {} points failed, or were not run", lost, compared.rows.size()));
         else if (is_hopeless)
-            say("no point meets every requirement");
+            say(compared.lacks_answer ? "a search has found no value that meets every requirement"
+                                      : "no point meets every requirement");
         return lost != 0 || is_hopeless ? exit_status::test_failed : exit_status::success;
     }
 
@@ -148,7 +173,7 @@ std::optional<int> run_sweep(const sweep_options& options) {
     const terminal_guard signals{false};
     presenter output{options, inputs};
     detail::sweep_journal journal{journal_path, results};
-    run_points(options, plan, points_of(results.grid, part), results, journal);
+    run_points(options, plan, rows_of(results.grid, part), results, journal);
     if (terminal_guard::pending_signal() != 0) {
         say(fmt::format("interrupted; {} has {} points, and the same command resumes", journal_path,
                         results.points.size()));

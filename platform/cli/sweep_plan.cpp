@@ -4,6 +4,7 @@
 #include "checkpoint/saved_setup.hpp"
 #include "media/disk_image.hpp"
 #include "plugins/plugin_loader.hpp"
+#include "points_file.hpp"
 #include "script_runner.hpp"
 #include "text.hpp"
 
@@ -25,6 +26,7 @@ using words = std::vector<std::string>;
 
 constexpr std::string_view firmware_key = "firmware";
 constexpr std::string_view board_key = "board";
+constexpr std::string_view variable_prefix = "variables.";
 /// The fingerprints of journal format 1 begin with the release that defined it.
 constexpr std::string_view fingerprint_seed = "0.1.1";
 
@@ -35,10 +37,7 @@ bool is_built_in(const std::string& board_name) {
 } // namespace
 
 sweep_plan::sweep_plan(const sweep_options& options) : options_{options} {
-    for (const std::string& argument : options.varied)
-        grid_.add_axis(argument);
-    if (grid_.axes.empty())
-        throw input_error{"sweep", "nothing is varied; add --vary, as in --vary device.rom.wait=0..4"};
+    make_grid();
     if (options.restored_file)
         read_checkpoint(*options.restored_file);
     else if (firmware().empty())
@@ -55,13 +54,33 @@ sweep_plan::sweep_plan(const sweep_options& options) : options_{options} {
         inputs_.watch(path);
 }
 
+void sweep_plan::make_grid() {
+    if (const auto& path = options_.points_file)
+        detail::add_points(grid_, inputs_.content_of(*path, detail::points_file_size_limit), *path);
+    for (const std::string& argument : options_.in_step)
+        grid_.add_axis(argument, "--in-step", &argument != &options_.in_step.front());
+    for (const std::string& argument : options_.varied)
+        grid_.add_axis(argument);
+    if (const auto& sought = options_.least ? options_.least : options_.greatest)
+        grid_.add_search(*sought, options_.least ? sweep_grid::search::least : sweep_grid::search::greatest);
+    else if (options_.bisect)
+        throw input_error{"--bisect", "nothing is sought; add --least or --greatest"};
+    if (grid_.sought != sweep_grid::search::none && options_.shard)
+        throw input_error{"--shard", "a search chooses each point by the last; run it whole"};
+    grid_.bisects = options_.bisect;
+    grid_.add_phases(options_.phases);
+    if (grid_.axes.empty())
+        throw input_error{"sweep", "nothing is varied; add --vary, as in --vary device.rom.wait=0..4"};
+}
+
 void sweep_plan::read_checkpoint(const std::string& path) {
     if (!options_.files.empty() || options_.board.given_name)
         throw input_error{"--restore", "the checkpoint has the board and the firmware; leave those out"};
     restored_.emplace(path, detail::decode_checkpoint(inputs_.content_of(path, detail::checkpoint_size_limit), path));
     for (const sweep_grid::axis& axis : grid_.axes)
         for (const std::string& key : axis.keys())
-            detail::check_can_change_at_restore(detail::lower_case(key), "--vary " + key);
+            if (!key.starts_with(variable_prefix))
+                detail::check_can_change_at_restore(detail::lower_case(key), "--vary " + key);
     if (!options_.disk)
         disk_images_ = detail::disk_images_of(*restored_);
     for (const auto& [drive, image] : disk_images_)
@@ -128,7 +147,7 @@ words sweep_plan::input_paths() const {
     for (const std::string& argument : firmware())
         paths.push_back(parse_image_source(argument).path);
     std::ranges::remove_copy_if(boards(), std::back_inserter(paths), is_built_in);
-    for (const auto& path : {options_.script_file, options_.input_file, options_.restored_file})
+    for (const auto& path : {options_.script_file, options_.input_file, options_.restored_file, options_.points_file})
         if (path)
             paths.push_back(*path);
     return paths;
@@ -139,10 +158,10 @@ const image* sweep_plan::assembled(const std::string& argument) {
     if (!assembled_.contains(argument)) {
         const std::string& content = inputs_.content_of(source.path, firmware_file_size_limit);
         // The model may vary. One that lacks an instruction says so when it gets there.
+        assembly_options assembly = options_.assembly;
+        assembly.instructions = instruction_set::m68010;
         assembled_[argument] =
-            is_assembly_source(source, content)
-                ? std::optional{parse_image(source, content, {.instructions = instruction_set::m68010})}
-                : std::nullopt;
+            is_assembly_source(source, content) ? std::optional{parse_image(source, content, assembly)} : std::nullopt;
     }
     const std::optional<image>& found = assembled_.at(argument);
     return found ? &*found : nullptr;
@@ -180,7 +199,15 @@ std::string sweep_plan::fingerprint() {
         add(each.key);
         if (each.key != firmware_key && each.key != board_key)
             std::ranges::for_each(each.values, add);
+        if (each.is_in_step)
+            add("in step");
     }
+    if (grid_.phases > 1 || grid_.sought != sweep_grid::search::none)
+        add(fmt::format("{} {} {}", grid_.phases, static_cast<int>(grid_.sought), grid_.bisects));
+    std::ranges::for_each(options_.questions.variables(), add);
+    if (const assembly_options& own = options_.assembly;
+        own.dialect != assembly_options{}.dialect || own.as_written || !own.definitions.empty())
+        add(fmt::format("{} {} {}", static_cast<int>(own.dialect), own.as_written, fmt::join(own.definitions, " ")));
     return fmt::format("{:016x}", sum.checksum());
 }
 
@@ -195,7 +222,10 @@ std::set<std::string> sweep_plan::known_regions() {
                     known.insert(path);
     for (const std::string& argument : asked.empty() ? words{} : firmware()) {
         const image_source source = parse_image_source(argument);
-        const image file = parse_image(source, inputs_.content_of(source.path, firmware_file_size_limit));
+        const image* program = assembled(argument);
+        const image file = program != nullptr
+                               ? *program
+                               : parse_image(source, inputs_.content_of(source.path, firmware_file_size_limit));
         for (const auto& [path, name] : asked)
             if (std::string_view{reinterpret_cast<const char*>(file.content.data()), file.content.size()}.find(
                     name + '\0') != std::string_view::npos)
@@ -234,7 +264,7 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
             files.push_back(values[index]);
         else if (grid_.axes[index].key == board_key)
             board_name = values[index];
-        else
+        else if (!values[index].empty())
             for (const std::string& key : grid_.axes[index].keys())
                 varied.push_back(key + "=" + values[index]);
     }
@@ -258,7 +288,9 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
     for (const auto& [key, library] : plugins_.at(board_name))
         add("--set", fmt::format("{}={}", key, library));
     for (const std::string& each : varied)
-        add("--set", each);
+        each.starts_with(variable_prefix) ? add("--variable", each.substr(variable_prefix.size())) : add("--set", each);
+    for (const std::string& each : options_.questions.variables())
+        add("--variable", each);
     made.arguments.emplace_back("--");
     for (const std::string& argument : files) {
         const std::string path = parse_image_source(argument).path;

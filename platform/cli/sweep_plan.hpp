@@ -33,6 +33,7 @@ private:
     [[nodiscard]] std::vector<std::string> boards() const;
     [[nodiscard]] std::vector<std::string> firmware() const;
     [[nodiscard]] setting read_description(const std::string& board_name);
+    void make_grid();
     void find_plugins(const std::string& board_name);
     void read_checkpoint(const std::string& path);
     std::string fingerprint();

@@ -6,10 +6,11 @@ vp68k_firmware(dma.elf SOURCES dma/main.c)
 vp68k_firmware(screen.elf SOURCES screen/main.c)
 vp68k_firmware(logger.elf SOURCES logger/main.c logger/copy.S)
 vp68k_firmware(logger_dma.elf SOURCES logger/main.c logger/copy.S OPTIONS -DBY_DMA)
+vp68k_firmware(receiver.elf SOURCES receiver/main.c)
 vp68k_firmware(stepping.elf BARE SOURCES stepping/firmware.S OPTIONS -Wl,-Ttext=0)
 vp68k_firmware(bare_processor.elf BARE SOURCES bare_processor/firmware.S OPTIONS -Wl,-Ttext=0)
-set(firmware write_protection four_spaces_kernel four_spaces_user two_processors dma screen logger logger_dma own_target
-    own_initiator plugin stepping session bare_processor verilator)
+set(firmware write_protection four_spaces_kernel four_spaces_user two_processors dma screen logger logger_dma receiver
+    own_target own_initiator plugin stepping session bare_processor verilator)
 list(TRANSFORM firmware APPEND .elf)
 
 # `vp68k path examples` finds the sources and the programs together, as in an installation.

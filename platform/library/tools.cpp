@@ -8,6 +8,7 @@
 #include "media/pcap_files.hpp"
 #include "script_runner.hpp"
 #include "trace_outputs.hpp"
+#include "variables.hpp"
 
 #include <csignal>
 
@@ -74,6 +75,10 @@ void attach_pcaps(session& run, const std::vector<std::string>& inputs, const st
 
 void attach_files(session& run, const std::string& folder) {
     unstarted(run).find<detail::host_calls>()->allow_folder(folder);
+}
+
+void attach_variables(session& run, const std::vector<std::string>& arguments) {
+    run.parts().add<detail::variables>(arguments);
 }
 
 void attach_traces(session& run, const trace_options& options) {

@@ -3,6 +3,8 @@
 #include "callgrind.hpp"
 #include "page.hpp"
 #include "report_data.hpp"
+#include "text.hpp"
+#include "variables.hpp"
 
 #include <vp68k/platform/input_error.hpp>
 
@@ -36,11 +38,31 @@ void trace_outputs::trace(const trace_options& options) {
     };
     open(instruction_trace_, options.instructions, "--trace-insn");
     open(bus_trace_, options.bus, "--trace-bus");
+    if (options.tlm || !options.sockets.empty())
+        trace_sockets(options);
     if (!options.waveform)
         return;
     parts_.require_own_bus("--vcd");
     parts_.host.add(waveform_.emplace(sc_core::sc_gen_unique_name("waveform"), parts_.target, *limits_,
                                       *parts_.outputs.open(options.waveform, "--vcd")));
+}
+
+void trace_outputs::trace_sockets(const trace_options& options) try {
+    parts_.require_own_bus("--trace-tlm");
+    output_file* file = parts_.outputs.open(options.tlm, "--trace-tlm");
+    const trace_file::format format = trace_file::format_for(options.tlm.value_or(""));
+    if (file != nullptr && format == trace_file::format::text)
+        file->write(socket_tracer::heading());
+    std::vector<std::string> wanted = options.sockets;
+    for (const board::processor& each :
+         options.sockets.empty() ? parts_.target.processors() : std::vector<board::processor>{})
+        wanted.push_back(each.name);
+    for (const std::string& each : wanted)
+        if (const std::string name = lower_case(trimmed(each));
+            std::ranges::count(sockets_, name, &socket_tracer::socket) == 0)
+            sockets_.emplace_back(name, parts_.target.probe(name), *limits_, file, format);
+} catch (const std::invalid_argument& error) {
+    throw input_error{"--trace-sockets", error.what()};
 }
 
 void trace_outputs::measure(const statistics_options& options) {
@@ -63,6 +85,10 @@ void trace_outputs::prepare() {
         limits_.emplace(trace_limits{}, parts_.views);
     if (report_file_ != nullptr || chrome_trace_file_ != nullptr)
         timeline_.emplace(*limits_, chrome_trace_file_, report_file_ != nullptr);
+    for (socket_tracer& each : sockets_)
+        if (chrome_trace_file_ != nullptr)
+            each.on_span = std::bind_front(&timeline::add, &*timeline_,
+                                           timeline_->add_lane("TLM", each.socket(), timeline::activity::socket));
     const auto if_any = [](auto& optional) { return optional ? &*optional : nullptr; };
     if (instruction_trace_ || bus_trace_ || waveform_ || timeline_)
         parts_.host.add(
@@ -86,6 +112,8 @@ void trace_outputs::check() const {
 
 json trace_outputs::statistics() const {
     json figures = statistics_of(*measured_, parts_.host_seconds());
+    if (const variables* asked = parts_.find<variables>())
+        asked->add_to(figures);
     if (!parts_.first_crash.empty())
         figures["crash"] = parts_.first_crash;
     return figures;

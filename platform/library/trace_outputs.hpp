@@ -3,6 +3,7 @@
 #include "json_text.hpp"
 #include "measurements.hpp"
 #include "session_parts.hpp"
+#include "socket_tracer.hpp"
 #include "tracer.hpp"
 
 #include <vp68k/platform/tools.hpp>
@@ -37,6 +38,7 @@ public:
     run_names names;
 
 private:
+    void trace_sockets(const trace_options& options);
     [[nodiscard]] json statistics() const;
     void write_statistics(const run_result& result);
 
@@ -46,6 +48,7 @@ private:
     std::optional<trace_file> bus_trace_;
     std::optional<waveform> waveform_;
     std::optional<tracer> tracer_;
+    std::deque<socket_tracer> sockets_;
 
     std::optional<profile_detail> detail_; ///< nothing until measure()
     output_file* statistics_file_ = nullptr;

@@ -38,10 +38,9 @@ processor_view::processor_view(board& target, std::size_t index, std::span<const
         has_swapped_image_ = has_swapped_image_ || file->source.is_swapped;
     }
     for (const board::fitted_device& each : target.devices()) {
-        if (each.bus != processor().bus && each.bus != target.shared_bus())
-            continue;
-        auto& owners = owners_[each.bus == processor().bus ? 0 : 1];
-        owners.resize((each.bus != nullptr ? each.bus->regions() : map()).entries().size());
+        const address_map& regions = each.bus != nullptr ? each.bus->regions() : map();
+        auto& owners = owners_[&regions];
+        owners.resize(regions.entries().size());
         owners[each.region_index] = owners[each.overlay_index.value_or(each.region_index)] = &each;
     }
 }
@@ -51,10 +50,14 @@ const address_map& processor_view::map() const {
 }
 
 void processor_view::add_monitor(bus_monitor& monitor, monitored what) const {
+    if (processor().tap != nullptr)
+        processor().tap->monitors.set(monitor, std::exchange(what, monitored::other_masters));
     processor().bus != nullptr ? processor().bus->add_monitor(monitor, what) : cpu().add_monitor(monitor, what);
 }
 
 void processor_view::remove_monitor(bus_monitor& monitor) const {
+    if (processor().tap != nullptr)
+        processor().tap->monitors.set(monitor, std::nullopt);
     processor().bus != nullptr ? processor().bus->remove_monitor(monitor) : cpu().remove_monitor(monitor);
 }
 
@@ -102,15 +105,25 @@ processor_view::place processor_view::find(bus_address address, function_code fc
     return physical ? find_on_bus(*physical, fc, dir) : place{};
 }
 
-processor_view::place processor_view::find_on_bus(bus_address address, function_code fc, direction dir) const {
-    const address_map::entry* where = map().find(address & address_mask(), fc, dir);
-    const bool is_shared = where != nullptr && where->layer == region_layer::fallback;
-    if (is_shared)
-        where = board_.shared_bus()->regions().find(address & address_mask(), fc, dir);
-    const auto& owners = owners_[is_shared ? 1 : 0];
-    return where != nullptr && where->index < owners.size()
-               ? place{owners[where->index], where, address & address_mask()}
+processor_view::place processor_view::find_on_bus(bus_address address, function_code fc, direction dir,
+                                                  const system_bus* bus) const {
+    constexpr unsigned out_and_in = 2;
+    const auto end = (bus != nullptr ? bus->regions() : map()).follow(address & address_mask(), fc, dir, out_and_in);
+    const auto owners = owners_.find(end.map);
+    return end.where != nullptr && owners != owners_.end() && end.where->index < owners->second.size()
+               ? place{owners->second[end.where->index], end.where, end.address}
                : place{};
+}
+
+std::optional<bus_address> processor_view::address_of_shared(bus_address address, function_code fc) const {
+    for (const address_map::entry& each : map().entries()) {
+        const bus_address own = (each.base + address - each.target_base) & address_mask();
+        const bool is_short = changed(fc, space_change::from_short) != fc;
+        if (each.leads_to.map != nullptr && is_short == (each.leads_to.change == space_change::to_short) &&
+            map().find(own, changed(fc, space_change::from_short)) == &each)
+            return own;
+    }
+    return std::nullopt;
 }
 
 function_code processor_view::program_space() const {
@@ -130,7 +143,7 @@ function_code processor_view::likely_space(bus_address address) const {
 std::size_t processor_view::debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes,
                                          function_code fc) const {
     address &= model().address_lines();
-    if (processor().mmu == nullptr && processor().bus != nullptr)
+    if (processor().mmu == nullptr && processor().tap == nullptr && processor().bus != nullptr)
         return processor().bus->debug_access(dir, address, bytes, fc);
     bus_payload payload;
     payload.prepare(dir == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, address,
@@ -139,6 +152,8 @@ std::size_t processor_view::debug_access(direction dir, bus_address address, std
     payload.signals.space = fc;
     if (processor().bus == nullptr)
         return cpu().socket->transport_dbg(payload);
+    if (processor().mmu == nullptr)
+        return processor().tap->socket.get_base_interface().transport_dbg(payload);
     return processor().mmu->from_processor.get_base_interface().transport_dbg(payload);
 }
 

@@ -10,7 +10,7 @@ namespace vp68k::detail {
 /// A board as one of its processors sees it, for the tools. Looking takes no time and has no side effects.
 class processor_view {
 public:
-    /// What an address leads to, on the processor's own bus or the shared one.
+    /// What an address leads to, on whichever bus.
     struct place {
         const board::fitted_device* fitted = nullptr;
         const address_map::entry* where = nullptr;
@@ -46,7 +46,7 @@ public:
                                           : master == 0 && bus == processor().bus;
     }
 
-    // These serve a foreign bus too.
+    // For its own cycles, and those of other masters on its bus. These serve a foreign bus too.
     void add_monitor(bus_monitor& monitor, monitored what) const;
     void remove_monitor(bus_monitor& monitor) const;
     /// Null on a foreign bus.
@@ -64,7 +64,11 @@ public:
     [[nodiscard]] std::optional<bus_address> physical_address(bus_address address, function_code fc) const;
     /// While it is under way: the address that the master meant.
     [[nodiscard]] bus_address logical_address(const monitored_cycle& cycle) const;
-    [[nodiscard]] place find_on_bus(bus_address address, function_code fc, direction dir) const;
+    /// On its own, unless another is given.
+    [[nodiscard]] place find_on_bus(bus_address address, function_code fc, direction dir,
+                                    const system_bus* bus = nullptr) const;
+    /// The address by which it reaches that one of the shared bus, if it does.
+    [[nodiscard]] std::optional<bus_address> address_of_shared(bus_address address, function_code fc) const;
     [[nodiscard]] place find(bus_address address, function_code fc, direction dir = direction::read) const;
     /// The space that a user would mean by this address, in the processor's present state.
     [[nodiscard]] function_code likely_space(bus_address address) const;
@@ -99,8 +103,8 @@ private:
     debug_info symbols_;
     bool has_eprom_pair_ = false;
     bool has_swapped_image_ = false;
-    /// By region, for its own bus and the shared one.
-    std::array<std::vector<const board::fitted_device*>, 2> owners_;
+    /// By bus, and then by region.
+    std::map<const address_map*, std::vector<const board::fitted_device*>> owners_;
 };
 
 using processor_views = std::deque<processor_view>;

@@ -283,7 +283,7 @@ supervisor::condition supervisor::condition_of(const board::processor& which) co
         (port != nullptr && port->busy() && board_.shared_bus()->hung_address()))
         return condition::hung;
     if (!which.cpu->at_rest())
-        return which.cpu->held() || (port != nullptr && port->waiting()) ? condition::held : condition::running;
+        return which.cpu->held() || which.waits_for_bus() ? condition::held : condition::running;
     if (which.cpu->core().state().activity == core_activity::halted)
         return condition::halted;
     return which.cpu->paused() ? condition::paused : condition::stopped;

@@ -3,6 +3,7 @@
 #include <vp68k/interconnect/bus_timing.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace vp68k::detail {
 namespace {
@@ -58,10 +59,12 @@ void bus_control::claim_bus(bus_cycle& cycle, clock_count lead, wake_for purpose
             held_since_ = never;
         }
         const clock_count next = std::max(cycle.start + 1, clock_.clock_at(current_tick()));
-        cycle.halted += seen.halt ? next - cycle.start : 0;
+        (seen.halt ? cycle.halted : lost_clocks_) += next - cycle.start;
         cycle.start = next;
     }
     last_start_ = cycle.start;
+    if (const clock_count lost = std::exchange(lost_clocks_, 0); lost != 0 && on_wait_for_bus)
+        on_wait_for_bus(cycle.start - lost, cycle.start);
 }
 
 void bus_control::pass_time_until(tick moment, wake_for purpose) {
@@ -111,7 +114,7 @@ void bus_control::follow_reset() {
 }
 
 clock_count bus_control::sit_out_reset() {
-    own_reset_ends_ = 0;
+    own_reset_ends_ = lost_clocks_ = 0;
     held_since_ = std::min(held_since_, current_tick());
     while (in_reset_)
         sc_core::wait(reset_ended_);
@@ -147,6 +150,7 @@ void bus_control::visit_state(state_visitor& state) {
     state.bookkeeping("last_start held_since arbitration_clock before next_look_for_reset reset_pending own_reset_ends",
                       last_start_, held_since_, arbitration_.clock, arbitration_.before, next_look_for_reset_,
                       reset_pending_, own_reset_ends_);
+    state.bookkeeping("lost_clocks", lost_clocks_);
     const clock_count now = clock_.clock_at(current_tick());
     const bool arbitrates =
         arbitration_.clock <= history_.back().seen_at || arbitration_.granted != arbitration_.before.request;

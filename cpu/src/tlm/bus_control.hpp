@@ -6,6 +6,8 @@
 
 #include <array>
 
+#include <functional>
+
 namespace vp68k::detail {
 
 /// Thrown through the core, to drop whatever it was doing.
@@ -58,6 +60,8 @@ public:
 
     void visit_state(state_visitor& state) override;
 
+    std::function<void(clock_count from, clock_count to)> on_wait_for_bus;
+
 private:
     SC_HAS_PROCESS(bus_control);
 
@@ -96,6 +100,7 @@ private:
     sc_core::sc_event changed_;
     clock_count last_start_ = never;
     tick held_since_ = never;
+    clock_count lost_clocks_ = 0; ///< by the cycle that waits for the bus
 
     /// What arbitrate() remembers.
     struct {

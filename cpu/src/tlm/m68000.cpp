@@ -122,6 +122,10 @@ void m68000::keep_on_bus(cpu_observer& observer, std::vector<watched_range> rang
     interface_->grants.drop_ports();
 }
 
+void m68000::observe_waits_for_bus(std::function<void(clock_count, clock_count)> notice) {
+    interface_->pins.on_wait_for_bus = std::move(notice);
+}
+
 void m68000::count_executions() {
     interface_->cpu.count_executions();
 }

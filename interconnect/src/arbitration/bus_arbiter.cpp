@@ -33,7 +33,7 @@ bus_arbiter::bus_arbiter(const sc_core::sc_module_name& name, const clock_domain
 master_port& bus_arbiter::add_master(const char* name, master_options options) {
     const auto is_taken = [this](unsigned level) {
         return std::any_of(masters_.begin(), masters_.end(),
-                           [&](const auto& each) { return each->priority_ == level; });
+                           [&](const auto& each) { return each->options_.priority == level; });
     };
     if (options_.policy == arbitration_policy::priority) {
         for (unsigned level = priority_levels; level-- != 0 && !options.priority;)
@@ -47,6 +47,14 @@ master_port& bus_arbiter::add_master(const char* name, master_options options) {
     const auto number = static_cast<std::uint16_t>(masters_.size() + 1);
     // NOLINTNEXTLINE(modernize-make-unique): the constructor is private
     return *masters_.emplace_back(std::unique_ptr<master_port>{new master_port{name, *this, number, options}});
+}
+
+master_port& bus_arbiter::add_default_master(const char* name, unsigned data_bits) {
+    // NOLINTNEXTLINE(modernize-make-unique): the constructor is private
+    default_master_.reset(new master_port{name, *this, 0, {.releases_on_request = true, .data_bits = data_bits}});
+    owner_ = default_master_.get();
+    owner_->parked_until_ = 0;
+    return *owner_;
 }
 
 void bus_arbiter::note_response(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
@@ -143,17 +151,86 @@ void bus_arbiter::sense_pins() {
         step_from(first_clock_after(current_tick()));
 }
 
+void bus_arbiter::note_request() {
+    const clock_count clock = first_clock_after(current_tick());
+    step_from(clock);
+    if (owner_ != nullptr && owner_->parked_until_ != never && release_at_ == never)
+        release_at(std::max(owner_->parked_until_, clock));
+}
+
+void bus_arbiter::note_stall(tick since) {
+    stalled_since_ = since;
+    if (since != never && has_request())
+        step_from(first_clock_after(since));
+}
+
+bool bus_arbiter::has_request() const {
+    return std::ranges::any_of(masters_, [](const auto& each) { return each->asked_at_ != never; });
+}
+
+bool bus_arbiter::sees_request() const {
+    return std::ranges::any_of(masters_,
+                               [this](const auto& each) { return is_seen(*each, clock_.clock_at(current_tick())); });
+}
+
+bool bus_arbiter::clears_bus() const {
+    if (options_.policy != arbitration_policy::highest_level || owner_ == nullptr)
+        return false;
+    const master_port* rival = choose(clock_.clock_at(current_tick()));
+    return rival != nullptr && rank_of(*rival) > rank_of(*owner_);
+}
+
+/// The highest wins, and among equals the first.
+unsigned bus_arbiter::rank_of(const master_port& master) const {
+    const unsigned level = master.options_.request_level;
+    switch (options_.policy) {
+    case arbitration_policy::priority: return master.options_.priority.value_or(0);
+    case arbitration_policy::highest_level: return level;
+    case arbitration_policy::levels_in_turn:
+        return (level - (last_owner_ != 0 ? masters_[last_owner_ - 1]->options_.request_level : 0)) % request_levels;
+    default: return 0;
+    }
+}
+
 master_port* bus_arbiter::choose(clock_count clock) const {
     master_port* chosen = nullptr;
     const std::size_t first = options_.policy == arbitration_policy::round_robin ? last_owner_ : 0;
     for (std::size_t place = 0; place < masters_.size(); ++place) {
         master_port& next = *masters_[(first + place) % masters_.size()];
-        if (next.asked_at_ != never && first_clock_after(next.asked_at_) <= clock &&
-            (chosen == nullptr ||
-             (options_.policy == arbitration_policy::priority && next.priority_ > chosen->priority_)))
+        if (is_seen(next, clock) && (chosen == nullptr || rank_of(next) > rank_of(*chosen)))
             chosen = &next;
     }
-    return chosen;
+    return chosen == nullptr && owner_ == nullptr ? default_master_.get() : chosen;
+}
+
+void bus_arbiter::wake(master_port& master) {
+    if (const tick asked = std::exchange(master.asked_at_, never); asked < current_tick() && master.on_wait)
+        master.on_wait(asked);
+    master.granted_.notify();
+}
+
+void bus_arbiter::grant(master_port& master, clock_count clock) {
+    owner_ = &master;
+    last_owner_ = master.number_ != 0 ? master.number_ : last_owner_;
+    granted_at_ = master.next_start_ = clock;
+    release_at_ = never;
+    if (master.asked_at_ == never)
+        master.give_up_bus(0);
+    else
+        wake(master);
+    if (master.on_tenure)
+        master.on_tenure(true);
+}
+
+void bus_arbiter::let_past_stall(clock_count clock) {
+    if (first_clock_after(stalled_since_) > clock)
+        return step_from(first_clock_after(stalled_since_));
+    for (const auto& each : masters_) {
+        if (each->options_.transport_aside && is_seen(*each, clock)) {
+            each->is_aside_ = true;
+            wake(*each);
+        }
+    }
 }
 
 /// As far as time alone will bring it; the pins have their say then.
@@ -169,22 +246,17 @@ void bus_arbiter::step() {
     if (owner_ != nullptr && clock >= release_at_) {
         if (owner_->on_tenure)
             owner_->on_tenure(false);
-        owner_ = nullptr;
+        std::exchange(owner_, nullptr)->parked_until_ = never;
         free_from_ = clock + 1;
     }
+    if (stalled_since_ != never)
+        let_past_stall(clock);
 
     master_port* next = choose(clock);
     if (next != nullptr) {
         requesting_since_ = std::min(requesting_since_, clock);
-        if (owner_ == nullptr && clock >= earliest_grant() && !bg_n.level() && bgack_n.level()) {
-            owner_ = next;
-            last_owner_ = next->number_;
-            granted_at_ = clock;
-            release_at_ = next->asked_at_ = never;
-            next->granted_.notify();
-            if (next->on_tenure)
-                next->on_tenure(true);
-        }
+        if (owner_ == nullptr && clock >= earliest_grant() && !bg_n.level() && bgack_n.level())
+            grant(*next, clock);
     }
 
     // BR outlasts the assertion of BGACK by a clock.
@@ -205,16 +277,18 @@ void bus_arbiter::step() {
 }
 
 void bus_arbiter::visit_state(state_visitor& state) {
-    std::size_t owner = owner_ != nullptr ? owner_->number_ : 0;
-    state("owner last_owner granted_at release_at free_from requesting_since", owner, last_owner_, granted_at_,
-          release_at_, free_from_, requesting_since_);
+    const std::size_t default_number = masters_.size() + 1;
+    std::size_t owner = owner_ == nullptr ? 0 : granted() ? owner_->number_ : default_number;
+    state("owner last_owner granted_at release_at free_from", owner, last_owner_, granted_at_, release_at_, free_from_);
+    state.bookkeeping("requesting_since stalled_since", requesting_since_, stalled_since_);
     state.bookkeeping("next_step request response succeeded is_tas_read granted_cycle_end", next_step_,
                       processor_.request, processor_.response, processor_.succeeded, processor_.is_tas_read,
                       granted_cycle_end_);
-    state.require(owner <= masters_.size() && (next_step_ == never || clock_.start_of(next_step_) > current_tick()));
+    state.require(owner <= default_number && last_owner_ < default_number &&
+                  (next_step_ == never || clock_.start_of(next_step_) > current_tick()));
     if (!state.is_restoring())
         return;
-    owner_ = owner != 0 ? masters_[owner - 1].get() : nullptr;
+    owner_ = owner == 0 ? nullptr : owner == default_number ? default_master_.get() : masters_[owner - 1].get();
     restored_request_ = processor_.response == never ? processor_.request : never;
     is_restored_ = true;
 }

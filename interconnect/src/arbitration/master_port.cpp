@@ -3,7 +3,6 @@
 #include <vp68k/interconnect/bus_arbiter.hpp>
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
 namespace vp68k {
@@ -12,20 +11,15 @@ namespace {
 /// A TAS asserts AS for its write within six clocks of the answer to its read, unless a reset has come between.
 constexpr clock_count longest_pause_in_tas = 16;
 
-bool is_enabled(const tlm::tlm_generic_payload& payload, unsigned byte) {
-    return payload.get_byte_enable_ptr() == nullptr || payload.get_byte_enable_length() == 0 ||
-           payload.get_byte_enable_ptr()[byte % payload.get_byte_enable_length()] != TLM_BYTE_DISABLED;
-}
-
 sc_dt::uint64 address_of(const tlm::tlm_generic_payload& payload, unsigned byte) {
-    return payload.get_address() + (payload.get_streaming_width() != 0 ? byte % payload.get_streaming_width() : byte);
+    return payload.get_address() + offset_of_byte(payload, byte);
 }
 
 } // namespace
 
 master_port::master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
                          const master_options& options)
-    : sc_module{name}, arbiter_{arbiter}, number_{number}, priority_{options.priority.value_or(0)},
+    : sc_module{name}, arbiter_{arbiter}, number_{number}, options_{options},
       longest_lock_{options.clock.value_or(arbiter.clock_).start_of(longest_pause_in_tas)} {
     socket.register_b_transport(this, &master_port::transport);
     socket.register_transport_dbg(this, &master_port::inspect);
@@ -35,10 +29,33 @@ unsigned master_port::inspect(tlm::tlm_generic_payload& payload) {
     return arbiter_.to_bus->transport_dbg(payload);
 }
 
+std::unique_lock<sc_core::sc_mutex> master_port::take_turn() {
+    ++waiting_callers_;
+    std::unique_lock turn{one_at_a_time_};
+    --waiting_callers_;
+    return turn;
+}
+
 void master_port::win_bus() {
+    if (std::exchange(parked_until_, never) != never && arbiter_.owner_ == this && !arbiter_.sees_request())
+        return arbiter_.release_at(never);
+    ask_for_bus();
+}
+
+void master_port::ask_for_bus() {
     asked_at_ = current_tick();
-    arbiter_.step_from(arbiter_.first_clock_after(asked_at_));
+    arbiter_.note_request();
     await_bus();
+}
+
+void master_port::make_way(const tlm::tlm_generic_payload& payload) {
+    const auto* signals = payload.get_extension<bus_extension>();
+    const bool ends_tas = signals != nullptr && signals->read_modify_write && payload.is_write();
+    if (last_.request != never || ends_tas || !options_.obeys_bus_clear || !arbiter_.clears_bus())
+        return;
+    give_up_bus(0);
+    parked_until_ = never;
+    ask_for_bus();
 }
 
 void master_port::await_bus() {
@@ -47,11 +64,17 @@ void master_port::await_bus() {
 }
 
 void master_port::give_up_bus(clock_count earliest) {
-    arbiter_.release_at(std::max({earliest, next_start_, arbiter_.first_clock_after(current_tick())}));
+    if (std::exchange(is_aside_, false))
+        return;
+    const clock_count clock = std::max({earliest, next_start_, arbiter_.first_clock_after(current_tick())});
+    if (options_.releases_on_request)
+        parked_until_ = clock;
+    if (!options_.releases_on_request || arbiter_.has_request())
+        arbiter_.release_at(clock);
 }
 
 void master_port::acquire() {
-    const std::scoped_lock guard{one_at_a_time_};
+    const auto turn = take_turn();
     if (!std::exchange(acquired_, true))
         win_bus();
     else if (asked_at_ != never)
@@ -59,7 +82,7 @@ void master_port::acquire() {
 }
 
 void master_port::release() {
-    const std::scoped_lock guard{one_at_a_time_};
+    const auto turn = take_turn();
     if (std::exchange(acquired_, false))
         give_up_bus(0);
 }
@@ -85,7 +108,7 @@ void master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
     const clock_count strobe = clock.clock_at(request);
     wait_until(request);
     sc_core::sc_time delay;
-    arbiter_.to_bus->b_transport(cycle, delay);
+    is_aside_ ? options_.transport_aside(cycle, delay) : arbiter_.to_bus->b_transport(cycle, delay);
     const tick latency = std::max<tick>(current_tick() + delay.value() - request, free_latency(clock));
     next_start_ = strobe - clocks_before_request + cycle_length(clock, latency, cycle.is_response_ok());
 
@@ -117,15 +140,16 @@ void master_port::pass_answer_on(tlm::tlm_generic_payload& payload, unsigned fir
 void master_port::begin_transaction(tick asked) {
     if (!std::exchange(busy_, true)) {
         last_.asked = asked;
-        if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0)))
+        last_.done = 0;
+        if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0))) {
+            parked_until_ = never;
             arbiter_.release_at(never);
-        else if (!acquired_)
+        } else if (!acquired_) {
             win_bus();
+        }
     } else if (asked_at_ != never) {
         await_bus();
     }
-    if (last_.request == never)
-        last_.waited_for_bus = next_strobe() - last_.asked;
 }
 
 void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -137,25 +161,29 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
         return;
     }
     wait_until(asked);
-    const std::scoped_lock guard{one_at_a_time_};
+    const auto turn = take_turn();
     begin_transaction(asked);
 
     const auto* signals = payload.get_extension<bus_extension>();
     last_.response = current_tick();
     payload.set_response_status(tlm::TLM_OK_RESPONSE);
     const unsigned length = payload.get_command() == tlm::TLM_IGNORE_COMMAND ? 0 : payload.get_data_length();
-    for (unsigned byte = 0; byte < length && payload.is_response_ok(); ++byte) {
-        if (!is_enabled(payload, byte))
+    for (std::uint32_t& byte = last_.done; byte < length && payload.is_response_ok(); ++byte) {
+        if (!is_byte_enabled(payload, byte))
             continue;
+        make_way(payload);
+        if (last_.request == never && byte == 0)
+            last_.waited_for_bus = next_strobe() - last_.asked;
         const sc_dt::uint64 address = address_of(payload, byte);
-        const bool is_word = address % 2 == 0 && byte + 1 < length && is_enabled(payload, byte + 1) &&
-                             address_of(payload, byte + 1) == address + 1;
+        const bool is_word = options_.data_bits == 16 && address % 2 == 0 && byte + 1 < length &&
+                             is_byte_enabled(payload, byte + 1) && address_of(payload, byte + 1) == address + 1;
         run_cycle(payload, address, byte, is_word ? 2 : 1);
         byte += is_word ? 1 : 0;
     }
 
     if (!acquired_) {
-        if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok())
+        if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok() &&
+            !is_aside_)
             locked_until_ = std::max(next_start_, arbiter_.first_clock_after(last_.response + longest_lock_));
         give_up_bus(locked_until_);
     }
@@ -165,6 +193,10 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
 
 void master_port::visit_state(state_visitor& state) {
     state("asked_at next_start locked_until acquired busy", asked_at_, next_start_, locked_until_, acquired_, busy_);
+    state("parked_until is_aside done", parked_until_, is_aside_, last_.done);
+    state.require(!is_aside_ || options_.transport_aside);
+    if (waiting_callers_ != 0)
+        state.refuse_for_now("two transactions of one master");
     int status = last_.status;
     state.bookkeeping("asked waited_for_bus request response status data signals waited_for_e", last_.asked,
                       last_.waited_for_bus, last_.request, last_.response, status, last_.data, last_.signals,

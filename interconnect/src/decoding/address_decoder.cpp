@@ -8,6 +8,20 @@ address_decoder::address_decoder(const clock_domain& clock, tick watchdog, addre
                                  std::function<void(bus_address, bus_address)> on_change)
     : clock_{clock}, watchdog_{watchdog}, map_{map}, on_change_{std::move(on_change)} {}
 
+void address_decoder::add_region(target_link& link) {
+    const entry& added = map_.entries().back();
+    regions_.push_back({&link, dram_refresh{added.refresh},
+                        added.dram ? std::make_unique<dram_controller>(clock_, *added.dram) : nullptr});
+}
+
+void address_decoder::drop_timing(std::size_t index) {
+    region& where = map_.amend(index);
+    where.wait = where.read_wait = where.write_wait = 0;
+    where.refresh = {};
+    where.dram.reset();
+    regions_.at(index).dram.reset();
+}
+
 const address_decoder::entry* address_decoder::find(const tlm::tlm_generic_payload& payload, function_code fc,
                                                     unsigned byte) const {
     if (payload.get_address() > map_.widths().last_address())
@@ -115,14 +129,15 @@ void address_decoder::count_towards_overlays(const entry* written, const entry* 
 
 /// The watchdog must not overwrite a target's response, so a cycle that it could end gets a payload of the bus's.
 bool address_decoder::passes_payloads(const entry& where) const {
-    const clock_count longest_wait =
-        std::max(where.wait_for(direction::read), where.wait_for(direction::write)) + where.refresh.longest_stall();
+    const clock_count longest_wait = std::max(where.wait_for(direction::read), where.wait_for(direction::write)) +
+                                     where.refresh.longest_stall() +
+                                     (where.dram ? regions_[where.index].dram->longest_wait() : 0);
     return where.timing == target_timing::immediate && where.ending == termination::dtack &&
            is_in_time(add_wait_states(clock_, 0, longest_wait));
 }
 
 bool address_decoder::allows_dmi(const entry& where) const {
-    return where.is_contiguous() && where.ending == termination::dtack && can_go_unseen() &&
+    return where.is_contiguous() && where.ending == termination::dtack && can_go_unseen() && !where.dram &&
            (where.refresh.interval == 0 || passes_payloads(where));
 }
 
@@ -170,16 +185,18 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
     if (allows_dmi(*where) && where->refresh.interval == 0 && !monitoring_)
         windows_[address >> window_bits] = opened;
     else
-        opened.wait.fill(narrow(begin_access(*where, direction_of(payload), request)));
+        opened.wait.fill(narrow(begin_access(*where, where->target_address(address), direction_of(payload), request)));
     return opened;
 }
 
-clock_count address_decoder::begin_access(const entry& where, direction dir, tick request) {
+clock_count address_decoder::begin_access(const entry& where, std::uint32_t offset, direction dir, tick request) {
     const clock_count wait = where.wait_for(dir);
     dram_refresh* refresh = refresh_of(where);
-    if (refresh == nullptr)
+    if (refresh == nullptr && !where.dram)
         return wait;
     const clock_count start = std::max(clock_.clock_at(request), clocks_before_request) - clocks_before_request;
+    if (where.dram)
+        return regions_[where.index].dram->begin_access(offset, start, wait, refresh);
     return wait + refresh->begin_access(start, shortest_bus_cycle + wait);
 }
 
@@ -191,6 +208,8 @@ void address_decoder::visit_region(state_visitor& state, const entry& where) {
     select_bank(where.index, bank);
     if (dram_refresh* refresh = refresh_of(where))
         state("refresh", *refresh);
+    if (where.dram)
+        state("dram", *regions_[where.index].dram);
     if (const auto armed = std::ranges::find(armed_, where.index, &timed_overlay::index); armed != armed_.end()) {
         if (enabled)
             state("cycles_left", armed->end.cycles);

@@ -9,10 +9,6 @@
 
 namespace vp68k::detail {
 
-inline direction direction_of(const tlm::tlm_generic_payload& payload) {
-    return payload.is_write() ? direction::write : direction::read;
-}
-
 /// One target's share of a cycle. A word can have two, one on each byte lane.
 struct cycle_part {
     target_link* link;
@@ -45,7 +41,10 @@ public:
                     std::function<void(bus_address, bus_address)> on_change);
 
     /// For the region that the map got last.
-    void add_region(target_link& link) { regions_.push_back({&link, dram_refresh{map_.entries().back().refresh}}); }
+    void add_region(target_link& link);
+    /// Before the first cycle: the bus then leaves the wait states of that region to its target.
+    void drop_timing(std::size_t index);
+    [[nodiscard]] counted* counters_of_dram(std::size_t index) const { return regions_.at(index).dram.get(); }
     [[nodiscard]] const address_map& map() const { return map_; }
     traffic_table& traffic() { return traffic_; }
     /// Where the processor's cycles to those regions are counted, or null.
@@ -103,7 +102,7 @@ public:
     /// For a cycle that asserts AS at `request`, and must then use it.
     std::optional<window> open_window(const tlm::tlm_generic_payload& payload, tick request);
     /// The wait states of that cycle, with those for a refresh. Ask once for each.
-    clock_count begin_access(const entry& where, direction dir, tick request);
+    clock_count begin_access(const entry& where, std::uint32_t offset, direction dir, tick request);
 
     /// Whether neither a monitor nor an overlay has to see every cycle.
     [[nodiscard]] bool can_go_unseen() const {
@@ -122,6 +121,7 @@ private:
     struct region_state {
         target_link* link;
         dram_refresh refresh;
+        std::unique_ptr<dram_controller> dram;
     };
     struct timed_overlay {
         std::size_t index;

@@ -8,10 +8,6 @@ namespace vp68k::detail {
 
 class target_link;
 
-inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
-    return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
-}
-
 /// Whole words of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
 /// new address: its payload passes through.
 struct alignas(64) memory_window {

@@ -7,20 +7,13 @@ namespace {
 
 constexpr std::uint8_t floating_byte = 0xFF;
 
-std::uint16_t data_of(const tlm::tlm_generic_payload& payload) {
-    const std::uint8_t* data = payload.get_data_ptr();
-    if (payload.get_data_length() == 0)
-        return 0;
-    return static_cast<std::uint16_t>(payload.get_data_length() == 1 ? data[0] : data[0] << 8U | data[1]);
-}
-
 } // namespace
 
 cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options, address_map& map,
                            interrupt_encoder& interrupts, std::function<void(bus_address, bus_address)> on_map_change)
     : clock_{clock}, e_{clock}, unmapped_{options.unmapped}, has_6800_interface_{options.has_6800_interface},
       watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()},
-      interrupts_{interrupts}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
+      interrupts_{interrupts}, monitors_{clock}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
 
 void cycle_runner::prepare_requests() {
     for (const cycle_part& part : parts()) {
@@ -46,9 +39,11 @@ void cycle_runner::select_targets() {
     for (const cycle_part& part : parts()) {
         const address_map::entry& where = *part.where;
         route_.timing.wait =
-            std::max(route_.timing.wait, decoder_.begin_access(where, direction_of(*payload_), request_));
-        if (where.layer == region_layer::fallback)
+            std::max(route_.timing.wait, decoder_.begin_access(where, part.offset, direction_of(*payload_), request_));
+        if (where.leaves_bus)
             timeout_ = never;
+        if (where.leaves_bus && on_leaving)
+            on_leaving(request_);
         synchronised_ = synchronised_ || route_.timing.on_e || where.timing == target_timing::synchronised;
     }
     synchronised_ = synchronised_ || is_strobed_;
@@ -86,48 +81,39 @@ bool cycle_runner::answered() const {
 }
 
 void cycle_runner::set_monitoring(bus_monitor& monitor, std::optional<monitored> what) {
-    std::erase_if(monitors_, [&](const auto& each) { return each.first == &monitor; });
-    if (what)
-        monitors_.emplace_back(&monitor, *what);
-    std::optional<monitored> most;
-    for (const auto& each : monitors_)
-        most = most == monitored::all_cycles ? most : each.second;
-    decoder_.set_monitoring(most);
-}
-
-monitored_cycle cycle_runner::describe() const {
-    const auto* signals = payload_->get_extension<bus_extension>();
-    return {.start = std::max(clock_.first_clock_from(request_), clocks_before_request) - clocks_before_request,
-            .address = static_cast<bus_address>(payload_->get_address()),
-            .bytes = static_cast<std::uint8_t>(payload_->get_data_length() == 1 ? 1 : 2),
-            .dir = direction_of(*payload_),
-            .fc = function_code_of(*payload_),
-            .read_modify_write = signals != nullptr && signals->read_modify_write,
-            .master = signals != nullptr ? signals->master : std::uint16_t{0}};
-}
-
-bool cycle_runner::is_failed_by_monitor() {
-    monitored_cycle& cycle = monitored_.emplace(describe());
-    if (payload_->is_write())
-        cycle.data = data_of(*payload_);
-    for (const auto& each : monitors_)
-        each.first->cycle_begins(cycle);
-    return std::any_of(monitors_.begin(), monitors_.end(),
-                       [&](const auto& each) { return each.first->inject_bus_error(cycle); });
+    monitors_.set(monitor, what);
+    decoder_.set_monitoring(monitors_.demand());
 }
 
 void cycle_runner::report(tick response) {
-    using enum monitored_cycle::result;
-    monitored_cycle cycle = *std::exchange(monitored_, std::nullopt);
-    const auto* signals = payload_->get_extension<bus_extension>();
-    const bool succeeded = payload_->is_response_ok();
-    if (succeeded)
-        cycle.data = data_of(*payload_);
-    cycle.clocks = cycle_length(clock_, response - request_, succeeded);
-    cycle.ending = !succeeded ? berr : signals != nullptr && signals->vpa ? vpa : dtack;
     payload_->set_dmi_allowed(payload_->is_dmi_allowed() && decoder_.can_go_unseen());
-    for (const auto& each : monitors_)
-        each.first->cycle_ended(cycle);
+    monitors_.end(*std::exchange(monitored_, std::nullopt), *payload_, response - request_);
+}
+
+tick cycle_runner::run_aside(tlm::tlm_generic_payload& payload, tick request) {
+    const monitored_cycle cycle = monitors_.describe(payload, request);
+    const address_map::entry* where = decoder_.find(payload);
+    if (monitors_.begin(cycle) || where == nullptr || where->leaves_bus || !where->is_contiguous() ||
+        !where->permits(cycle.fc, cycle.dir))
+        where = nullptr;
+    tick latency = 0;
+    if (where != nullptr) {
+        const std::uint32_t offset = where->target_address(cycle.address);
+        const clock_count wait = decoder_.begin_access(*where, offset, cycle.dir, request);
+        sc_core::sc_time delay;
+        payload.set_address(offset);
+        has_cycle_aside_ = true;
+        decoder_.link_of(*where).target().b_transport(payload, delay);
+        has_cycle_aside_ = false;
+        latency = add_wait_states(clock_, current_tick() + delay.value() - request, wait);
+    } else {
+        payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
+    }
+    monitors_.end(cycle, payload, latency);
+    if (traffic_route* route =
+            decoder_.traffic().find(cycle.master, where != nullptr ? std::optional{where->index} : std::nullopt))
+        count(*route, payload, latency, false);
+    return request + latency;
 }
 
 void cycle_runner::adopt(tlm::tlm_generic_payload& payload, const window& through, tick request) {
@@ -144,7 +130,7 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
         return false;
     }
     request_ = request;
-    if (!monitors_.empty() && is_failed_by_monitor()) [[unlikely]] {
+    if (!monitors_.empty() && monitors_.begin(monitored_.emplace(describe()))) [[unlikely]] {
         through_.reset();
         begin_in_parts();
         payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
@@ -218,6 +204,8 @@ tick cycle_runner::conclude_unreported() {
         decoder_.note_cycle(nullptr, nullptr);
         return response_time(*payload_, *through_, request_, through_->link->answer_time());
     }
+    if (on_leaving)
+        on_leaving(never);
     const bool wrote = payload_->is_write() && route_.part_count != 0;
     if (outcome_ != outcome::abandoned)
         decoder_.note_cycle(wrote ? parts().front().where : nullptr, wrote ? parts().back().where : nullptr);
@@ -258,12 +246,11 @@ void cycle_runner::resume() {
     signals_ = signals_of(*payload_);
     details_ = payload_->get_extension<response_details>();
     if (!monitors_.empty())
-        monitored_.emplace(describe()).data = payload_->is_write() ? data_of(*payload_) : 0;
+        monitored_ = describe();
 }
 
 void cycle_runner::visit_part(state_visitor& state, cycle_part& part) {
-    // Only the port of another bus knows a request that it has had before.
-    if (!state.is_restoring() && part.link->has_sent() && part.where->layer != region_layer::fallback)
+    if (!state.is_restoring() && part.link->has_sent() && !part.where->can_resume)
         state.refuse_for_now("a transaction with \"" + part.where->name + '"');
     std::size_t region = state.is_restoring() ? 0 : part.where->index;
     state("region offset first_byte bytes", region, part.offset, part.first_byte, part.bytes);

@@ -2,6 +2,8 @@
 
 #include "decoding/address_decoder.hpp"
 
+#include <vp68k/interconnect/monitor_list.hpp>
+
 #include <span>
 
 namespace vp68k::detail {
@@ -18,6 +20,7 @@ public:
     address_decoder& decoding() { return decoder_; }
     void route_unclaimed_acknowledges(std::size_t region_index) { unclaimed_acknowledges_ = region_index; }
     void set_monitoring(bus_monitor& monitor, std::optional<monitored> what);
+    [[nodiscard]] const monitor_list& monitors() const { return monitors_; }
     sc_core::sc_event& progress() { return progress_; }
 
     /// When a cycle that has passed through is to have its response.
@@ -42,6 +45,11 @@ public:
     /// AS is negated.
     void end(tick moment);
 
+    /// A whole cycle to memory, beside the one under way. Returns the time of the response.
+    tick run_aside(tlm::tlm_generic_payload& payload, tick request);
+    [[nodiscard]] bool has_cycle_aside() const { return has_cycle_aside_; }
+    std::function<void(tick)> on_leaving;
+
     /// Before the first cycle, if abandon() will be called. It makes waiting a little dearer.
     void expect_resets() { resettable_ = true; }
     /// A cycle that still waits for its answer fails now.
@@ -59,8 +67,7 @@ private:
     [[nodiscard]] std::span<const cycle_part> parts() const { return route_.parts(); }
     void select_targets();
     void prepare_requests();
-    [[nodiscard]] monitored_cycle describe() const;
-    bool is_failed_by_monitor();
+    [[nodiscard]] monitored_cycle describe() const { return monitors_.describe(*payload_, request_); }
     void report(tick response);
     void count_cycle(tick response);
     void strobe(tick response) const;
@@ -87,7 +94,8 @@ private:
     std::optional<std::size_t> unclaimed_acknowledges_;
     sc_core::sc_event progress_;
     std::optional<monitored_cycle> hung_;
-    std::vector<std::pair<bus_monitor*, monitored>> monitors_;
+    monitor_list monitors_;
+    bool has_cycle_aside_ = false;
     bool resettable_ = false;
     address_decoder decoder_;
 

@@ -32,6 +32,23 @@ system_bus::system_bus(const sc_core::sc_module_name& name, const clock_domain& 
 
 system_bus::~system_bus() = default;
 
+system_bus::target_socket& system_bus::put_in_front(std::size_t region_index, target_socket& entry) {
+    return cycle_->decoding().link_of(map_.entries().at(region_index)).redirect(entry);
+}
+
+void system_bus::synchronise_target(std::size_t region_index, bool takes_timing) {
+    detail::address_decoder& decoder = cycle_->decoding();
+    const detail::target_link& link = decoder.link_of(map_.entries().at(region_index));
+    for (const address_map::entry& each : map_.entries()) {
+        if (&decoder.link_of(each) != &link)
+            continue;
+        map_.amend(each.index).timing = target_timing::synchronised;
+        map_.amend(each.index).can_resume = true;
+        if (takes_timing)
+            decoder.drop_timing(each.index);
+    }
+}
+
 std::size_t system_bus::map(target_socket& target, const region& where) {
     const std::size_t index = map_.add(where);
     auto link = std::find_if(links_.begin(), links_.end(), [&](const auto& known) { return known->leads_to(target); });
@@ -74,6 +91,7 @@ void system_bus::sense_reset() {
         return;
     cycle_->abandon();
     cycle_->decoding().restore_overlays();
+    cycle_->monitors().note_reset();
     free_since_ = std::min(free_since_, now());
 }
 
@@ -106,11 +124,25 @@ const std::deque<traffic_route>& system_bus::traffic() const {
     return cycle_->decoding().traffic().routes();
 }
 
+counted* system_bus::counters_of(std::size_t region_index) const {
+    return cycle_->decoding().counters_of_dram(region_index);
+}
+
+void system_bus::when_left(std::function<void(tick)> notice) {
+    cycle_->on_leaving = std::move(notice);
+}
+
+void system_bus::transport_aside(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+    wait_until(now() + delay.value());
+    const tick response = cycle_->run_aside(payload, now());
+    delay = delay_until(response, now());
+}
+
 void system_bus::visit_state(state_visitor& state) {
     state("decoder", cycle_->decoding());
     if (state.is_digest())
         return;
-    if (queued_ != nullptr || blocked_callers_ != 0)
+    if (queued_ != nullptr || blocked_callers_ != 0 || cycle_->has_cycle_aside())
         state.refuse_for_now("two cycles at once");
     if (std::ranges::any_of(links_, &detail::target_link::has_abandoned_request))
         state.refuse_for_now("a cycle that has ended without its target's answer");
@@ -279,8 +311,11 @@ unsigned system_bus::move_in_pieces(const tlm::tlm_generic_payload& payload, Mov
 }
 
 unsigned system_bus::transport_dbg(tlm::tlm_generic_payload& payload) {
-    return move_in_pieces(
-        payload, [](detail::target_link& link, bus_payload& piece) { return link.socket->transport_dbg(piece); });
+    const unsigned moved = move_in_pieces(
+        payload, [](detail::target_link& link, bus_payload& piece) { return link.target().transport_dbg(piece); });
+    if (payload.is_write())
+        cycle_->monitors().note_debug_write(payload, static_cast<bus_address>(payload.get_address()), moved);
+    return moved;
 }
 
 std::size_t system_bus::debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes,

@@ -1,6 +1,7 @@
 #include "target_link.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace vp68k::detail {
 
@@ -8,7 +9,19 @@ target_link::target_link(const sc_core::sc_module_name& name, tlm::tlm_base_targ
                          sc_core::sc_event& progress, std::function<void(const target_link&)> on_invalidate)
     : sc_module{name}, target_{&target}, progress_{progress}, on_invalidate_{std::move(on_invalidate)} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
-    socket.bind(target);
+    if (is_multi_socket(target))
+        bind();
+}
+
+void target_link::bind() {
+    if (!std::exchange(is_bound_, true))
+        socket.bind(*target_);
+}
+
+tlm::tlm_base_target_socket_b<>& target_link::redirect(tlm::tlm_base_target_socket_b<>& target) {
+    if (is_bound_)
+        throw std::invalid_argument{"a multi-socket is bound as it is mapped, so nothing can come between any more"};
+    return *std::exchange(target_, &target);
 }
 
 void target_link::end_of_elaboration() {

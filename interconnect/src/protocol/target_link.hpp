@@ -15,6 +15,11 @@ public:
     target_link(const sc_core::sc_module_name& name, tlm::tlm_base_target_socket_b<>& target,
                 sc_core::sc_event& progress, std::function<void(const target_link&)> on_invalidate);
 
+    /// Until elaboration ends. Returns the target that it had.
+    tlm::tlm_base_target_socket_b<>& redirect(tlm::tlm_base_target_socket_b<>& target);
+    /// It serves before the link is bound, too.
+    tlm::tlm_fw_transport_if<>& target() { return is_bound_ ? *socket.operator->() : target_->get_base_interface(); }
+
     [[nodiscard]] bool leads_to(const tlm::tlm_base_target_socket_b<>& target) const { return &target == target_; }
 
     /// The next request, to fill in. It is the link's own, so the watchdog can end the cycle while the target holds it.
@@ -79,6 +84,8 @@ private:
         answer_time_ = moment;
     }
     void finish_open_request(tick moment);
+    void bind();
+    void before_end_of_elaboration() override { bind(); }
     void end_of_elaboration() override;
 
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
@@ -95,6 +102,7 @@ private:
     const tlm::tlm_generic_payload* unaccepted_ = nullptr; ///< awaits END_REQ, so nothing else may be sent
     state state_ = state::idle;
     unsigned abandoned_ = 0;
+    bool is_bound_ = false;
     bool completes_at_once_ = true;
     tick answer_time_ = 0;
 };

@@ -27,20 +27,32 @@ constexpr double nanoseconds = 1e9;
 /// A decimal fraction is inexact in binary, which must not cost a clock.
 constexpr double rounding_error = 1e-6;
 
+const speed_grade& grade_for(double period) {
+    return *std::find_if(grades.begin(), grades.end() - 1,
+                         [&](const speed_grade& each) { return each.shortest_period <= period + rounding_error; });
+}
+
+double free_select_nanoseconds(double period) {
+    return 2.5 * period - grade_for(period).strobe_delay - grade_for(period).data_setup;
+}
+
 } // namespace
+
+tick free_select_time(const clock_domain& clock) {
+    return sc_core::sc_time{std::max(free_select_nanoseconds(nanoseconds / clock.hertz()), 0.0), sc_core::SC_NS}
+        .value();
+}
 
 clock_count wait_states_for(const clock_domain& clock, const access_times& times, direction dir) {
     const double period = nanoseconds / clock.hertz();
-    const speed_grade& grade = *std::find_if(grades.begin(), grades.end() - 1, [&](const speed_grade& each) {
-        return each.shortest_period <= period + rounding_error;
-    });
+    const speed_grade& grade = grade_for(period);
     const auto waits = [&](double needed, double available) {
         const double missing = needed == 0 ? 0 : needed * nanoseconds - available;
         return static_cast<clock_count>(std::ceil(std::max(missing / period - rounding_error, 0.0)));
     };
     const double write_strobe = grade.write_strobe + 1.5 * (period - grade.shortest_period);
     return std::max({waits(times.from_address, 3 * period - grade.address_delay - grade.data_setup),
-                     waits(times.from_select, 2.5 * period - grade.strobe_delay - grade.data_setup),
+                     waits(times.from_select, free_select_nanoseconds(period)),
                      waits(dir == direction::write ? times.write_pulse : 0, write_strobe)});
 }
 

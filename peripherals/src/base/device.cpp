@@ -105,8 +105,6 @@ void device::visit_common_state(state_visitor& visitor) {
     if (waiting_ != nullptr || response_open_)
         visitor.refuse_for_now("a transaction");
     visitor("latches", table_);
-    for (const counter& each : counters_)
-        visitor.group("counters." + each.name, [&] { visitor("value", *each.value); });
 }
 
 } // namespace vp68k

@@ -1,9 +1,11 @@
 #include <vp68k/peripherals/device_type.hpp>
 
 #include <vp68k/peripherals/ata_disk.hpp>
+#include <vp68k/peripherals/cache.hpp>
 #include <vp68k/peripherals/control_device.hpp>
 #include <vp68k/peripherals/empty_socket.hpp>
 #include <vp68k/peripherals/ft245.hpp>
+#include <vp68k/peripherals/interrupter.hpp>
 #include <vp68k/peripherals/latch.hpp>
 #include <vp68k/peripherals/mc146818.hpp>
 #include <vp68k/peripherals/mc6821.hpp>
@@ -25,12 +27,15 @@
 #include <vp68k/peripherals/sd_card.hpp>
 #include <vp68k/peripherals/sim68k.hpp>
 #include <vp68k/peripherals/switches.hpp>
+#include <vp68k/peripherals/traffic_sources.hpp>
+#include <vp68k/peripherals/write_buffer.hpp>
 
 namespace vp68k {
 
 std::vector<device_type> device_types() {
     std::vector<device_type> types{
         memory::ram_type(),
+        memory::dram_type(),
         memory::rom_type(),
         empty_socket::type(),
         control_device::type(),
@@ -57,6 +62,12 @@ std::vector<device_type> device_types() {
         mc68451::type(),
         mc68450::type(mc68450::variant::mc68440),
         mc68450::type(mc68450::variant::mc68450),
+        cache::type(),
+        write_buffer::type(),
+        interrupter::type(),
+        serial_source::type(),
+        interrupt_source::type(),
+        bus_source::type(),
     };
     std::ranges::transform(nor_flash::parts(), std::back_inserter(types), &nor_flash::type);
     return types;

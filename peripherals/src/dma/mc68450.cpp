@@ -53,6 +53,7 @@ device_type mc68450::type(variant which) {
 }
 
 void mc68450::declare_registers() {
+    declare_counter("transfers", transfers_);
     for (unsigned number = 0; number < channels.size(); ++number) {
         for (register_spec& each : channel::register_layout()) {
             const unsigned first = number * channel::size + each.offset.value_or(0);

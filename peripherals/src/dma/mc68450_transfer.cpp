@@ -325,6 +325,7 @@ void mc68450::end_operand(bool has_moved) {
     if (!has_moved)
         return end_service();
     --own.mtcr;
+    ++transfers_;
     if (state_.serving.device_done) {
         own.csr |= channel::ndt;
         own.complete();

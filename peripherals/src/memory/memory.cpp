@@ -22,7 +22,36 @@ made_model make_memory(const device_context& board, memory_kind kind) {
                                          : make_model<four_phase_memory>(board, kind, board.number("size"));
 }
 
+dram_timing read_dram_timing(const device_context& board) {
+    const std::uint32_t page = board.has("page") ? board.power_of_two("page", 2, widest_address_space) : 0;
+    return {.ras = board.duration("ras"),
+            .cas = board.duration("cas"),
+            .precharge = board.duration("precharge"),
+            .page = page,
+            .banks = board.power_of_two("banks", 1, 16),
+            .interleave = board.has("interleave") ? board.power_of_two("interleave", 2, widest_address_space)
+                                                  : std::max(page, 2U)};
+}
+
 } // namespace
+
+device_type memory::dram_type() {
+    device_type type = ram_type();
+    type.name = "dram";
+    type.make = [make = type.make](const device_context& board) {
+        made_model made = make(board);
+        made.dram = read_dram_timing(board);
+        return made;
+    };
+    using enum key_spec::kind;
+    type.keys.insert(type.keys.end(), {{"ras", seconds, "150 ns", 1},
+                                       {"cas", seconds, "75 ns", 1},
+                                       {"precharge", seconds, "100 ns", 1},
+                                       {"page", size},
+                                       {"banks", number, "1"},
+                                       {"interleave", size}});
+    return type;
+}
 
 device_type memory::ram_type() {
     const auto make = [](const device_context& board) {

@@ -74,7 +74,7 @@ device_type mc68230::type() {
             .make = make,
             .keys = {key_spec::frequency("clock")},
             .supplies_vector = true,
-            .interrupts = {{"irq", "pc5"}, {"timer_irq", "pc3"}}};
+            .interrupts = {{"irq", "pc5"}, {"timer_irq", "pc3", true}}};
 }
 
 void mc68230::declare_control() {

@@ -14,6 +14,7 @@ ft245::ft245(const sc_core::sc_module_name& name, const clock_domain& rate) : ch
              .on_write = [this](std::uint8_t byte) { give_byte(byte); }});
     declare({.name = "TXFIFO", .bytes = 2, .value = [this] { return static_cast<std::uint32_t>(outgoing_.size()); }});
     declare_counter("lost", lost_);
+    declare_counter("greatest_depth", greatest_depth_);
 }
 
 device_type ft245::type() {
@@ -54,6 +55,7 @@ void ft245::give_byte(std::uint8_t byte) {
         return;
     }
     outgoing_.push_back(byte);
+    greatest_depth_ = std::max<std::uint64_t>(greatest_depth_, outgoing_.size());
     sends_at_ = std::min(sends_at_, now() + byte_time_);
 }
 

@@ -97,6 +97,7 @@ void mc6850::declare_registers() {
              .on_read = [this] { take_data(); }});
     declare(
         {.name = "TDR", .offset = 1, .access = writes, .on_write = [this](std::uint8_t value) { write_data(value); }});
+    line_.declare_counters(*this);
     declare_counter("overruns", overruns_);
 }
 

@@ -107,6 +107,7 @@ void mc68661::declare_registers() {
                  line_.send(value, now());
                  state_.has_sent = true;
              }});
+    line_.declare_counters(*this);
     declare_counter("overruns", overruns_);
 }
 

@@ -61,6 +61,8 @@ mc68681::mc68681(const sc_core::sc_module_name& name, const clock_domain& crysta
     : chip{name, register_count}, crystal_{crystal}, variant_{kind}, oscillators_{oscillators},
       channels_{mc68681_channel{[this] { wake(); }}, mc68681_channel{[this] { wake(); }}} {
     allow_decoupled_access();
+    channels_[0].declare_counters(*this, "a.");
+    channels_[1].declare_counters(*this, "b.");
     for (input_pin& each : rxd)
         watch(each);
     for (input_pin& each : ip)
@@ -82,7 +84,8 @@ device_type mc68681::type(variant which) {
             .keys = {key_spec::frequency("clock", "3.6864 MHz"), key_spec::frequency("ip2_clock"),
                      key_spec::frequency("ip3_clock"), key_spec::frequency("ip4_clock"),
                      key_spec::frequency("ip5_clock"), "host", "channel"},
-            .supplies_vector = true};
+            .supplies_vector = true,
+            .interrupts = {{"irq", "irq", true}}};
 }
 
 void mc68681::declare_registers() {

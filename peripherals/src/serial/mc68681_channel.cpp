@@ -55,6 +55,12 @@ bool mc68681_channel::is_multidrop() const {
     return static_cast<parity_mode>(mr[0] >> 3U & 3U) == parity_mode::multidrop;
 }
 
+void mc68681_channel::declare_counters(counted& owner, const std::string& prefix) {
+    line.declare_counters(owner, prefix);
+    owner.declare_counter(prefix + "overruns", overruns_);
+    owner.declare_counter(prefix + "greatest_depth", greatest_depth_);
+}
+
 void mc68681_channel::accept(const serial_frame& frame) {
     const bool is_address = frame.level_of_bit(1 + frame.format.data_bits);
     if (!receives() && !(is_multidrop() && is_address))
@@ -65,7 +71,9 @@ void mc68681_channel::accept(const serial_frame& frame) {
                                       : bit_if(is_multidrop() ? is_address : frame.has_parity_error(), parity_error) |
                                             bit_if(frame.has_framing_error(), framing_error);
     overrun_ = overrun_ || held_ == fifo_.size();
+    overruns_ += held_ == fifo_.size() ? 1 : 0;
     held_ = std::min(held_ + 1, fifo_depth + 1);
+    greatest_depth_ = std::max<std::uint64_t>(greatest_depth_, held_);
     fifo_.at(held_ - 1) = {frame.data(), static_cast<std::uint8_t>(errors)};
     block_errors_ |= fifo_.front().errors;
 }
@@ -74,6 +82,7 @@ void mc68681_channel::accept(const serial_frame& frame) {
 void mc68681_channel::look_for_overrun() {
     if (held_ > fifo_depth && line.has_valid_start_bit()) {
         overrun_ = true;
+        ++overruns_;
         held_ = fifo_depth;
     }
 }

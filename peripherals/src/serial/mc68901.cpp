@@ -33,6 +33,8 @@ mc68901::mc68901(const sc_core::sc_module_name& name, const clock_domain& crysta
     : chip{name, register_count}, crystal_{crystal}, serial_clock_{serial_clock},
       usart_{[this](usart_event what) { request_for_usart(what); }, [this] { wake(); }} {
     allow_decoupled_access();
+    usart_.line.declare_counters(*this);
+    declare_counter("overruns", usart_.overruns);
     for (output_pin& each : gpio)
         watch(each);
     for (input_pin& each : timer_inputs)
@@ -52,7 +54,8 @@ device_type mc68901::type() {
     return {.name = "mc68901",
             .make = make,
             .keys = {key_spec::frequency("clock", "2.4576 MHz"), key_spec::frequency("serial_clock"), "host"},
-            .supplies_vector = true};
+            .supplies_vector = true,
+            .interrupts = {{"irq", "irq", true}}};
 }
 
 void mc68901::declare_port() {

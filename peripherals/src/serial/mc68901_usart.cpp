@@ -56,6 +56,7 @@ void mc68901_usart::accept(const serial_frame& frame) {
     state_.in_break = frame.is_break();
     if (!is_empty()) {
         (state_.in_break ? state_.has_hidden_break : state_.has_lost_character) = true;
+        overruns += state_.in_break ? 0 : 1;
         return;
     }
     const unsigned errors = state_.in_break ? break_detected

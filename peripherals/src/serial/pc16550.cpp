@@ -78,7 +78,9 @@ pc16550::pc16550(const sc_core::sc_module_name& name, const clock_domain& crysta
         watch(*each);
     declare_data_registers();
     declare_control_registers();
+    line_.declare_counters(*this);
     declare_counter("overruns", overruns_);
+    declare_counter("greatest_depth", greatest_depth_);
 }
 
 device_type pc16550::type() {
@@ -240,6 +242,7 @@ void pc16550::accept(const serial_frame& frame) {
     const unsigned errors =
         bit_if(frame.has_parity_error(), pe) | bit_if(frame.has_framing_error(), fe) | bit_if(frame.is_break(), bi);
     received.push_back(static_cast<std::uint16_t>(errors << 8U | frame.data()));
+    greatest_depth_ = std::max<std::uint64_t>(greatest_depth_, received.size());
     if (received.size() == 1) {
         receive_buffer_ = frame.data();
         state_.line_errors |= static_cast<std::uint8_t>(errors);

@@ -30,6 +30,12 @@ serial_channel::serial_channel(std::function<void(const serial_frame&)> on_recei
                                manners own)
     : on_received_{std::move(on_received)}, wake_{std::move(wake)}, manners_{own} {}
 
+void serial_channel::declare_counters(counted& owner, const std::string& prefix) {
+    owner.declare_counter(prefix + "sent", sent_);
+    owner.declare_counter(prefix + "received", received_);
+    owner.declare_counter(prefix + "held_back", held_back_);
+}
+
 tick serial_channel::receiver_time(tick now) const {
     if (!settings_.receiving.counts_edges)
         return now;
@@ -66,6 +72,7 @@ void serial_channel::run_transmitter(tick moment) {
         outgoing_ = {settings_.sending, load_time_, settings_.sending.levels_of(*holding_)};
         outgoing_byte_ = *holding_;
         holding_.reset();
+        ++sent_;
         if (settings_.route == routing::local_loop && can_start_receiving())
             begin_receiving(*outgoing_);
     }
@@ -88,12 +95,14 @@ void serial_channel::begin_sampling(tick start) {
 void serial_channel::complete(const serial_frame& frame) {
     if (peer_ != nullptr && sends_back())
         peer_->put(frame.data());
-    if (settings_.route == routing::remote_loop) {
-        if (incoming_from_peer_)
-            peer_->take();
+    const bool is_only_sent_back = settings_.route == routing::remote_loop;
+    if (incoming_from_peer_ && (is_only_sent_back || keeps_line_rate_))
+        take_from_peer();
+    else if (incoming_from_peer_)
+        holds_byte_of_peer_ = true;
+    if (is_only_sent_back)
         return;
-    }
-    holds_byte_of_peer_ = holds_byte_of_peer_ || incoming_from_peer_;
+    ++received_;
     on_received_(frame);
 }
 
@@ -146,7 +155,12 @@ void serial_channel::follow_line(tick now) {
 
 void serial_channel::note_emptied() {
     if (std::exchange(holds_byte_of_peer_, false))
-        peer_->take();
+        take_from_peer();
+}
+
+void serial_channel::take_from_peer() {
+    peer_->take();
+    peer_had_more_ = peer_->offered().has_value();
 }
 
 void serial_channel::reset_transmitter() {
@@ -205,11 +219,12 @@ void serial_channel::take_settings(const settings& wanted, tick now) {
 }
 
 void serial_channel::listen_to_peer(tick now) {
-    const bool listens =
-        peer_ != nullptr && can_start_receiving() && settings_.is_empty && settings_.route != routing::local_loop;
+    const bool listens = peer_ != nullptr && can_start_receiving() && (settings_.is_empty || keeps_line_rate_) &&
+                         settings_.route != routing::local_loop;
     if (const auto byte = listens ? peer_->offered() : std::nullopt) {
         const frame_format& format = settings_.receiving;
         const serial_frame frame{format, std::max(receiver_time(now), peer_line_free_), format.levels_of(*byte)};
+        held_back_ += std::exchange(peer_had_more_, false) && frame.start > peer_line_free_ ? 1 : 0;
         begin_receiving(frame);
         incoming_from_peer_ = true;
         peer_line_free_ = frame.end();
@@ -269,6 +284,7 @@ void serial_channel::visit_state(state_visitor& visitor) {
             "rxd_pin rxd",
             incoming_, next_bit_, receive_edges_, incoming_is_whole_, incoming_from_peer_, holds_byte_of_peer_,
             peer_line_free_, rxd_pin_, rxd_);
+    visitor.bookkeeping("peer_had_more", peer_had_more_);
     visitor.bookkeeping("load_time txd empty_polls interrupts_on_input", load_time_, txd_, empty_polls_,
                         settings_.interrupts_on_input);
     const tick now = transmitter_time(current_tick());

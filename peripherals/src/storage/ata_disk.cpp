@@ -25,6 +25,10 @@ ata_disk::ata_disk(const sc_core::sc_module_name& name, tick latency, unsigned d
     : chip{name, register_count * (data_bits / 8 + gap)}, is_wide_{data_bits == 16}, stride_{data_bits / 8 + gap},
       drives_{ata_drive{std::max<tick>(latency, 1), false}, ata_drive{std::max<tick>(latency, 1), true}} {
     allow_decoupled_access();
+    for (const auto& [drive, prefix] : {std::pair{&drives_.front(), ""}, {&drives_.back(), "second."}}) {
+        declare_counter(std::string{prefix} + "blocks_read", drive->blocks_read);
+        declare_counter(std::string{prefix} + "blocks_written", drive->blocks_written);
+    }
     watch(reset_n);
     declare_registers();
 }

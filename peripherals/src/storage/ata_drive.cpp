@@ -149,6 +149,7 @@ void ata_drive::begin_sector() {
             return finish(idnf);
         if (state_.doing != job::write && !medium_->read(state_.sector, state_.buffer))
             return finish(unc);
+        blocks_read += state_.doing != job::write ? 1 : 0;
     }
     state_.requests_data = true;
     if (state_.left_in_block == 0)
@@ -162,6 +163,7 @@ void ata_drive::step_buffer() {
     state_.requests_data = false;
     if (state_.doing == job::write && !medium_->write(state_.sector, state_.buffer))
         return finish(abrt);
+    blocks_written += state_.doing == job::write ? 1 : 0;
     ++state_.sector;
     --state_.left;
     if (state_.doing != job::identify)

@@ -104,7 +104,8 @@ device_type mc146818::type() {
             .make = make,
             .keys = {{"time", key_spec::kind::date, "2000-01-01 00:00:00"},
                      key_spec::choice("addressing", "latched", {"latched", "direct"}),
-                     key_spec::frequency("clock", "32.768 kHz")}};
+                     key_spec::frequency("clock", "32.768 kHz")},
+            .interrupts = {{"irq", "irq", true}}};
 }
 
 void mc146818::declare_registers() {

@@ -66,7 +66,8 @@ mc6840::mc6840(const sc_core::sc_module_name& name, const e_clock& e) : chip{nam
 device_type mc6840::type() {
     return {.name = "mc6840",
             .make = [](const device_context& board) { return make_model<mc6840>(board, e_clock{board.clock}); },
-            .default_ending = termination::vpa};
+            .default_ending = termination::vpa,
+            .interrupts = {{"irq", "irq", true}}};
 }
 
 void mc6840::declare_registers() {

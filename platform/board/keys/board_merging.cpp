@@ -130,9 +130,16 @@ private:
         return term;
     }
 
+    [[nodiscard]] std::string names_in_copy(const setting& list, unsigned number) const {
+        std::vector<std::string> all;
+        for (const setting& item : list.items())
+            all.push_back(names_.contains(part_named_by(item)) ? name_of(part_named_by(item), number) : item.text);
+        return fmt::format("{}", fmt::join(all, ","));
+    }
+
     void adapt(setting& table, unsigned number) const { // NOLINT(misc-no-recursion)
         constexpr auto naming_keys = std::to_array<std::string_view>(
-            {"bus", "irq_to", "pin", "until", "while_low", "while_high", "characters", "font"});
+            {"bus", "irq_to", "pin", "until", "while_low", "while_high", "characters", "font", "behind", "before"});
         constexpr auto equation_keys = std::to_array<std::string_view>({"is", "d", "ck", "ce", "ar", "ap", "edge"});
         for (setting& each : table.children) {
             if (each.is_table && (table.path != first_name || each.key == "pins"))
@@ -144,6 +151,8 @@ private:
             const std::string part = part_named_by(each);
             if (number != 1 && (is_equation || (may_name_part && part == "logic" && !names_.contains(part))))
                 each.text = rename_terms(each.text, [&](const std::string& term) { return term_of(term, number); });
+            else if (number != 1 && each.key == "covers" && !each.is_table)
+                each.text = names_in_copy(each, number);
             else if (number != 1 && may_name_part && names_.contains(part))
                 each.text.replace(0, each.text.find('.'), name_of(part, number));
             boost::algorithm::replace_all(each.text, "{n}", std::to_string(number));

@@ -1,6 +1,9 @@
 #include "device_keys.hpp"
 
+#include "bus_keys.hpp"
 #include "text.hpp"
+
+#include <vp68k/platform/quantity.hpp>
 
 #include <fmt/format.h>
 
@@ -36,11 +39,13 @@ std::optional<double> value_of(const setting& given, const key_spec& key) {
     constexpr double one_day = 86'400;
     switch (key.type) {
     case number: return given.as_number(0, key.highest);
+    case size_or_zero: return parse_size(given.value()) == 0 ? 0 : given.as_size();
     case size: return given.as_size();
     case address: return given.as_address();
     case frequency: return given.as_frequency();
     case seconds: return given.as_seconds(std::min<double>(key.highest, one_day));
     case choice: return static_cast<double>(given.as_choice(key.choices));
+    case flag: return given.as_flag() ? 1 : 0;
     case date: return read_date(given);
     default: return std::nullopt;
     }
@@ -53,7 +58,20 @@ const std::vector<model_type>& builtin_types() {
         std::vector<model_type> all;
         for (const device_type& each : device_types())
             all.push_back({each.name, each.make, each.keys, each.default_ending, each.supplies_vector, each.interrupts,
-                           each.has_address});
+                           each.has_address, each.stands_in_line, each.releases_on_acknowledge});
+        // The builder makes these.
+        const key_spec base = key_spec::required("base", key_spec::kind::address, "0x800000");
+        const key_spec size = key_spec::required("size", key_spec::kind::size, "64 KiB");
+        all.push_back({.name = master_window_type,
+                       .make = {},
+                       .keys = {base, size, "to", "addressing", "posted", "wait", "space"},
+                       .interrupts = {},
+                       .has_address = false});
+        all.push_back({.name = slave_window_type,
+                       .make = {},
+                       .keys = {base, size, "to", "modifiers", "wait", "priority"},
+                       .interrupts = {},
+                       .has_address = false});
         return all;
     }();
     return types;
@@ -65,8 +83,13 @@ std::vector<key_spec> keys_of(const model_type& type) {
     for (const interrupt_output& each : type.interrupts)
         keys.push_back(key_spec::number(each.key, "0", highest_interrupt_level));
     if (!type.interrupts.empty())
-        keys.emplace_back("irq_to");
-    if (type.supplies_vector)
+        keys.insert(keys.end(), {"irq_to", "irq_jitter"});
+    if (type.stands_in_line)
+        keys.insert(keys.end(), {"behind", "before"});
+    if (type.make && std::ranges::count(type.keys, "priority", &key_spec::name) != 0)
+        for (const std::string_view each : requester_keys())
+            keys.emplace_back(each, key_spec::kind::untyped);
+    if (type.supplies_vector && !type.releases_on_acknowledge)
         keys.emplace_back("autovector");
     keys.insert(keys.end(), type.keys.begin(), type.keys.end());
     return keys;

@@ -4,7 +4,10 @@
 
 namespace vp68k::detail {
 
-/// device_types(), as a plugin would list them.
+inline constexpr std::string_view master_window_type = "master_window";
+inline constexpr std::string_view slave_window_type = "slave_window";
+
+/// device_types(), as a plugin would list them, and the windows of a backplane.
 const std::vector<model_type>& builtin_types();
 
 /// The type's own keys, and those of its interrupts.

@@ -1,6 +1,7 @@
 #include "region_keys.hpp"
 
 #include "glue_logic.hpp"
+#include "text.hpp"
 
 #include <vp68k/interconnect/access_time.hpp>
 
@@ -73,9 +74,9 @@ refresh_timing read_refresh(const setting& refresh, const clock_domain& clock) {
 } // namespace
 
 std::vector<std::string_view> region_keys() {
-    return {"base",        "select",      "lines",       "swap_lanes", "stride",     "span",
-            "ignore",      "overlay",     "wait",        "read_wait",  "write_wait", "access_time",
-            "select_time", "write_pulse", "termination", "space",      "read",       "write"};
+    return {"base",        "select", "lines",     "swap_lanes", "stride",      "span",        "ignore",
+            "overlay",     "wait",   "read_wait", "write_wait", "access_time", "select_time", "write_pulse",
+            "termination", "space",  "read",      "write",      "modifiers"};
 }
 
 region read_region(const setting& device, const clock_domain& clock, termination default_ending) {
@@ -95,14 +96,23 @@ region read_region(const setting& device, const clock_domain& clock, termination
         where.ignored_lines = ignore->as_address();
     if (const setting* ending = device.find("termination"))
         where.ending = static_cast<termination>(ending->as_choice({"dtack", "vpa"}));
-    if (const setting* refresh = device.find("refresh"))
+    if (const setting* refresh = device.find("refresh"); refresh != nullptr && refresh->is_table)
         where.refresh = read_refresh(*refresh, clock);
+    else if (refresh != nullptr && lower_case(trimmed(refresh->value())) != "none")
+        refresh->refuse_value(R"(give a table, such as { every = "15.6 us" }, or "none")");
 
     const access_times times{read_seconds(device.find("access_time")), read_seconds(device.find("select_time")),
                              read_seconds(device.find("write_pulse"))};
     where.read_wait = read_clocks(device.find("read_wait")) + wait_states_for(clock, times, direction::read);
     where.write_wait = read_clocks(device.find("write_wait")) + wait_states_for(clock, times, direction::write);
     return where;
+}
+
+refresh_timing usual_refresh(const dram_timing& timing, const clock_domain& clock) {
+    // A 41256 has 256 rows, for each 4 ms.
+    const clock_count interval = clock.clock_at(sc_core::sc_time{15.625, sc_core::SC_US}.value());
+    return {std::max<clock_count>(interval, 1),
+            std::max(clock.first_clock_from(timing.ras + timing.precharge), shortest_bus_cycle)};
 }
 
 std::uint32_t read_window(const setting& window, std::uint32_t memory_size) {

@@ -15,6 +15,7 @@ std::vector<std::string_view> region_keys();
 
 /// But for its place and its size.
 region read_region(const setting& device, const clock_domain& clock, termination default_ending);
+refresh_timing usual_refresh(const dram_timing& timing, const clock_domain& clock);
 /// The bytes of a memory that show at a time.
 std::uint32_t read_window(const setting& window, std::uint32_t memory_size);
 /// The second place at which a device answers.

@@ -95,7 +95,10 @@ void check_recorders(const run_options& options) {
     const statistics_options& figures = options.statistics;
     const bool has_lines = traces.instructions || traces.bus;
     const bool has_timeline = figures.report || figures.chrome_trace;
-    if ((!has_lines && !traces.waveform && !has_timeline && (traces.from || traces.to)) ||
+    if (!traces.sockets.empty() && !traces.tlm && !figures.chrome_trace)
+        throw input_error{"--trace-sockets",
+                          "their calls would go nowhere; add --trace-tlm FILE or --chrome-trace FILE"};
+    if ((!has_lines && !traces.tlm && !traces.waveform && !has_timeline && (traces.from || traces.to)) ||
         (!has_lines && !traces.only.empty()))
         throw input_error{"command line", "there is no trace to limit; add --trace-insn FILE or --trace-bus FILE"};
     if (options.script_file && (options.record_file || options.replay_file))
@@ -189,6 +192,8 @@ void prepared_run::attach_tools(const run_options& options) {
         attach_coverage(run, *options.coverage_file);
     if (options.engine_statistics_file)
         parts.add<engine_statistics>(*options.engine_statistics_file);
+    if (!options.variables.empty())
+        attach_variables(run, options.variables);
     attach_traces(run, options.traces);
     const statistics_options& figures = options.statistics;
     if (figures.file || figures.profile || figures.report || figures.callgrind || figures.chrome_trace)

@@ -17,7 +17,8 @@ namespace vp68k {
 namespace {
 
 constexpr auto device_timing_keys = std::to_array<std::string_view>(
-    {"wait", "read_wait", "write_wait", "access_time", "select_time", "write_pulse", "latency", "delay", "priority"});
+    {"wait", "read_wait", "write_wait", "access_time", "select_time", "write_pulse", "latency", "delay", "priority",
+     "hit_wait", "miss_wait", "ras", "cas", "precharge"});
 constexpr auto bus_timing_keys = std::to_array<std::string_view>({"timeout", "arbiter"});
 constexpr std::size_t deepest_key = 8;
 

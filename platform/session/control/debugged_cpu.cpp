@@ -146,9 +146,8 @@ stop_event debugged_cpu::take_stop() {
 
 bool debugged_cpu::can_show_stop() const {
     const m68000& cpu = view_.cpu();
-    const master_port* port = view_.processor().shared_port;
     return deferred_ || cpu.is_at_break() || cpu.at_rest() || cpu.held() || view_.hung_cycle() ||
-           (port != nullptr && port->waiting() && !sc_core::sc_pending_activity());
+           (view_.processor().waits_for_bus() && !sc_core::sc_pending_activity());
 }
 
 void debugged_cpu::observe_as_needed() {

@@ -54,11 +54,13 @@ void cycle_watch::watch(const std::set<watchpoint>& points) {
 
 void cycle_watch::shared_monitor::cycle_ended(const monitored_cycle& cycle) {
     const board& target = owner.view_.target();
-    if (cycle.master <= target.processors().size())
+    const std::optional<bus_address> address = owner.view_.address_of_shared(cycle.address, cycle.fc);
+    if (cycle.master <= target.processors().size() || !address)
         return;
     // The hit counts as one on the first processor's own bus.
     const clock_domain& shared = owner.view_.target().shared_bus()->clock();
     monitored_cycle own = cycle;
+    own.address = *address;
     own.start = target.clock().clock_at(shared.start_of(cycle.start));
     own.clocks = target.clock().first_clock_from(shared.start_of(cycle.start + cycle.clocks)) - own.start;
     owner.cycle_ended(own);

@@ -149,6 +149,13 @@ std::string debug_info::line_of(bus_address address) const {
     return row != nullptr ? fmt::format("{}:{}", row->file->substr(row->file->find_last_of("/\\") + 1), row->line) : "";
 }
 
+number_kind debug_info::kind_of_variable(std::string_view name) const {
+    for (const dwarf_file& file : dwarf())
+        if (const number_kind kind = file.kind_of_variable(name); kind != number_kind::unknown)
+            return kind;
+    return number_kind::unknown;
+}
+
 std::optional<frame_rule> debug_info::frame_at(bus_address address) const {
     const auto [home, linked_at] = as_linked(address);
     if (home != nullptr && home->is_code)

@@ -44,6 +44,7 @@ public:
     /// Such as `main.c:14`, or empty.
     [[nodiscard]] std::string line_of(bus_address address) const;
     [[nodiscard]] std::optional<frame_rule> frame_at(bus_address address) const;
+    [[nodiscard]] number_kind kind_of_variable(std::string_view name) const;
 
 private:
     /// The section there, or null, and the address with the A24 to A31 that it was linked for.

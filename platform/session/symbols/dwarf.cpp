@@ -81,6 +81,31 @@ void add_lines(Dwarf_Die& unit, const address_ranges& ranges, std::vector<line_r
         rows.push_back({static_cast<bus_address>(range.second), nullptr});
 }
 
+std::vector<Dwarf_Die> units_of(Dwarf* file) {
+    std::vector<Dwarf_Die> units;
+    Dwarf_Off next = 0;
+    std::size_t header_size = 0;
+    for (Dwarf_Off offset = 0;
+         file != nullptr && dwarf_nextcu(file, offset, &next, &header_size, nullptr, nullptr, nullptr) == 0;
+         offset = next)
+        if (Dwarf_Die unit; dwarf_offdie(file, offset + header_size, &unit) != nullptr)
+            units.push_back(unit);
+    return units;
+}
+
+number_kind kind_of_type(Dwarf_Die& variable) {
+    Dwarf_Attribute attribute;
+    Dwarf_Die type;
+    Dwarf_Word encoding = 0;
+    if (dwarf_formref_die(dwarf_attr_integrate(&variable, DW_AT_type, &attribute), &type) == nullptr ||
+        dwarf_peel_type(&type, &type) != 0 ||
+        dwarf_formudata(dwarf_attr(&type, DW_AT_encoding, &attribute), &encoding) != 0)
+        return number_kind::unknown;
+    if (encoding == DW_ATE_signed || encoding == DW_ATE_signed_char)
+        return number_kind::signed_integer;
+    return encoding == DW_ATE_float ? number_kind::floating : number_kind::unsigned_integer;
+}
+
 } // namespace
 
 dwarf_file::dwarf_file(std::string elf_file)
@@ -89,14 +114,20 @@ dwarf_file::dwarf_file(std::string elf_file)
 
 std::vector<line_row> dwarf_file::lines(const std::function<bool(bus_address)>& is_linked) const {
     std::vector<line_row> rows;
-    Dwarf_Off next = 0;
-    std::size_t header_size = 0;
-    for (Dwarf_Off offset = 0;
-         dwarf_ && dwarf_nextcu(dwarf_.get(), offset, &next, &header_size, nullptr, nullptr, nullptr) == 0;
-         offset = next)
-        if (Dwarf_Die unit; dwarf_offdie(dwarf_.get(), offset + header_size, &unit) != nullptr)
-            add_lines(unit, linked_ranges(unit, is_linked), rows);
+    for (Dwarf_Die& unit : units_of(dwarf_.get()))
+        add_lines(unit, linked_ranges(unit, is_linked), rows);
     return rows;
+}
+
+number_kind dwarf_file::kind_of_variable(std::string_view name) const {
+    for (Dwarf_Die& unit : units_of(dwarf_.get())) {
+        Dwarf_Die entry;
+        for (int status = dwarf_child(&unit, &entry); status == 0; status = dwarf_siblingof(&entry, &entry))
+            if (const char* own = dwarf_diename(&entry);
+                dwarf_tag(&entry) == DW_TAG_variable && own != nullptr && own == name)
+                return kind_of_type(entry);
+    }
+    return number_kind::unknown;
 }
 
 std::optional<frame_rule> dwarf_file::frame_at(bus_address address) const {

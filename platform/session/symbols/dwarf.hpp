@@ -28,6 +28,8 @@ struct frame_rule {
     std::optional<std::int32_t> saved_a6 = {}; ///< from the frame address
 };
 
+enum class number_kind : std::uint8_t { unknown, unsigned_integer, signed_integer, floating };
+
 /// The debugging information of one ELF file. What is absent or damaged gives nothing.
 class dwarf_file {
 public:
@@ -38,6 +40,8 @@ public:
     /// `is_linked` says whether code that claims to begin at an address is there, or was dropped by the linker.
     [[nodiscard]] std::vector<line_row> lines(const std::function<bool(bus_address)>& is_linked) const;
     [[nodiscard]] std::optional<frame_rule> frame_at(bus_address address) const;
+    /// Of one outside any function.
+    [[nodiscard]] number_kind kind_of_variable(std::string_view name) const;
 
 private:
     std::string content_;

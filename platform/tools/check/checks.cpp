@@ -29,13 +29,17 @@ checks::checks(const processor_view& view, const crash_watch& crashes, filled_by
         if (each.is_ram() && each.storage != nullptr)
             rams_.emplace_back(each.storage->bytes(), &written[&each]);
     }
+    for (const board::segment& segment : view.target().segments())
+        for (const board::segment::master& each : segment.masters)
+            if (each.is_window && segment.bus == view.processor().bus)
+                windows_.insert(each.port->number());
     if (view.index() == 0 && view.target().shared_bus() != nullptr)
         view.target().shared_bus()->add_monitor(shared_monitor_);
 }
 
 void checks::shared_monitor::cycle_ended(const monitored_cycle& cycle) {
     if (cycle.master > owner.view_.target().processors().size())
-        owner.cycle_ended(cycle);
+        owner.check_cycle(cycle, owner.view_.target().shared_bus());
 }
 
 void checks::publish(finding kind, const std::string& problem, bus_address blamed) {
@@ -82,11 +86,11 @@ bool checks::is_half_of_word(const monitored_cycle& cycle) const {
     return decoded && decoded->form.size != operand_size::byte && decoded->form.op != operation::movep;
 }
 
-void checks::check_read(const monitored_cycle& cycle, bus_address logical_address) {
+void checks::check_read(const monitored_cycle& cycle, bus_address logical_address, const system_bus* bus) {
     // Half a word is enough: a byte on the stack is popped as a word, and a struct is copied with its padding.
     const bool is_word = cycle.bytes == 2 || is_half_of_word(cycle);
     for (unsigned byte = 0; byte < (is_word ? 2 : 1); ++byte)
-        if (const auto flag = written_flag(view_.find_on_bus(cycle.address ^ byte, cycle.fc, direction::read));
+        if (const auto flag = written_flag(view_.find_on_bus(cycle.address ^ byte, cycle.fc, direction::read, bus));
             !flag || *flag)
             return;
     if (cycle.master == 0 && is_dummy_read())
@@ -102,6 +106,11 @@ void checks::check_read(const monitored_cycle& cycle, bus_address logical_addres
 }
 
 void checks::cycle_ended(const monitored_cycle& cycle) {
+    if (!windows_.contains(cycle.master))
+        check_cycle(cycle, nullptr);
+}
+
+void checks::check_cycle(const monitored_cycle& cycle, const system_bus* bus) {
     if (cycle.ending == monitored_cycle::result::berr || cycle.fc == function_code::cpu_space ||
         (cycle.master == 0 && is_program(cycle.fc)))
         return;
@@ -111,10 +120,10 @@ void checks::cycle_ended(const monitored_cycle& cycle) {
             publish(finding::wrong_lane, mistake, last_pc_);
     if (cycle.dir == direction::read) {
         data_reads_ += cycle.master == 0 ? 1 : 0;
-        return check_read(cycle, view_.logical_address(cycle));
+        return check_read(cycle, view_.logical_address(cycle), bus);
     }
     for (unsigned byte = 0; byte < cycle.bytes; ++byte)
-        if (auto flag = written_flag(view_.find_on_bus(cycle.address + byte, cycle.fc, direction::write)))
+        if (auto flag = written_flag(view_.find_on_bus(cycle.address + byte, cycle.fc, direction::write, bus)))
             *flag = true;
 }
 

@@ -34,13 +34,15 @@ private:
     void instruction_begins() override;
     void exception_taken(unsigned vector, std::uint32_t handler) override;
     void cycle_ended(const monitored_cycle& cycle) override;
+    /// `bus` is null for its own.
+    void check_cycle(const monitored_cycle& cycle, const system_bus* bus);
     void direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host) override;
 
     /// Nothing unless RAM is there.
     std::optional<std::vector<bool>::reference> written_flag(const processor_view::place& found);
     [[nodiscard]] bool is_dummy_read() const;
     [[nodiscard]] bool is_half_of_word(const monitored_cycle& cycle) const;
-    void check_read(const monitored_cycle& cycle, bus_address logical_address);
+    void check_read(const monitored_cycle& cycle, bus_address logical_address, const system_bus* bus = nullptr);
     [[nodiscard]] std::string data_at(bus_address pc);
     void publish(finding kind, const std::string& problem, bus_address blamed);
 
@@ -58,6 +60,7 @@ private:
     std::uint16_t opcode_ = 0;
     unsigned data_reads_ = 0; ///< in this instruction
     bool in_data_ = false;
+    std::set<std::uint16_t> windows_; ///< the masters of its bus that bring cycles which have been seen at their source
 };
 
 } // namespace vp68k::detail

@@ -22,16 +22,24 @@ json buses_of(board& target) {
         bus["masters"] = segment.bus != target.shared_bus() ? json::array({segment.name}) : json::array();
         for (const board::segment::master& each : segment.masters)
             bus["masters"].push_back(each.name);
+        bus["attached_masters"] = json::array();
+        for (const board::segment::master& each : segment.masters)
+            if (std::ranges::count(target.guests(), each.name, &board::guest::name) != 0 &&
+                std::ranges::none_of(target.devices(),
+                                     [&](const auto& device) { return device.where.name == each.name; }))
+                bus["attached_masters"].push_back(each.name);
+        bus["standard"] = segment.standard;
         bus["map"] = map_rows(target, *segment.bus);
         bus["devices"] = json::array();
         for (const board::fitted_device& each : target.devices()) {
-            if (each.bus != segment.bus || !each.where.has_address())
+            if (each.bus != segment.bus)
                 continue;
             json& device = bus["devices"].emplace_back();
             device["name"] = each.where.name;
             device["type"] = each.type;
-            device["first"] = each.where.base;
-            device["last"] = each.where.last();
+            device["first"] = each.where.has_address() ? json(each.where.base) : json{};
+            device["behind"] = each.behind;
+            device["before"] = each.before;
             device["irq"] = each.irq;
         }
     }

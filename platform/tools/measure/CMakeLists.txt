@@ -6,4 +6,5 @@ vp68k_platform_part(measure USES trace SOURCES
     measurements.cpp
     profiler.cpp
     statistics.cpp
-    timeline.cpp)
+    timeline.cpp
+    variables.cpp)

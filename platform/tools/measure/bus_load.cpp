@@ -12,9 +12,10 @@ constexpr std::size_t most_slices = 200;
 bus_load::bus_load(const board& target, timeline* lanes) : clock_{target.clock()}, lanes_{lanes} {
     for (const board::segment& segment : target.segments()) {
         segment.bus->count_traffic();
-        bus& added = buses_.emplace_back(bus{segment.name, segment.bus, {{segment.name}}});
+        bus& added = buses_.emplace_back(bus{segment.name, segment.bus, {{segment.name}}, !segment.standard.empty()});
         for (const board::segment::master& each : segment.masters)
             added.masters.push_back({each.name});
+        time_waits(target, segment, added);
         for (std::size_t number = 1; lanes != nullptr && number < added.masters.size(); ++number) {
             master& owner = added.masters[number];
             owner.lane = lanes->add_lane(segment.name, owner.name, timeline::activity::master);
@@ -24,6 +25,22 @@ bus_load::bus_load(const board& target, timeline* lanes) : clock_{target.clock()
             };
         }
     }
+}
+
+void bus_load::time_waits(const board& target, const board::segment& segment, bus& timed) {
+    const auto time_port = [clock = segment.bus->clock()](master_port& port, master& owner) {
+        port.on_wait = [clock, &owner](tick asked) {
+            owner.waits.add(clock.clock_at(asked), clock.clock_at(current_tick()));
+        };
+    };
+    for (const board::segment::master& each : segment.masters)
+        time_port(*each.port, timed.masters.at(each.port->number()));
+    const auto own = std::ranges::find(target.processors(), segment.bus, &board::processor::bus);
+    if (own != target.processors().end() && own->own_port != nullptr)
+        time_port(*own->own_port, timed.masters.front());
+    else if (own != target.processors().end())
+        own->cpu->observe_waits_for_bus(
+            [&owner = timed.masters.front()](clock_count from, clock_count to) { owner.waits.add(from, to); });
 }
 
 void bus_load::end_tenure(master& owner, tick at) {
@@ -68,6 +85,7 @@ void bus_load::visit_state(state_visitor& state) {
     for (bus& each : buses_) {
         for (std::size_t number = 0; number < each.masters.size(); ++number) {
             state("/" + each.name + "." + std::to_string(number), each.masters[number].busy_by);
+            state("/" + each.name + "." + std::to_string(number) + ".waits", each.masters[number].waits);
             state.require(each.masters[number].busy_by.size() == slices_);
         }
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "distribution.hpp"
 #include "timeline.hpp"
 
 #include <vp68k/platform/attendant.hpp>
@@ -15,11 +16,13 @@ public:
         std::vector<clock_count> busy_by = {};
         tick has_bus_since = never;
         std::size_t lane = 0;
+        distribution waits = {};
     };
     struct bus {
         std::string name;
         const system_bus* carrier;
         std::vector<master> masters; ///< by their numbers; the shared bus has none with number 0
+        bool is_backplane;
     };
 
     /// `lanes` may be null.
@@ -37,6 +40,7 @@ public:
 private:
     static constexpr clock_count shortest_slice = 64;
 
+    static void time_waits(const board& target, const board::segment& segment, bus& timed);
     void sample();
     void end_tenure(master& owner, tick at);
 

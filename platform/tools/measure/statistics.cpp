@@ -123,8 +123,9 @@ std::string device_of(const traffic_route& route, std::size_t code, const system
 }
 
 void add_traffic(const bus_load::bus& bus, json& to) {
-    constexpr std::array codes{"0", "user_data",       "user_program",       "3",
-                               "4", "supervisor_data", "supervisor_program", "cpu_space"};
+    const std::array codes{
+        bus.is_backplane ? "short_user" : "0",       "user_data",       "user_program",       "3",
+        bus.is_backplane ? "short_supervisor" : "4", "supervisor_data", "supervisor_program", "cpu_space"};
     std::map<std::array<std::string, 3>, cycle_counters> rows;
     for (const traffic_route& route : bus.carrier->traffic())
         for (std::size_t code = 0; code < codes.size(); ++code)
@@ -141,6 +142,9 @@ void add_traffic(const bus_load::bus& bus, json& to) {
         for (const auto& [name, counters] : sums)
             add_tally(counters, table[name]);
     }
+    for (const bus_load::master& each : bus.masters)
+        if (to["masters"].contains(each.name))
+            to["masters"][each.name]["wait"] = figures_of(each.waits);
     json& list = to["traffic"] = json::array();
     for (const auto& [names, counters] : rows) {
         json& row = list.emplace_back();
@@ -180,6 +184,34 @@ void add_counts(clock_count clocks, const core_state& state, json& to) {
     to["bus_cycles"] = state.bus_cycles;
 }
 
+json counters_of(const board& target) {
+    std::map<std::string, std::map<std::string, std::uint64_t>> all;
+    for (const board::fitted_device& each : target.devices())
+        if (each.bus != nullptr && each.where.has_address())
+            all[each.where.name]["cycles"] = 0;
+    for (const board::segment& segment : target.segments())
+        for (const traffic_route& route : segment.bus->traffic())
+            for (const std::optional<std::size_t>& region : {route.region, route.second_region})
+                if (const auto own = region ? all.find(segment.bus->regions().entries()[*region].name) : all.end();
+                    own != all.end())
+                    for (const cycle_counters& each : route.by_function_code)
+                        own->second["cycles"] += each.cycles;
+    for (const auto& [name, model] : target.counters())
+        for (const counted::counter& each : model->counters())
+            all[name][each.name] = *each.value;
+    return all;
+}
+
+json totals_of(const measurements& measured) {
+    std::uint64_t instructions = 0;
+    std::uint64_t bus_cycles = 0;
+    for (const processor_view& each : measured.views) {
+        instructions += each.state().instructions;
+        bus_cycles += each.state().bus_cycles;
+    }
+    return {{"count", measured.views.size()}, {"instructions", instructions}, {"bus_cycles", bus_cycles}};
+}
+
 } // namespace
 
 json statistics_of(const measurements& measured, double host_seconds) {
@@ -194,10 +226,8 @@ json statistics_of(const measurements& measured, double host_seconds) {
     add_processor(measured, first, figures);
     for (const bus_load::bus& each : measured.load.buses())
         figures["buses"][each.name] = figures_of(measured, each);
-    for (const board::fitted_device& each : first.target().devices())
-        if (each.chip != nullptr)
-            for (const device::counter& count : each.chip->counters())
-                figures["devices"][each.where.name][count.name] = *count.value;
+    figures["counters"] = counters_of(first.target());
+    figures["all_processors"] = totals_of(measured);
     for (std::size_t index = 0; measured.views.size() > 1 && index < measured.views.size(); ++index) {
         const processor_view& view = measured.views[index];
         json& own = figures["processors"][view.processor().name];

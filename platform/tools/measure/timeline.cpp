@@ -32,7 +32,7 @@ void coarsen(timeline::lane& lane) {
 } // namespace
 
 std::string_view name_of(timeline::activity what) {
-    constexpr std::array names{"master", "request", "handler", "region", "function"};
+    constexpr std::array names{"master", "request", "handler", "region", "function", "socket"};
     return names.at(static_cast<std::size_t>(what));
 }
 
@@ -66,9 +66,10 @@ std::size_t timeline::add_lane(const std::string& group, const std::string& name
 void timeline::add(std::size_t lane_index, tick from, tick to, std::string_view name) {
     from = std::max(from, limits_.from());
     to = std::min(to, limits_.to());
-    if (from >= to || is_muted)
-        return;
     lane& own = lanes_[lane_index];
+    // A transaction may well take no time.
+    if (from > to || (from == to && (own.what != activity::socket || !limits_.covers(from))) || is_muted)
+        return;
     if (streams()) {
         // The ends are rounded, not the lengths, so that what is nested stays so.
         const auto rounded = [this](tick time) {
@@ -80,7 +81,7 @@ void timeline::add(std::size_t lane_index, tick from, tick to, std::string_view 
                                 json_string(name.empty() ? own.name : name), name_of(own.what), group_number(own.group),
                                 lane_index + 1, begin / 1000, begin % 1000, length / 1000, length % 1000));
     }
-    if (!keeps_summary_ || own.what == activity::function)
+    if (!keeps_summary_ || own.what >= activity::function)
         return;
     keep(own, {from, to, to - from});
     while (own.kept.size() > most_clusters)

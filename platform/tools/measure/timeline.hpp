@@ -8,7 +8,7 @@ namespace vp68k::detail {
 /// What went on when. It streams that to a Chrome trace, and keeps a summary of bounded size for the report.
 class timeline {
 public:
-    enum class activity : std::uint8_t { master, request, handler, region, function };
+    enum class activity : std::uint8_t { master, request, handler, region, function, socket };
 
     /// One span, or several that are too close together to keep apart.
     struct cluster {

@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 namespace vp68k::detail {
 
 void check_pages_are_built(std::string_view option) {
@@ -18,7 +20,8 @@ std::string page_of(page_kind kind, const json& data) {
     std::string text;
     for (const char each : compact_text(data))
         text += each == '<' ? std::string_view{"\\u003c"} : std::string_view{&each, 1};
-    return fmt::format(R"(<!DOCTYPE html>
+    return fmt::format(
+        R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -35,8 +38,8 @@ std::string page_of(page_kind kind, const json& data) {
 </body>
 </html>
 )",
-                       page_parts::style, text, page_parts::d3,
-                       kind == page_kind::report ? page_parts::report : page_parts::sweep);
+        page_parts::style, text, page_parts::d3,
+        std::array{page_parts::report, page_parts::sweep, page_parts::pair}.at(static_cast<std::size_t>(kind)));
 }
 
 } // namespace vp68k::detail

@@ -6,7 +6,7 @@
 
 namespace vp68k::detail {
 
-enum class page_kind : std::uint8_t { report, sweep };
+enum class page_kind : std::uint8_t { report, sweep, pair };
 
 /// Throws input_error, for that option, if vp68k was built without its chart library.
 void check_pages_are_built(std::string_view option);

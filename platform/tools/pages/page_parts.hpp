@@ -9,5 +9,6 @@ extern const std::string_view d3; ///< empty if it was not found
 extern const std::string_view style;
 extern const std::string_view report;
 extern const std::string_view sweep;
+extern const std::string_view pair;
 
 } // namespace vp68k::detail::page_parts

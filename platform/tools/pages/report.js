@@ -1,14 +1,5 @@
 // The page of --report, and its simpler charts.
 
-const budgetParts = [
-    { key: "executing", name: "Executing", colour: palette[0] },
-    { key: "wait_states", name: "Wait states", colour: palette[1] },
-    { key: "e_synchronisation", name: "E synchronisation", colour: palette[4] },
-    { key: "bus_lost", name: "Bus lost to another master", colour: palette[3] },
-    { key: "stopped", name: "Stopped", colour: neutral },
-    { key: "halted", name: "Halted or in reset", colour: palette[7] },
-];
-
 /** @param {Place} section @param {ProcessorFigures} figures */
 function drawBudget(section, { time, clock_hertz }) {
     const total = Math.max(1, time.total);
@@ -101,16 +92,38 @@ function showTraffic(main, { buses }) {
             percent(row.busy / bus.total)])));
 }
 
+/** @param {Place} main @param {Statistics} statistics */
+function showCounters(main, { buses, counters, variables }) {
+    const waits = Object.entries(buses).flatMap(([bus, { masters, clock_hertz }]) => Object.entries(masters)
+        .filter(([, { wait }]) => wait.count > 0).map(([master, { wait }]) => ({ title: `${master} on ${bus}`, wait, clock_hertz })));
+    if (waits.length > 0) {
+        const cards = addSection(main, "Waits for the bus", "From each request to its grant, in the clocks of that bus.", "wide")
+            .append("div").attr("class", "columns");
+        for (const { title, wait, clock_hertz } of waits)
+            drawHistogram(cards, title, wait, clock_hertz, palette[3]);
+    }
+    addTable(addSection(main, "Counters", "", "wide"), ["Device", "Counts"],
+        Object.entries({ ...counters, ...(variables && { "(variables)": variables }) }).map(([name, own]) =>
+            [name, Object.entries(own).map(([key, count]) => `${key}\u00A0${whole(count)}`).join(" · ")]))
+        .selectAll("td").classed("wraps", true);
+}
+
 /** @param {Statistics} statistics @returns {[string, string][]} */
-function headlines({ simulated_seconds, clocks, instructions, time, buses, interrupts, clock_hertz }) {
-    const worst = d3.max(Object.values(interrupts), source => source.latency.worst);
+function headlines(statistics) {
+    const processors = Object.entries(statistics.processors ?? { "": statistics });
+    const of = (/** @type {string} */ name) => statistics.processors ? `: ${name}` : "";
+    const [busiest] = Object.entries(statistics.buses).sort(([, one], [, other]) => other.utilisation - one.utilisation);
+    const [worst] = processors.flatMap(([name, { interrupts, clock_hertz }]) => Object.values(interrupts)
+        .filter(source => source.latency.count > 0).map(source => ({ name, seconds: source.latency.worst / clock_hertz })))
+        .sort((one, other) => other.seconds - one.seconds);
+    const awake = d3.mean(processors, ([, { time }]) => 1 - (time.stopped + time.halted) / Math.max(1, time.total)) ?? 0;
     return [
-        ["Simulated time", timeText(simulated_seconds)],
-        ["Clocks", whole(clocks)],
-        ["Instructions", whole(instructions)],
-        ["Processor awake", percent(1 - (time.stopped + time.halted) / Math.max(1, time.total))],
-        ["Bus utilisation", percent(Object.values(buses)[0].utilisation)],
-        ["Worst latency", worst === undefined ? "–" : timeText(worst / clock_hertz)],
+        ["Simulated time", timeText(statistics.simulated_seconds)],
+        [`Clocks${of(processors[0][0])}`, whole(statistics.clocks)],
+        [`Instructions${of(`all ${processors.length}`)}`, whole(statistics.all_processors.instructions)],
+        [statistics.processors ? `Awake: mean of ${processors.length}` : "Processor awake", percent(awake)],
+        [Object.keys(statistics.buses).length > 1 ? `Busiest bus: ${busiest[0]}` : "Bus utilisation", percent(busiest[1].utilisation)],
+        [`Worst latency${worst ? of(worst.name) : ""}`, worst ? timeText(worst.seconds) : "–"],
     ];
 }
 
@@ -141,6 +154,7 @@ function showReport(report) {
         showTimings(main, suffix, figures);
         showProfile(main, suffix, frames, figures);
     }
+    showCounters(main, statistics);
     showTraffic(main, statistics);
 }
 

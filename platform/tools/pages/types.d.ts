@@ -27,6 +27,7 @@ interface BusFigures {
     clock_hertz: number;
     total: number;
     utilisation: number;
+    masters: Named<{ wait: Distribution }>;
     traffic: {
         master: string;
         device: string;
@@ -44,7 +45,24 @@ interface Statistics extends ProcessorFigures {
     instructions: number;
     simulated_seconds: number;
     buses: Named<BusFigures>;
+    counters: Named<Named<number>>;
+    variables?: Named<number>;
+    all_processors: { count: number; instructions: number };
     processors?: Named<ProcessorFigures>;
+}
+
+interface DeviceLayout {
+    name: string;
+    type: string;
+    first: number | null;
+    irq: number;
+    behind: string;
+    before: string;
+}
+
+interface Block {
+    lines: string[];
+    colour: string;
 }
 
 interface BusLayout {
@@ -53,7 +71,9 @@ interface BusLayout {
     model?: string;
     masters: string[];
     map: string[][];
-    devices: { name: string; type: string; first: number; last: number; irq: number }[];
+    standard: string;
+    attached_masters: string[];
+    devices: DeviceLayout[];
 }
 
 interface Lane {
@@ -89,6 +109,13 @@ interface SweepPoint {
 interface Sweep {
     title: string;
     notes: string[];
+    is_search: boolean;
     columns: { name: string; is_varied: boolean; goal: "minimise" | "maximise" | null }[];
     points: SweepPoint[];
+}
+
+interface RunPair {
+    names: string[];
+    /** For each run, its figures by their dotted paths. */
+    figures: [string, number][][];
 }

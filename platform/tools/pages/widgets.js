@@ -7,6 +7,15 @@ const percent = d3.format(".1%");
 const halfWidth = 660;
 const fullWidth = 1366;
 
+const budgetParts = [
+    { key: "executing", name: "Executing", colour: palette[0] },
+    { key: "wait_states", name: "Wait states", colour: palette[1] },
+    { key: "e_synchronisation", name: "E synchronisation", colour: palette[4] },
+    { key: "bus_lost", name: "Bus lost to another master", colour: palette[3] },
+    { key: "stopped", name: "Stopped", colour: neutral },
+    { key: "halted", name: "Halted or in reset", colour: palette[7] },
+];
+
 /** @returns {unknown} */
 function pageData() {
     return JSON.parse(d3.select("#data").text());
@@ -47,7 +56,7 @@ function addSection(main, title, note, size = "half") {
 
 /** Returns the rows. @param {Place} parent @param {string[]} headings @param {string[][]} rows @returns {Place} */
 function addTable(parent, headings, rows) {
-    const isNumber = headings.map((_, column) => rows.every(row => /^(-?\d|–?$)/.test(row[column])));
+    const isNumber = headings.map((_, column) => rows.every(row => /^([-+−]?\d|–?$)/.test(row[column])));
     const table = parent.append("div").attr("class", "scrolls").append("table");
     table.append("thead").append("tr").selectAll("th").data(headings).join("th")
         .classed("number", (_, column) => isNumber[column]).text(String);

@@ -4,4 +4,8 @@ vp68k_platform_part(sweep USES firmware pages SOURCES
     grid.cpp
     inputs.cpp
     journal.cpp
-    process_pool.cpp)
+    points_file.cpp
+    process_pool.cpp
+    questions.cpp
+    run_pair.cpp
+    search.cpp)

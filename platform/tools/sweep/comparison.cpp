@@ -1,125 +1,24 @@
 #include "comparison.hpp"
 
+#include "search.hpp"
 #include "text.hpp"
 
 #include <vp68k/platform/input_error.hpp>
-#include <vp68k/platform/quantity.hpp>
-#include <vp68k/platform/session.hpp>
 #include <vp68k/platform/setting.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
-#include <regex>
 #include <set>
 
 namespace vp68k::detail {
 namespace {
 
-using figure_map = std::map<std::string, double>;
 using aim = comparison::aim;
 
 constexpr const char* time_of_run = "simulated_seconds:ms";
-
-/// `a.b.` for `a.b.c` and for `a.b.c.`, and nothing for `a`.
-std::string owner_of(const std::string& path) {
-    return path.substr(0, path.size() < 2 ? 0 : path.rfind('.', path.size() - 2) + 1);
-}
-
-/// A sum over something that the statistics leave out if it has never happened.
-bool is_zero_if_missing(const std::string& path) {
-    static const std::regex sums{R"((processors\.[^.]+\.)?(regions\..+\.(count|total|time\.\w+)|functions\..+))"
-                                 R"(|buses\.[^.]+\.(masters|devices|function_codes)\..+)"};
-    constexpr std::size_t longest_path = 1024; // the matching recurses
-    return path.size() < longest_path && std::regex_match(path, sums);
-}
-
-/// A figure of the statistics, as `PATH`, or in a unit of time as `PATH:UNIT`.
-struct metric {
-    explicit metric(std::string_view text) : name{trimmed(text)}, path{name} {
-        const std::size_t colon = name.rfind(':');
-        if (colon != std::string::npos)
-            seconds_per_unit = parse_time("1" + name.substr(colon + 1));
-        if (seconds_per_unit)
-            path.resize(colon);
-        is_sum = is_zero_if_missing(path);
-    }
-
-    [[nodiscard]] std::optional<double> in(const figure_map& figures) const {
-        const auto found = figures.find(path);
-        if (found == figures.end())
-            return is_sum && !figures.empty() ? std::optional{0.0} : std::nullopt;
-        if (!seconds_per_unit)
-            return found->second;
-        if (path == "simulated_seconds")
-            return found->second / *seconds_per_unit;
-        // The nearest clock above it is the one that it counts.
-        for (std::string owner = path; !owner.empty();) {
-            owner = owner_of(owner);
-            if (const auto hertz = figures.find(owner + "clock_hertz"); hertz != figures.end())
-                return found->second / hertz->second / *seconds_per_unit;
-        }
-        return std::nullopt;
-    }
-
-    std::string name;
-    std::string path;
-    std::optional<double> seconds_per_unit;
-    bool is_sum = false;
-};
-
-struct requirement {
-    explicit requirement(const std::string& given) : text{given} {
-        const std::size_t sign = text.find_last_of("<>");
-        if (sign == std::string::npos || sign == 0)
-            refuse();
-        is_upper_bound = text[sign] == '<';
-        allows_equal = text.compare(sign + 1, 1, "=") == 0;
-        const std::string_view limit = trimmed(std::string_view{text}.substr(sign + (allows_equal ? 2 : 1)));
-        const auto [end, error] = std::from_chars(limit.begin(), limit.end(), bound);
-        const std::string unit = lower_case(trimmed({end, limit.end()}));
-        const bool is_time = parse_time("1" + unit).has_value();
-        if (error != std::errc{} || !std::isfinite(bound) || !(is_time || unit.empty() || unit == "clk" || unit == "%"))
-            refuse();
-        bound /= unit == "%" ? 100 : 1;
-        const metric figure{text.substr(0, sign)};
-        column = is_time ? fmt::format("{}:{}", figure.path, unit) : figure.name;
-    }
-
-    [[noreturn]] void refuse() const {
-        throw input_error{"--require " + text, "this is no limit; write as in 'interrupts.timer.latency.worst<=50us'"};
-    }
-
-    [[nodiscard]] bool allows(double value) const {
-        constexpr double rounding_error = 1e-13;
-        if (std::abs(value - bound) <= rounding_error * std::abs(bound))
-            return allows_equal;
-        return (value < bound) == is_upper_bound;
-    }
-
-    std::string text;
-    std::string column;
-    double bound = 0;
-    bool is_upper_bound = true;
-    bool allows_equal = true;
-};
-
-/// In the unit of the axis's first value, so that 8MHz is plotted as 8.
-std::optional<double> number_on(const sweep_grid::axis& axis, const std::string& value) {
-    const auto amount_of = [](const std::string& text) -> std::optional<double> {
-        if (const auto size = parse_size(text))
-            return static_cast<double>(*size);
-        const auto hertz = parse_frequency(text);
-        return hertz ? hertz : parse_time(text);
-    };
-    const std::string& first = axis.values.front();
-    const std::size_t digits = std::min(first.find_first_not_of("0123456789. "), first.size());
-    const auto amount = amount_of(value);
-    return amount ? std::optional{*amount / amount_of("1" + first.substr(digits)).value_or(1)} : std::nullopt;
-}
 
 /// Slower and smaller parts are cheaper.
 aim usual_aim_for(std::string_view key) {
@@ -161,25 +60,51 @@ void check_known(const metric& figure, const sweep_results& results) {
                                                suggest(wrong, {names.begin(), names.end()}))};
 }
 
-std::size_t column_for(const std::string& name, comparison& table) {
+/// The worst of a row's phases.
+std::optional<double> fold(const metric& figure, bool is_more_better, const sweep_results& results, std::size_t first) {
+    std::vector<double> values;
+    for (std::size_t point = first; point < first + results.grid.phases; ++point)
+        if (const auto result = results.points.find(point); result != results.points.end())
+            if (const std::optional<double> value = figure.in(result->second.figures))
+                values.push_back(*value);
+    if (values.empty())
+        return std::nullopt;
+    return is_more_better || figure.path.ends_with(".minimum") ? std::ranges::min(values) : std::ranges::max(values);
+}
+
+std::size_t column_for(const std::string& name, const sweep_questions& questions, comparison& table) {
     const metric figure{name};
     for (std::size_t index = 0; index < table.columns.size(); ++index)
         if (table.columns[index].name == (table.columns[index].is_varied ? lower_case(figure.name) : figure.name))
             return index;
     check_known(figure, table.results);
+    const bool is_more_better =
+        std::ranges::any_of(questions.maximised, [&](const auto& each) { return metric{each}.path == figure.path; }) ||
+        std::ranges::any_of(questions.required, [&](const auto& each) {
+            const requirement limit{each};
+            return limit.figure.path == figure.path && !limit.is_upper_bound;
+        });
     table.columns.push_back({figure.name});
-    for (comparison::row& each : table.rows) {
-        const auto result = table.results.points.find(each.point);
-        each.numbers.push_back(result == table.results.points.end() ? std::nullopt : figure.in(result->second.figures));
-    }
+    for (comparison::row& each : table.rows)
+        each.numbers.push_back(fold(figure, is_more_better, table.results, each.point));
     return table.columns.size() - 1;
+}
+
+/// Such input has not kept to its line's rate, so the point says nothing of overruns.
+std::set<std::string> counters_of_input_held_back(const sweep_results& results) {
+    std::set<std::string> paths;
+    for (const auto& [point, result] : results.points)
+        for (const auto& [path, value] : result.figures)
+            if (value != 0 && path.ends_with(".held_back") && path.starts_with("counters."))
+                paths.insert(path);
+    return paths;
 }
 
 void set_goals(const sweep_questions& questions, comparison& table) {
     for (const auto& [names, goal] :
          {std::pair{questions.minimised, aim::minimise}, {questions.maximised, aim::maximise}}) {
         for (const std::string& name : names) {
-            const std::size_t index = column_for(name, table);
+            const std::size_t index = column_for(name, questions, table);
             table.columns[index].goal = goal;
         }
     }
@@ -209,66 +134,46 @@ void mark_front(comparison& table) {
 
 } // namespace
 
-void sweep_questions::check() const {
-    for (const std::string& each : required) [[maybe_unused]]
-        const requirement read{each};
-}
-
-bool sweep_questions::need_profile() const {
-    const auto names_function = [](const std::string& name) {
-        return ("." + name).find(".functions.") != std::string::npos;
-    };
-    return std::ranges::any_of(std::array{&shown, &required, &minimised, &maximised},
-                               [&](const auto* names) { return std::ranges::any_of(*names, names_function); });
-}
-
-std::map<std::string, std::string> sweep_questions::regions() const {
-    constexpr std::string_view group = "regions.";
-    std::map<std::string, std::string> names;
-    for (const auto* list : {&shown, &required, &minimised, &maximised}) {
-        for (const std::string& each : *list) {
-            const std::string owner = owner_of(metric{list == &required ? requirement{each}.column : each}.path);
-            const std::size_t begin = owner.find(group);
-            if (begin != std::string::npos && owner.size() > begin + group.size() + 1)
-                names[owner] = owner.substr(begin + group.size(), owner.size() - begin - group.size() - 1);
-        }
-    }
-    return names;
-}
-
-comparison::comparison(const sweep_results& swept, const sweep_questions& questions,
-                       const std::vector<std::size_t>& points)
+comparison::comparison(const sweep_results& swept, const sweep_questions& questions, std::vector<std::size_t> points)
     : results{swept}, requirements{questions.required} {
-    for (const sweep_grid::axis& each : results.grid.axes)
-        columns.push_back({each.key, true});
-    // Where all run to the limit, that is the length of the experiment.
-    const bool has_finishers = std::ranges::any_of(
-        results.points, [](const auto& each) { return each.second.status == exit_status::success; });
+    const sweep_grid& grid = results.grid;
+    const point_judge judge{results, questions};
+    search_state search;
+    if (grid.sought != sweep_grid::search::none) {
+        search = follow_search(grid, judge, 1);
+        points = search.visited;
+        lacks_answer = search.answers.size() < search.count;
+    }
+    for (std::size_t index = 0; index < grid.shown_axes(); ++index)
+        columns.push_back({grid.axes[index].key, true});
     for (const std::size_t point : points) {
-        row& added = rows.emplace_back(row{point});
-        for (const std::string& value : results.grid.values_at(point))
-            added.numbers.push_back(number_on(results.grid.axes[added.numbers.size()], value));
-        const auto result = results.points.find(point);
-        if (result == results.points.end())
-            added.fault = "not run";
-        else if (!result->second.failure.empty())
-            added.fault = "failed: " + result->second.failure;
-        else if (result->second.status == exit_status::limit_reached && has_finishers)
-            added.fault = "failed: cut off by --until";
-        added.is_lost = !added.fault.empty();
+        const point_judge::finding found = judge.judge(point);
+        row& added = rows.emplace_back(row{.point = point, .values = grid.values_at(point), .fault = found.fault});
+        added.is_lost = grid.sought == sweep_grid::search::none ? found.has_failed : found.is_undecided;
+        added.values.resize(columns.size());
+        for (const std::string& value : added.values)
+            added.numbers.push_back(grid.axes[added.numbers.size()].number_of(value));
     }
-    column_for(time_of_run, *this);
+    column_for(time_of_run, questions, *this);
     for (const std::string& name : questions.shown)
-        column_for(name, *this);
-    for (const std::string& text : requirements) {
-        const requirement limit{text};
-        const std::size_t index = column_for(limit.column, *this);
-        for (row& each : rows)
-            if (const auto& number = each.numbers[index]; each.is_feasible() && !(number && limit.allows(*number)))
-                each.fault = "misses " + text;
+        column_for(name, questions, *this);
+    for (const std::string& text : requirements)
+        column_for(requirement{text}.figure.name, questions, *this);
+    for (const std::string& name : counters_of_input_held_back(results))
+        column_for(name, questions, *this);
+    if (grid.sought == sweep_grid::search::none) {
+        set_goals(questions, *this);
+        mark_front(*this);
     }
-    set_goals(questions, *this);
-    mark_front(*this);
+    for (row& each : rows)
+        each.is_on_front = each.is_on_front || std::ranges::binary_search(search.answers, each.point);
+}
+
+std::string comparison::verdict_of(const row& judged) const {
+    constexpr std::array names_of_best{"front", "least", "greatest"};
+    return judged.is_on_front     ? names_of_best.at(static_cast<std::size_t>(results.grid.sought))
+           : judged.is_feasible() ? "ok"
+                                  : judged.fault;
 }
 
 } // namespace vp68k::detail

@@ -15,7 +15,6 @@ namespace {
 
 using cells = std::vector<std::string>;
 
-constexpr int digits_to_read = 6;
 constexpr int digits_to_keep = 15;
 
 bool is_whole(double number) {
@@ -23,12 +22,11 @@ bool is_whole(double number) {
     return number == std::floor(number) && std::abs(number) < largest;
 }
 
-cells cells_of(const comparison& compared, const comparison::row& row, int digits, const char* missing) {
-    cells line = compared.results.grid.values_at(row.point);
-    while (line.size() < row.numbers.size()) {
-        const std::optional<double>& number = row.numbers[line.size()];
-        line.push_back(!number ? missing : fmt::format("{:.{}g}", *number, is_whole(*number) ? 20 : digits));
-    }
+cells cells_of(const comparison::row& row, int digits, const char* missing) {
+    cells line = row.values;
+    std::ranges::replace(line, "", missing);
+    while (line.size() < row.numbers.size())
+        line.push_back(text_of(row.numbers[line.size()], digits, missing));
     return line;
 }
 
@@ -38,7 +36,7 @@ std::vector<cells> lines_of(const comparison& compared, int digits, const char* 
         lines.front().push_back(each.name);
     lines.front().emplace_back("result");
     for (const comparison::row& each : compared.rows)
-        lines.emplace_back(cells_of(compared, each, digits, missing)).push_back(each.verdict());
+        lines.emplace_back(cells_of(each, digits, missing)).push_back(compared.verdict_of(each));
     return lines;
 }
 
@@ -63,6 +61,10 @@ json name_of(comparison::aim goal) {
 }
 
 } // namespace
+
+std::string text_of(const std::optional<double>& number, int digits, const char* missing) {
+    return !number ? missing : fmt::format("{:.{}g}", *number, is_whole(*number) ? 20 : digits);
+}
 
 std::string table_of(const comparison& compared) {
     const std::vector<cells> lines = lines_of(compared, digits_to_read, "-");
@@ -96,7 +98,7 @@ std::string json_of(const comparison& compared) {
     json& points = all["points"] = json::array();
     for (const comparison::row& row : compared.rows) {
         json& point = points.emplace_back();
-        const cells values = compared.results.grid.values_at(row.point);
+        const cells& values = row.values;
         for (std::size_t index = 0; index < compared.columns.size(); ++index) {
             const bool is_varied = index < values.size();
             point[is_varied ? "settings" : "figures"][compared.columns[index].name] =
@@ -104,7 +106,7 @@ std::string json_of(const comparison& compared) {
         }
         const auto result = compared.results.points.find(row.point);
         point["status"] = result == compared.results.points.end() ? json{} : json(result->second.status);
-        point["result"] = row.verdict();
+        point["result"] = compared.verdict_of(row);
         point["feasible"] = row.is_feasible();
         point["front"] = row.is_on_front;
     }
@@ -113,6 +115,10 @@ std::string json_of(const comparison& compared) {
 
 std::string page_of(const comparison& compared) {
     json data{{"title", compared.results.title}, {"notes", json::array()}, {"points", json::array()}};
+    const sweep_grid& grid = compared.results.grid;
+    data["is_search"] = grid.sought != sweep_grid::search::none;
+    if (grid.phases > 1)
+        data["notes"].push_back(fmt::format("the worst of {} phases", grid.phases));
     for (const std::string& each : compared.requirements)
         data["notes"].push_back("require " + each);
     for (const comparison::column& each : compared.columns) {
@@ -122,10 +128,10 @@ std::string page_of(const comparison& compared) {
     }
     for (const comparison::row& row : compared.rows) {
         json& point = data["points"].emplace_back();
-        point["cells"] = cells_of(compared, row, digits_to_read, "–");
+        point["cells"] = cells_of(row, digits_to_read, "–");
         for (const std::optional<double>& number : row.numbers)
             point["numbers"].push_back(number_or_null(number));
-        point["verdict"] = row.verdict();
+        point["verdict"] = compared.verdict_of(row);
         point["is_feasible"] = row.is_feasible();
         point["is_on_front"] = row.is_on_front;
     }

@@ -87,14 +87,25 @@ std::vector<std::string> sweep_grid::axis::keys() const {
     return all;
 }
 
-void sweep_grid::add_axis(const std::string& argument) {
-    const std::string place = "--vary " + argument;
+std::optional<double> sweep_grid::axis::number_of(const std::string& value) const {
+    const auto amount_of = [](const std::string& text) -> std::optional<double> {
+        if (const auto size = parse_size(text))
+            return static_cast<double>(*size);
+        const auto hertz = parse_frequency(text);
+        return hertz ? hertz : parse_time(text);
+    };
+    const std::string& first = values.front();
+    const std::size_t digits = std::min(first.find_first_not_of("0123456789. "), first.size());
+    const auto amount = amount_of(value);
+    return amount ? std::optional{*amount / amount_of("1" + first.substr(digits)).value_or(1)} : std::nullopt;
+}
+
+void sweep_grid::add_axis(const std::string& argument, std::string_view option, bool is_in_step) {
+    const std::string place = fmt::format("{} {}", option, argument);
     const std::size_t equals = argument.find('=');
-    axis added{lower_case(trimmed(std::string_view{argument}.substr(0, equals))), {}};
+    axis added{lower_case(trimmed(std::string_view{argument}.substr(0, equals))), {}, is_in_step};
     if (equals == std::string::npos || added.key.empty())
         throw input_error{place, "it needs a key and values; write KEY=A,B or KEY=LOW..HIGH"};
-    if (std::ranges::find(axes, added.key, &axis::key) != axes.end())
-        throw input_error{place, "this key is varied twice; put all its values in one list"};
 
     for (const std::string_view item : items_of(std::string_view{argument}.substr(equals + 1), place)) {
         if (item.empty())
@@ -106,21 +117,46 @@ void sweep_grid::add_axis(const std::string& argument) {
         else
             added.values.emplace_back(item);
     }
-    if (size() * added.values.size() > most_points)
+    add_axis(std::move(added), place);
+}
+
+void sweep_grid::add_axis(axis added, const std::string& place) {
+    if (std::ranges::find(axes, added.key, &axis::key) != axes.end())
+        throw input_error{place, in_quotes(added.key) + " is varied twice; put all its values in one list"};
+    if (added.is_in_step && added.values.size() != axes.back().values.size())
+        throw input_error{place,
+                          fmt::format("it has {} values, and {} has {}; give lists in step as many each",
+                                      added.values.size(), in_quotes(axes.back().key), axes.back().values.size())};
+    if (!added.is_in_step && size() * added.values.size() > most_points)
         refuse_size(place);
     axes.push_back(std::move(added));
+}
+
+void sweep_grid::add_search(const std::string& argument, search wanted) {
+    add_axis(argument, wanted == search::least ? "--least" : "--greatest");
+    sought = wanted;
+    const axis given = axes.back();
+    if (std::ranges::all_of(given.values, [&](const std::string& each) { return given.number_of(each).has_value(); }))
+        std::ranges::stable_sort(axes.back().values, {},
+                                 [&](const std::string& each) { return given.number_of(each); });
+}
+
+void sweep_grid::add_phases(std::size_t count) {
+    if (count > 1)
+        add_axis(fmt::format("phase=0..{}", count - 1), "--phases as");
+    phases = count;
 }
 
 std::size_t sweep_grid::size() const {
     std::size_t points = 1;
     for (const axis& each : axes)
-        points = std::min(points * each.values.size(), most_points + 1);
+        points = each.is_in_step ? points : std::min(points * each.values.size(), most_points + 1);
     return points;
 }
 
 std::vector<std::string> sweep_grid::values_at(std::size_t point) const {
     std::vector<std::string> values(axes.size());
-    for (std::size_t index = axes.size(); index-- > 0; point /= axes[index].values.size())
+    for (std::size_t index = axes.size(); index-- > 0; point /= axes[index].is_in_step ? 1 : axes[index].values.size())
         values[index] = axes[index].values[point % axes[index].values.size()];
     return values;
 }

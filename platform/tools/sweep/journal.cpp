@@ -23,11 +23,12 @@ namespace vp68k::detail {
 namespace {
 
 constexpr std::string_view format_name = "vp68k sweep";
-constexpr int format_version = 1;
+/// The second has lists in step, phases and searches. A sweep without those is written in the first.
+constexpr int latest_format = 2;
 constexpr std::size_t journal_size_limit = std::size_t{512} * 1024 * 1024;
 
 // NOLINTNEXTLINE(misc-no-recursion)
-void add_figures(const nlohmann::json& object, const std::string& prefix, std::map<std::string, double>& figures) {
+void add_figures(const nlohmann::json& object, const std::string& prefix, figure_map& figures) {
     for (auto each = object.begin(); each != object.end(); ++each) {
         if (each->is_number() && each.key() != "host_seconds")
             figures[prefix + each.key()] = each->get<double>();
@@ -37,11 +38,19 @@ void add_figures(const nlohmann::json& object, const std::string& prefix, std::m
 }
 
 std::string header_of(const sweep_results& results) {
-    json header{{"format", format_name}, {"version", format_version}};
+    json header{{"format", format_name}, {"version", 1}};
     header["fingerprint"] = results.fingerprint;
     header["title"] = results.title;
     for (const sweep_grid::axis& each : results.grid.axes)
         header["axes"][each.key] = each.values;
+    const sweep_grid& grid = results.grid;
+    if (grid.phases > 1 || grid.sought != sweep_grid::search::none ||
+        std::ranges::any_of(grid.axes, &sweep_grid::axis::is_in_step)) {
+        header.update(
+            {{"version", latest_format}, {"phases", grid.phases}, {"search", grid.sought}, {"bisect", grid.bisects}});
+        for (const sweep_grid::axis& each : grid.axes)
+            header["in_step"].push_back(each.is_in_step);
+    }
     if (!results.known_regions.empty())
         header["known_regions"] = results.known_regions;
     return compact_text(header) + "\n";
@@ -54,15 +63,35 @@ std::string line_of(std::size_t point, const point_result& result) {
     return compact_text(line) + "\n";
 }
 
+void read_shape(const json& header, const std::string& place, sweep_grid& grid) {
+    grid.phases = header.at("phases");
+    grid.sought = header.at("search");
+    grid.bisects = header.at("bisect");
+    bool is_sound = !grid.axes.empty() && grid.sought <= sweep_grid::search::greatest &&
+                    (grid.phases == 1 || (grid.phases > 1 && grid.axes.back().values.size() == grid.phases)) &&
+                    (grid.sought == sweep_grid::search::none || grid.shown_axes() != 0);
+    for (std::size_t index = 0; is_sound && index < grid.axes.size(); ++index) {
+        grid.axes[index].is_in_step = header.at("in_step").at(index);
+        is_sound = !grid.axes[index].is_in_step ||
+                   (index != 0 && grid.axes[index].values.size() == grid.axes[index - 1].values.size() &&
+                    index + (grid.sought != sweep_grid::search::none ? 1 : 0) < grid.shown_axes());
+    }
+    if (!is_sound)
+        throw input_error{place, "no sweep has such axes; check the file"};
+}
+
 sweep_results read_header(std::string_view line, const std::string& place) {
     const json header = line.find(format_name) == std::string_view::npos ? json{} : parse_json(line, place);
     if (!header.is_object() || header.value("format", json{}) != format_name)
         throw input_error{place, "this is not the journal of a sweep; name a file that --journal has written"};
-    if (header.at("version").get<int>() != format_version)
+    const int version = header.at("version");
+    if (version != 1 && version != latest_format)
         throw input_error{place, "a later release has written this journal; use that release"};
     sweep_results results{header.at("fingerprint"), header.at("title"), {}};
     for (const auto& [key, values] : header.at("axes").get_ref<const json::object_t&>())
         results.grid.axes.push_back({key, values});
+    if (version != 1)
+        read_shape(header, place, results.grid);
     results.known_regions = header.value("known_regions", std::set<std::string>{});
     if (results.grid.size() == 0 || results.grid.size() > sweep_grid::most_points)
         throw input_error{place, "no sweep has so many points, or so few; check the file"};
@@ -113,6 +142,12 @@ std::vector<std::string> headlines_of(std::string_view errors) {
 }
 
 } // namespace
+
+figure_map figures_in(const nlohmann::json& statistics) {
+    figure_map figures;
+    add_figures(statistics, "", figures);
+    return figures;
+}
 
 point_result point_result::of_run(int status, const std::string& statistics, const std::string& errors,
                                   expectations expected) {

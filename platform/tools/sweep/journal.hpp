@@ -3,6 +3,7 @@
 // The results of a sweep, and the file that keeps each as it comes. All of this throws input_error.
 
 #include "grid.hpp"
+#include "json_text.hpp"
 
 #include <map>
 #include <optional>
@@ -10,11 +11,16 @@
 
 namespace vp68k::detail {
 
+/// The numbers of a run's statistics, by their dotted paths.
+using figure_map = std::map<std::string, double>;
+
+/// But for histograms, series and the host's time.
+figure_map figures_in(const nlohmann::json& statistics);
+
 struct point_result {
     int status = 0;           ///< as for process_pool
     std::string failure = {}; ///< empty if the run ended as it should
-    /// The numbers of its statistics, by their dotted paths.
-    std::map<std::string, double> figures = {};
+    figure_map figures = {};
     std::vector<std::string> warnings = {};
 
     /// What counts as a proper end, beyond status 0.

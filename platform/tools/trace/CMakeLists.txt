@@ -1,5 +1,6 @@
 vp68k_platform_part(trace USES session SOURCES
     coverage.cpp
+    socket_tracer.cpp
     trace_file.cpp
     trace_filter.cpp
     tracer.cpp

@@ -40,12 +40,12 @@ tracer::tracer(const processor_views& views, trace_filter& filter, trace_file* i
     for (std::size_t index = 0; index < segments.size(); ++index) {
         system_bus* bus = segments[index].bus;
         if (cycles != nullptr)
-            monitors_.emplace_back(bus, &bus_taps_.emplace_back(*this, views[index % views.size()], bus));
+            monitors_.emplace_back(bus, &bus_taps_.emplace_back(*this, views[index % views.size()], segments[index]));
         if (pins != nullptr)
             monitors_.emplace_back(bus, &pins->monitor_of(index));
     }
     if (cycles != nullptr && segments.empty())
-        monitors_.emplace_back(nullptr, &bus_taps_.emplace_back(*this, views.front(), nullptr));
+        monitors_.emplace_back(nullptr, &bus_taps_.emplace_back(*this, views.front(), board::segment{{}, nullptr, {}}));
 }
 
 void tracer::attend() {
@@ -134,18 +134,19 @@ void tracer::bus_tap::cycle_ended(const monitored_cycle& cycle) {
                         {},
                         {},
                         !(bus_ != nullptr ? bus_->options().has_6800_interface : view_.model().has_6800_interface)};
-    for (const board::fitted_device& each : target.devices())
-        if (cycle.master != 0 && each.bus == bus_ && each.master_number == cycle.master)
-            traced.master = each.where.name;
+    if (cycle.master != 0 && cycle.master <= masters_.size())
+        traced.master = masters_[cycle.master - 1].name;
+    // What comes out of a line need not be for the address that the MMU has last translated.
+    const bool knows_symbol = view_.processor().tap == nullptr || view_.processor().mmu == nullptr;
     bool taken = owner_.filter_.takes_cycle(view_, cycle, nullptr);
     const board::fitted_device* first = nullptr;
     for (unsigned byte = 0; byte < cycle.bytes && cycle.fc != function_code::cpu_space; ++byte) {
-        const auto found = view_.find_on_bus(cycle.address + byte, cycle.fc, cycle.dir);
+        const auto found = view_.find_on_bus(cycle.address + byte, cycle.fc, cycle.dir, bus_);
         if (!found || found.fitted == std::exchange(first, found.fitted))
             continue;
         taken = taken || owner_.filter_.takes_cycle(view_, cycle, found.fitted);
         traced.device += (traced.device.empty() ? "" : "+") + found.where->name;
-        if (taken && traced.name.empty())
+        if (taken && traced.name.empty() && (knows_symbol || found.chip() != nullptr))
             traced.name = view_.name_in(found, view_.logical_address(cycle) + byte, cycle.dir);
     }
     if (cycle.fc == function_code::cpu_space)

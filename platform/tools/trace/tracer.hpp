@@ -39,8 +39,8 @@ private:
 
     class bus_tap : public bus_monitor {
     public:
-        bus_tap(tracer& owner, const processor_view& view, const system_bus* bus)
-            : owner_{owner}, view_{view}, bus_{bus} {}
+        bus_tap(tracer& owner, const processor_view& view, const board::segment& segment)
+            : owner_{owner}, view_{view}, bus_{segment.bus}, masters_{segment.masters} {}
 
         void cycle_ended(const monitored_cycle& cycle) override;
 
@@ -48,6 +48,7 @@ private:
         tracer& owner_;
         const processor_view& view_;
         const system_bus* bus_; ///< null if it is foreign
+        std::vector<board::segment::master> masters_;
     };
 
     void switch_taps(bool tracing);

@@ -101,6 +101,13 @@ BOOST_AUTO_TEST_CASE(random_boards_that_are_saved_and_restored_end_as_the_plain_
     check_in_pieces(random_system{seed}.arguments(), random_system{seed}.noise(300), seed);
 }
 
+BOOST_AUTO_TEST_CASE(random_programs_behind_caches_and_on_backplanes_do_too) {
+    const seed_range seeds{40};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed)
+        BOOST_TEST_CONTEXT("seed " << seed)
+    check_in_pieces(random_system{seed}.with_architecture().arguments(), random_system{seed}.noise(300), seed);
+}
+
 BOOST_AUTO_TEST_CASE(random_programs_on_wired_up_chips_do_too) {
     const seed_range seeds{30};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed)

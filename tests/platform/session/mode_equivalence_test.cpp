@@ -98,6 +98,29 @@ BOOST_AUTO_TEST_CASE(random_programs_on_random_boards_run_the_same_in_both) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(random_programs_behind_caches_and_on_backplanes_run_the_same_in_both) {
+    std::map<std::string, unsigned> runs_with;
+    const seed_range seeds{60};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
+        BOOST_TEST_CONTEXT("seed " << seed) {
+            random_system random{seed};
+            const finished_run result = run_in_both_modes(random.with_architecture().arguments(), random.noise(500));
+            BOOST_TEST_REQUIRE((result.status >= 0 && result.status != 125), result.errors);
+            const nlohmann::json counters = nlohmann::json::parse(result.statistics)["counters"].flatten();
+            for (const char* name : {"/hits", "/write_backs", "/invalidations", "/stalls", "/page_hits", "_in/cycles",
+                                     "_far/cycles", "/cpu/posted", "bus_source/transfers", "interrupt_source/requests"})
+                runs_with[name] +=
+                    std::ranges::any_of(counters.get_ref<const nlohmann::json::object_t&>(), [&](const auto& each) {
+                        return each.first.ends_with(name) && each.second != 0;
+                    });
+        }
+    }
+    for (const auto& [name, count] : runs_with) {
+        BOOST_TEST_MESSAGE(count << " of " << seeds.count << " runs with " << name);
+        BOOST_TEST(count >= seeds.count / 20, "runs with " << name);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(random_programs_on_wired_up_chips_run_the_same_in_both) {
     int levels = 0;
     const seed_range seeds{50};

@@ -20,7 +20,7 @@ constexpr std::string_view harness = R"(
         vector \number, restart
         .endr
         vector 2, on_bus_error; vector 26, on_pia; vector 28, on_serial; vector 30, on_timer
-        vector 64, on_dma; vector 65, on_dma_error; vector 66, on_mmu; vector 14, restart
+        vector 64, on_dma; vector 65, on_dma_error; vector 66, on_mmu; vector 14, restart; vector 67, on_traffic
 
         .macro segment number, logical, mask, physical, status
         move.b #\number,MMU+0x29; move.l #\logical<<16|\mask,MMU+0x20; move.l #\physical<<16|0x100|\status,MMU+0x24
@@ -70,13 +70,16 @@ constexpr std::string_view harness = R"(
         note 0
         addq.l #6,sp
         lea RAM+0x8000,a0; move.l a0,usp
-        lea 0x102(a0),a1; lea PAGED,a2; lea -0x7F00(a0),a3; movea.l a0,a4; lea COMMON+0x100,a5; movea.l #A6,a6
+        lea 0x102(a0),a1; lea A2,a2; lea -0x7F00(a0),a3; movea.l a0,a4; lea COMMON+0x100,a5; movea.l #A6,a6
         addq.w #4,PLACE; move.w PLACE,d0; andi.w #0xFC,d0
         lea entries,a0; movea.l (a0,d0.w),a0; adda.l #CODE_BASE,a0
         .if IS_68010
         clr.w -(sp)
         .endif
         move.l a0,-(sp); move.w #USER_SR,-(sp); movea.l a4,a0
+        rte
+    on_traffic:
+        note 0
         rte
     on_pia:
         note 1
@@ -126,7 +129,7 @@ constexpr std::string_view chips = R"(
     @_latch = {{ bus = "@", type = "latch", base = 0xF00001, initial = 0x80, wait = {}, pins = {{ {} }} }}
     @_paged = {{ bus = "@", type = "ram", base = 0x300000, size = 1024, window = 256, ignore = 0xF00, pins.bank = "@_latch.q"{} }}
     @_rom = {{ bus = "@", type = "rom", base = 0, size = "64 KiB"{} }}
-    @_ram = {{ bus = "@", type = "ram", base = 0x100000, size = "1 MiB"{} }}
+    @_ram = {{ bus = "@", base = 0x100000, size = "1 MiB"{} }}
 )";
 
 std::string named_for(const std::string& processor, std::string text) {
@@ -193,11 +196,12 @@ std::string random_system::devices_of(const std::string& processor, const std::s
         one_of({"", "", ", overlay = { base = 0x108000, size = 128, while_high = '@_latch.q4' }",
                 fmt::format(", overlay = {{ base = 0x108000, cycles = {}, size = 256 }}", below(20'000) + 1),
                 ", overlay = { base = 0x100100, size = 512, until = '@_latch' }"});
-    std::string text =
-        fmt::format(chips, ending(), ending(), (20'000 + below(20'000)) / (is_hot_ ? 16 : 1), serial_pins, below(3),
-                    latch_pins, memory_keys(true) + protection, memory_keys(false) + overlay, memory_keys(true));
+    std::string text = fmt::format(chips, ending(), ending(), (20'000 + below(20'000)) / (is_hot_ ? 16 : 1),
+                                   serial_pins, below(3), latch_pins, memory_keys(true) + protection,
+                                   memory_keys(false) + overlay, memory_keys(true) + dram_keys());
     if (!dma_bus.empty())
-        text += fmt::format("@_dma = {{ bus = '{}', {} }}\n", dma_bus, dma_keys(processor));
+        text += fmt::format("@_dma = {{ bus = '{}', {} }}\n", dma_bus,
+                            dma_keys(processor) + (dma_bus == "shared" ? requester_keys(", ") : ""));
     if (has_mmu_)
         text +=
             fmt::format("@_mmu = {{ bus = '@', type = 'mc68451', base = 0xFE1000, irq = 1, delay = {} }}\n", below(4));
@@ -215,6 +219,8 @@ std::vector<std::uint8_t> random_system::instruction() {
     if (one_in(200)) // waits: TST.B (A5) or (A6), and a Bcc to that
         return {0x4A, one_in(2) ? std::uint8_t{0x15} : std::uint8_t{0x16}, static_cast<std::uint8_t>(0x66 + below(6)),
                 0xFC};
+    if (!backplane_arbiter_.empty() && one_in(30))
+        return {0x4A, 0xD2}; // TAS (A2)
     if (one_in(50))
         return {0x4A, 0xD5}; // TAS (A5), in the common RAM
     for (;;) {
@@ -232,7 +238,8 @@ std::vector<std::uint8_t> random_system::instruction() {
 std::string random_system::dma_job(unsigned number) {
     const auto address = [&] {
         return one_in(6) ? one_of({"0x800000", "0x400", "RAM+0x8001", "PIA+4", "LATCH", "DMA+0x80"})
-                         : one_of({"RAM+0x8000", "RAM+0x8100", "RAM+0x100", "COMMON+0x100", "PAGED+0x80"});
+                         : one_of({"RAM+0x8000", "RAM+0x8100", "RAM+0x100", "COMMON+0x100",
+                                   backplane_arbiter_.empty() ? "PAGED+0x80" : "A2"});
     };
     const std::string device_and_operation =
         one_in(8) ? std::to_string(below(0x10000))
@@ -264,6 +271,10 @@ std::string random_system::program(bool has_dma) {
         fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}; HAS_DMA = {:d}\n", one_of({"PIA", "PIA", "RAM", "LATCH-1"}),
                     one_of({"code", "RAM"}), one_in(8) && !is_hot_ ? 0x8000 : 0, has_dma);
     text += fmt::format("IS_68010 = {:d}; HAS_MMU = {:d}; IS_HOT = {:d}\n", model_.is_68010(), has_mmu_, is_hot_);
+    // On a backplane, each processor works in the RAM of one of them.
+    text += fmt::format("A2 = {}\n", backplane_arbiter_.empty()
+                                         ? 0x300000
+                                         : 0x400000 + 0x10000 * below(static_cast<unsigned>(processors_.size())));
     text += harness;
 
     std::string tables = "jobs:\n";
@@ -287,7 +298,7 @@ std::string random_system::program(bool has_dma) {
 
 command random_system::arguments() {
     processors_ = {"cpu", "second", "third"};
-    processors_.resize(one_in(3) ? 2 + below(2) : 1);
+    processors_.resize(one_in(has_architecture_ ? 2 : 3) ? 2 + below(2) : 1);
     // Equal clocks make the most things coincide.
     const unsigned usual_clock = 4'000'000 + below(9'000'000);
     const auto clock = [&] { return one_in(2) ? usual_clock : 4'000'000 + below(9'000'000); };
@@ -307,17 +318,29 @@ command random_system::arguments() {
 
     command words{"--until", fmt::format("{}clk", (is_hot_ ? 4'000'000 : 200'000) + below(1'000'000))};
     std::string tables = is_shared ? fmt::format("[bus.shared]\nclock = {}\n{}", clock(), bus_keys(true)) : "";
+    if (has_architecture_ && is_shared && !one_in(4)) {
+        backplane_arbiter_ = one_of({"priority", "priority", "round-robin", "single-level"});
+        tables = fmt::format("[bus.shared]\nclock = {}\nstandard = 'vme'\narbiter = '{}'\ntimeout = {}\n", 2 * clock(),
+                             backplane_arbiter_, 40 + below(400));
+    }
     std::string devices =
         fmt::format("[device]\ncommon = {{ bus = '{}', type = 'ram', base = 0x200000, size = 1024{} }}\n",
                     is_shared ? "shared" : "cpu", memory_keys(true));
     for (const std::string& name : processors_) {
         const std::string dma_bus = shares_dma ? (name == "cpu" ? "shared" : "") : one_in(3) ? "" : name;
-        tables += fmt::format("[cpu{}]\nmodel = '{}'\nbus_width = {}\nclock = {}\n[bus.{}]\n{}",
-                              name == "cpu" ? "" : "." + name, model_.name, model_.data_bits, clock(), name,
-                              bus_keys(model_.has_bgack));
+        tables += fmt::format(
+            "[cpu{}]\nmodel = '{}'\nbus_width = {}\nclock = {}{}\n[bus.{}]\n{}", name == "cpu" ? "" : "." + name,
+            model_.name, model_.data_bits, clock(),
+            backplane_arbiter_.empty() ? "" : requester_keys("\n") + fmt::format("\nposted_writes = {}", below(3)),
+            name, bus_keys(model_.has_bgack));
         devices += devices_of(name, dma_bus);
+        if (has_architecture_)
+            devices += line_of(name, is_shared) + traffic_of(name) +
+                       windows_of(static_cast<std::size_t>(&name - processors_.data()));
         words.push_back(make_rom(program(!dma_bus.empty())) + "@0:" + name);
     }
+    if (has_architecture_)
+        tables.insert(0, fmt::format("phase = {}\nline_rate = {}\n", below(3), one_in(2)));
     words.insert(words.end(), {"--board", make_file("random.toml", tables + devices)});
     return words;
 }

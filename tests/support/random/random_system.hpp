@@ -28,6 +28,13 @@ public:
     explicit random_system(unsigned seed, temper wanted = temper::wild)
         : random_{seed}, is_hot_{wanted == temper::hot} {}
 
+    /// The board then also has models in line, DRAM, sources of traffic and, if it has a shared bus, mostly a
+    /// backplane.
+    random_system& with_architecture() {
+        has_architecture_ = true;
+        return *this;
+    }
+
     /// For `vp68k run`. The files are in the scratch folder.
     command arguments();
     std::string noise(std::size_t length);
@@ -41,6 +48,12 @@ private:
     std::string memory_keys(bool dynamic);
     std::string dma_keys(const std::string& processor);
     std::string devices_of(const std::string& processor, const std::string& dma_bus);
+    std::string dram_keys();
+    std::string line_of(const std::string& processor, bool shares_memory);
+    std::string traffic_keys(unsigned shortest_period);
+    std::string traffic_of(const std::string& processor);
+    std::string requester_keys(const char* separator);
+    std::string windows_of(std::size_t index);
     std::vector<std::uint8_t> instruction();
     std::string dma_job(unsigned number);
     std::string program(bool has_dma);
@@ -50,6 +63,8 @@ private:
     std::vector<std::string> processors_;
     cpu_model model_;
     bool has_mmu_ = false;
+    bool has_architecture_ = false;
+    std::string backplane_arbiter_; ///< empty without one
 };
 
 } // namespace vp68k::test

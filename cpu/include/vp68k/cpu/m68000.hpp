@@ -6,6 +6,8 @@
 #include <vp68k/interconnect/payload_pool.hpp>
 #include <vp68k/interconnect/pin.hpp>
 
+#include <functional>
+
 namespace vp68k {
 
 /// Both modes give the same clocks, registers, memory and output.
@@ -101,6 +103,8 @@ public:
     void keep_on_bus(cpu_observer& observer, std::vector<watched_range> ranges);
     /// For core::executions_at().
     void count_executions();
+    /// `notice` gets the clocks between which another master has kept a cycle from starting.
+    void observe_waits_for_bus(std::function<void(clock_count from, clock_count to)> notice);
     /// From an observer: lets the kernel, and so each device, catch up with the processor.
     void synchronise();
     /// For a foreign bus, which has no monitors of its own. Only bus_monitor::cycle_ended() is called.

@@ -15,5 +15,7 @@ struct access_times {
 };
 
 clock_count wait_states_for(const clock_domain& clock, const access_times& times, direction dir);
+/// The longest time from AS to the data that costs no wait state.
+tick free_select_time(const clock_domain& clock);
 
 } // namespace vp68k

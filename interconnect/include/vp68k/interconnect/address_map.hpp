@@ -26,8 +26,16 @@ public:
             return own >= base && own <= last_address && ((own - base) & (stride - 1)) == 0;
         }
         [[nodiscard]] std::uint32_t target_address(bus_address address) const {
-            return bank * size + offset_of(address);
+            return target_base + bank * size + offset_of(address);
         }
+    };
+
+    /// Where a cycle ends up.
+    struct destination {
+        const address_map* map;
+        const entry* where;  ///< null if nothing answers
+        bus_address address; ///< on that bus
+        bool is_permitted;
     };
 
     /// Addresses that reach consecutive bytes of one target, and the codes for which that holds and is permitted.
@@ -42,6 +50,8 @@ public:
 
     void enable(std::size_t index, bool enabled) { entries_.at(index).enabled = enabled; }
     void select_bank(std::size_t index, std::uint32_t bank) { entries_.at(index).bank = bank; }
+    /// For changes that leave its addresses as they are.
+    region& amend(std::size_t index) { return entries_.at(index); }
 
     /// The region that such a cycle selects, whether or not it permits it.
     [[nodiscard]] const entry* find(bus_address address, function_code fc = function_code::supervisor_data,
@@ -52,6 +62,18 @@ public:
                 (candidate->select == nullptr || candidate->select->now().contains(address, fc, dir)))
                 return candidate;
         return nullptr;
+    }
+    /// The same, through so many bridges to other buses at most.
+    [[nodiscard]] destination follow(bus_address address, function_code fc, direction dir, unsigned bridges) const {
+        for (destination found{this, nullptr, address, true};; --bridges) {
+            found.where = found.map->find(found.address, fc, dir);
+            found.is_permitted = found.is_permitted && found.where != nullptr && found.where->permits(fc, dir);
+            if (found.where == nullptr || found.where->leads_to.map == nullptr || bridges == 0)
+                return found;
+            found.map = found.where->leads_to.map;
+            found.address = found.where->target_address(found.address) & found.map->widths_.last_address();
+            fc = changed(fc, found.where->leads_to.change);
+        }
     }
     /// All the regions that contain the address and some that do not, in the order of their layers.
     [[nodiscard]] const std::vector<const entry*>& near(bus_address address) const {

@@ -11,6 +11,9 @@ enum class arbitration_policy : std::uint8_t {
     daisy_chain, ///< the one that was added first
     priority,    ///< the one on the highest of eight levels, as with an MC68452
     round_robin, ///< the first after the one that had it last
+    // As on a backplane: the daisy chain of the request level whose turn it is.
+    highest_level,  ///< which asserts bus clear against an owner on a lower one
+    levels_in_turn, ///< the next below the one that had it last
 };
 
 enum class arbitration_protocol : std::uint8_t {
@@ -34,6 +37,7 @@ class bus_arbiter : public sc_core::sc_module,
                     private tlm::tlm_bw_transport_if<> {
 public:
     static constexpr unsigned priority_levels = 8;
+    static constexpr unsigned request_levels = 4;
 
     tlm::tlm_target_socket<32, tlm::tlm_base_protocol_types, 1, sc_core::SC_ZERO_OR_MORE_BOUND> from_processor{
         "from_processor"};
@@ -47,8 +51,13 @@ public:
     /// Throws std::invalid_argument if the policy goes by priority, and that level is not free.
     master_port& add_master(const char* name, master_options options = {});
 
+    /// In place of a processor with BR and BG: master 0, which has the bus whenever no other asks for it.
+    master_port& add_default_master(const char* name, unsigned data_bits);
+
     /// Whether one of the added masters has the bus.
-    [[nodiscard]] bool granted() const { return owner_ != nullptr; }
+    [[nodiscard]] bool granted() const { return owner_ != nullptr && owner_ != default_master_.get(); }
+    /// For system_bus::when_left(), so that a master with `transport_aside` need not wait for such a cycle.
+    void note_stall(tick since);
 
     void visit_state(state_visitor& state) override;
 
@@ -75,6 +84,18 @@ private:
     void step_from(clock_count clock);
     void release_at(clock_count clock);
     void sense_pins();
+    void note_request();
+    [[nodiscard]] bool is_seen(const master_port& master, clock_count clock) const {
+        return master.asked_at_ != never && first_clock_after(master.asked_at_) <= clock;
+    }
+    // These three leave the default master out.
+    [[nodiscard]] bool has_request() const;
+    [[nodiscard]] bool sees_request() const;
+    [[nodiscard]] bool clears_bus() const;
+    [[nodiscard]] unsigned rank_of(const master_port& master) const;
+    void wake(master_port& master);
+    void grant(master_port& master, clock_count clock);
+    void let_past_stall(clock_count clock);
     void step();
     [[nodiscard]] master_port* choose(clock_count clock) const;
     [[nodiscard]] clock_count earliest_grant() const;
@@ -82,6 +103,7 @@ private:
     clock_domain clock_;
     arbiter_options options_;
     std::vector<std::unique_ptr<master_port>> masters_;
+    std::unique_ptr<master_port> default_master_;
     sc_core::sc_event step_due_;
     clock_count next_step_ = never;
     bool is_restored_ = false; ///< until step() has been called as the simulation starts
@@ -92,6 +114,7 @@ private:
     clock_count release_at_ = never;
     clock_count free_from_ = 0;
     clock_count requesting_since_ = never;
+    tick stalled_since_ = never;
     /// The processor's last transaction.
     struct {
         tick request = never;

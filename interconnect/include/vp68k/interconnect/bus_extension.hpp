@@ -32,6 +32,10 @@ struct bus_extension : tlm::tlm_extension<bus_extension> {
     void copy_from(const tlm::tlm_extension_base& other) override { *this = dynamic_cast<const bus_extension&>(other); }
 };
 
+inline direction direction_of(const tlm::tlm_generic_payload& payload) {
+    return payload.is_write() ? direction::write : direction::read;
+}
+
 inline function_code function_code_of(const tlm::tlm_generic_payload& payload) {
     const auto* extension = payload.get_extension<bus_extension>();
     return extension != nullptr ? extension->space : function_code::supervisor_data;

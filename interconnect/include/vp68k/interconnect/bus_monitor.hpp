@@ -2,6 +2,8 @@
 
 #include <vp68k/interconnect/types.hpp>
 
+#include <span>
+
 namespace vp68k {
 
 /// One bus cycle, of any master.
@@ -27,8 +29,9 @@ struct monitored_cycle {
 };
 
 enum class monitored : std::uint8_t {
-    all_cycles,   ///< the bus makes no grants meanwhile
-    transactions, ///< not what a processor does under a grant; see m68000::keep_on_bus()
+    all_cycles,    ///< the bus makes no grants meanwhile
+    transactions,  ///< not what a processor does under a grant; see m68000::keep_on_bus()
+    other_masters, ///< all but those of master 0
 };
 
 /// Sees the cycles of a system_bus. It may be called ahead of the kernel's time.
@@ -40,6 +43,11 @@ public:
     /// True makes the cycle end in BERR at once, with no target called.
     virtual bool inject_bus_error(const monitored_cycle& /*beginning*/) { return false; }
     virtual void cycle_ended(const monitored_cycle& /*cycle*/) {}
+
+    // For one that keeps copies of memory.
+    virtual void debug_written(bus_address /*address*/, function_code /*fc*/, std::span<const std::uint8_t> /*bytes*/) {
+    }
+    virtual void reset_began() {}
 };
 
 } // namespace vp68k

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <vp68k/interconnect/address_modifier.hpp>
 #include <vp68k/interconnect/decoded_cycles.hpp>
-#include <vp68k/interconnect/dram_refresh.hpp>
+#include <vp68k/interconnect/dram_controller.hpp>
 
 #include <bit>
 #include <string>
@@ -31,7 +32,7 @@ enum class region_layer : std::uint8_t {
     overlay,
     read_overlay, ///< writes go to whatever lies below
     ordinary,
-    /// The way to another bus, which has a watchdog of its own.
+    /// Takes what nothing else does.
     fallback,
 };
 
@@ -49,6 +50,14 @@ struct line_order {
             offset |= (place >> bits[line] & 1U) << line;
         return offset ^ inverted;
     }
+};
+
+class address_map;
+
+/// The other bus that a region's target passes its cycles to, at the target's own addresses.
+struct bridged_bus {
+    const address_map* map = nullptr;
+    space_change change = space_change::none;
 };
 
 /// Where a target answers, and how the board's logic ends its cycles.
@@ -75,6 +84,13 @@ struct region {
     function_codes writers = function_codes::all();
     const chip_select* select = nullptr; ///< must outlive the bus
     line_order lines = {};
+    std::optional<dram_timing> dram = {}; ///< adds to the wait states, and rules out DMI
+    std::uint32_t target_base = 0;        ///< the target's own address for the first
+    bridged_bus leads_to = {};
+    /// It leads to a bus that has a watchdog of its own, so this one's does not end the cycle.
+    bool leaves_bus = false;
+    /// After a restore, its target knows a request that it has had before, so it can be saved in mid-cycle.
+    bool can_resume = false;
 
     [[nodiscard]] bool has_address() const { return !spaces.empty(); }
     /// Whether consecutive addresses lead to consecutive bytes.

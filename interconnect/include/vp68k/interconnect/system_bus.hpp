@@ -59,6 +59,12 @@ public:
     /// Returns the region's index. Throws map_error if it is malformed or overlaps another.
     /// One target may be mapped more than once. It sees addresses from 0.
     std::size_t map(target_socket& target, const region& where);
+    /// Until elaboration ends, when the bus binds its targets: all regions of that one's target lead to `entry`
+    /// instead. Returns the socket that they led to. Throws std::invalid_argument for a multi-socket, which is bound at
+    /// once.
+    target_socket& put_in_front(std::size_t region_index, target_socket& entry);
+    /// For such an entry that is an inline_model. With `takes_timing`, those regions leave their wait states to it.
+    void synchronise_target(std::size_t region_index, bool takes_timing);
 
     /// That region's target gets the acknowledge cycles that no source claims, as an interrupt controller would.
     void route_unclaimed_acknowledges(std::size_t region_index);
@@ -82,6 +88,14 @@ public:
     void count_traffic();
     /// In the order of their first use, which depends on the mode. Some may have no cycles.
     [[nodiscard]] const std::deque<traffic_route>& traffic() const;
+
+    /// Null unless the region has the timing of DRAM.
+    [[nodiscard]] counted* counters_of(std::size_t region_index) const;
+
+    /// `notice` gets the time from which a cycle waits for another bus, and then `never`.
+    void when_left(std::function<void(tick)> notice);
+    /// Meanwhile, and from a thread: a cycle of another master to memory, as behind the buffers of a dual-ported RAM.
+    void transport_aside(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
 
     /// Reads or writes as transport_dbg does, and returns the number of bytes moved.
     std::size_t debug_access(direction dir, bus_address address, std::span<std::uint8_t> bytes, function_code fc);

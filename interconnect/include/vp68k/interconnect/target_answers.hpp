@@ -20,6 +20,27 @@ inline tlm::tlm_response_status check_plain_access(const tlm::tlm_generic_payloa
     return tlm::TLM_OK_RESPONSE;
 }
 
+inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
+    return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
+}
+
+inline bool is_byte_enabled(const tlm::tlm_generic_payload& payload, unsigned byte) {
+    return payload.get_byte_enable_ptr() == nullptr || payload.get_byte_enable_length() == 0 ||
+           payload.get_byte_enable_ptr()[byte % payload.get_byte_enable_length()] != TLM_BYTE_DISABLED;
+}
+
+/// From the payload's address, with streaming.
+inline unsigned offset_of_byte(const tlm::tlm_generic_payload& payload, unsigned byte) {
+    return payload.get_streaming_width() != 0 ? byte % payload.get_streaming_width() : byte;
+}
+
+/// Its ports are numbered in the order of their binding, so that cannot be put off.
+template <class Socket>
+bool is_multi_socket(Socket& socket) {
+    const auto* known = dynamic_cast<const tlm::tlm_base_socket_if*>(&socket);
+    return known == nullptr || (known->get_socket_category() & tlm::TLM_MULTI_SOCKET) != 0;
+}
+
 /// What a bridge answers, once its own target has. One that has set no status has not done the access.
 inline tlm::tlm_response_status status_to_pass_on(const tlm::tlm_generic_payload& answered) {
     const tlm::tlm_response_status status = answered.get_response_status();

@@ -51,6 +51,9 @@ public:
 
     void visit_state(state_visitor& visitor);
 
+    std::uint64_t blocks_read = 0;
+    std::uint64_t blocks_written = 0;
+
 private:
     enum class job : std::uint8_t { none, identify, read, write, verify };
     struct state {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/counted.hpp>
 #include <vp68k/peripherals/device_type.hpp>
 #include <vp68k/peripherals/register_table.hpp>
 #include <vp68k/peripherals/serial_line.hpp>
@@ -16,7 +17,7 @@
 namespace vp68k {
 
 /// The TLM side of a target with registers. It lets an annotated delay pass, so each access happens at its own time.
-class device : public sc_core::sc_module, public stateful, protected tlm::tlm_fw_transport_if<> {
+class device : public sc_core::sc_module, public stateful, public counted, protected tlm::tlm_fw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
@@ -30,12 +31,6 @@ public:
     [[nodiscard]] virtual std::string register_name(unsigned offset, direction dir) const;
     /// All that it holds now, also in registers that firmware cannot read. It has no side effects.
     virtual std::vector<register_view> registers() { return table_.views(); }
-
-    struct counter {
-        std::string name;
-        std::uint64_t* value;
-    };
-    virtual const std::vector<counter>& counters() { return counters_; }
 
     struct named_port {
         std::string_view name; ///< empty if it is the only one
@@ -59,9 +54,6 @@ protected:
 
     // From the constructor.
     void declare(register_spec added) { table_.add(std::move(added)); }
-    /// For the statistics and checkpoints. It must have the same value in both modes, so it cannot count reads that are
-    /// steady.
-    void declare_counter(std::string name, std::uint64_t& value) { counters_.push_back({std::move(name), &value}); }
     register_table& table() { return table_; }
     [[nodiscard]] const register_table& table() const { return table_; }
 
@@ -99,7 +91,6 @@ private:
 
     unsigned size_;
     register_table table_;
-    std::vector<counter> counters_;
     target_port* port_ = nullptr;
     interrupt_level acknowledged_level_ = 0;
     bool autovectors_ = false;

@@ -13,10 +13,23 @@ namespace vp68k {
 
 class address_translator;
 class ethernet;
+class memory_view;
 
 /// A key of a device's table in a board file. The board checks the value against the type, and fills in the default.
 struct key_spec {
-    enum class kind : std::uint8_t { untyped, number, size, address, frequency, seconds, choice, memory, date };
+    enum class kind : std::uint8_t {
+        untyped,
+        number,
+        size,
+        address,
+        frequency,
+        seconds,
+        choice,
+        memory,
+        date,
+        flag,
+        size_or_zero
+    };
 
     /// Whoever reads an untyped key checks it.
     key_spec(const char* name) : name{name} {} // NOLINT(google-explicit-constructor): a list of names is a list of keys
@@ -65,6 +78,12 @@ struct device_context {
     /// Leads a socket to the register at that address, outside any bus cycle, as a DMA controller's ACK does.
     std::function<void(initiator_socket&, bus_address)> select_by_ack;
     std::function<void(address_translator&)> put_in_front_of_bus;
+    /// For a model in line: the memories that it covers, which are known once the board is complete.
+    std::function<const memory_view&()> memories;
+    /// For what it does at random: the same in each run, and another for each device and for each `phase` of the board.
+    std::uint64_t seed = 0;
+    /// Whether what repeats is to begin at a random time within its period.
+    bool has_random_phase = false;
     /// The cable that its key `network` names.
     std::function<ethernet&()> network;
     /// For later: ends the run with that status.
@@ -77,6 +96,12 @@ struct device_context {
     /// Also of a size, an address or a choice.
     [[nodiscard]] std::uint32_t number(std::string_view key) const {
         return static_cast<std::uint32_t>(values.at(key));
+    }
+    /// Refuses any other number.
+    [[nodiscard]] std::uint32_t power_of_two(std::string_view key, std::uint32_t lowest, std::uint32_t highest) const {
+        if (!std::has_single_bit(number(key)) || number(key) < lowest || number(key) > highest)
+            refuse(key, "give a power of two from " + std::to_string(lowest) + " to " + std::to_string(highest));
+        return number(key);
     }
     [[nodiscard]] clock_domain frequency(std::string_view key) const { return clock_domain{values.at(key)}; }
     [[nodiscard]] tick duration(std::string_view key) const {
@@ -93,6 +118,8 @@ struct made_model {
     std::uint32_t size; ///< in bytes, or byte-wide registers
     /// For a model with registers wider than a byte: it has read `stride` itself, and `size` counts addresses.
     bool includes_stride = false;
+    tlm::tlm_base_initiator_socket_b<>* onward = nullptr; ///< of a model in line
+    std::optional<dram_timing> dram = {};
 };
 
 /// For a class with `socket` and size(), whose constructor takes its name and then these arguments.
@@ -104,9 +131,19 @@ made_model make_model(const device_context& context, Arguments&&... arguments) {
     return {std::move(model), socket, size};
 }
 
+/// For a class with `socket` and `onward`.
+template <class Model, class... Arguments>
+made_model make_inline_model(const device_context& context, Arguments&&... arguments) {
+    auto model = std::make_unique<Model>(context.name, std::forward<Arguments>(arguments)...);
+    Model& made = *model;
+    return {.model = std::move(model), .socket = &made.socket, .size = 1, .onward = &made.onward};
+}
+
 struct interrupt_output {
     std::string_view key; ///< gives its level
     std::string_view pin; ///< stands for all whose names begin so
+    /// Its requests are a timer's, so a `phase` of the board moves them.
+    bool is_periodic = false;
 };
 
 /// What `type = "..."` can name. Its pins are the model's ports, and its registers are in the model's table.
@@ -124,6 +161,10 @@ struct basic_model_type {
     std::vector<interrupt_output> interrupts = {{"irq", "irq"}};
     /// False for a part that has only pins. It then takes no `base`.
     bool has_address = true;
+    /// It stands behind a master or before a target, and has no address.
+    bool stands_in_line = false;
+    /// Only the acknowledge ends its request, so that cannot be left unwired.
+    bool releases_on_acknowledge = false;
 };
 
 using device_type = basic_model_type<device_context>;

@@ -45,6 +45,7 @@ private:
     std::uint8_t data_ = 0xFF;
     bool has_data_ = false;
     std::uint64_t lost_ = 0;
+    std::uint64_t greatest_depth_ = 0;
 };
 
 } // namespace vp68k

@@ -197,6 +197,7 @@ private:
     variant variant_;
     chip_state state_;
     bool calls_implicit_device_ = false;
+    std::uint64_t transfers_ = 0;
     payload_pool pool_;
     sc_core::sc_event changed_;
 };

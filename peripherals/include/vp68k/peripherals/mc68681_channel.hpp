@@ -21,6 +21,7 @@ public:
     };
 
     explicit mc68681_channel(std::function<void()> wake);
+    void declare_counters(counted& owner, const std::string& prefix);
 
     serial_channel line;
     std::array<std::uint8_t, 2> mr{};
@@ -77,6 +78,8 @@ private:
     unsigned held_ = 0;
     std::uint8_t block_errors_ = 0;
     bool overrun_ = false;
+    std::uint64_t overruns_ = 0;
+    std::uint64_t greatest_depth_ = 0;
     bool in_break_ = false;
     bool break_changed_ = false;
 };

@@ -37,6 +37,7 @@ public:
     void send(std::uint8_t byte, tick now);
 
     serial_channel line;
+    std::uint64_t overruns = 0;
 
     void visit_state(state_visitor& visitor);
 

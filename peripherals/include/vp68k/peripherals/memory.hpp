@@ -24,6 +24,7 @@ public:
     memory(const sc_core::sc_module_name& name, memory_kind kind, std::size_t size);
 
     static device_type ram_type();
+    static device_type dram_type();
     static device_type rom_type();
 
     [[nodiscard]] std::size_t size() const { return size_; }

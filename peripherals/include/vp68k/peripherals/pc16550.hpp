@@ -92,6 +92,7 @@ private:
     std::uint8_t scratch_ = 0;
     std::uint8_t modem_lines_ = 0;
     std::uint64_t overruns_ = 0;
+    std::uint64_t greatest_depth_ = 0;
 };
 
 } // namespace vp68k

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <vp68k/interconnect/counted.hpp>
 #include <vp68k/peripherals/serial_line.hpp>
 
 #include <functional>
@@ -41,7 +42,11 @@ public:
 
     serial_channel(std::function<void(const serial_frame&)> on_received, std::function<void()> wake, manners own);
 
+    /// As the chip's, with that prefix.
+    void declare_counters(counted& owner, const std::string& prefix = {});
+
     void attach(serial_peer& peer) override { peer_ = &peer; }
+    void keep_line_rate() override { keeps_line_rate_ = true; }
     [[nodiscard]] bool has_peer() const override { return peer_ != nullptr; }
     void peer_has_data() override { wake_(); }
     [[nodiscard]] bool would_interrupt_on_input() const override {
@@ -103,6 +108,7 @@ private:
     void take_settings(const settings& wanted, tick now);
     void change_format(tick now);
     void listen_to_peer(tick now);
+    void take_from_peer();
     tick update_txd(tick now, bool txd_is_wired);
     [[nodiscard]] tick next_sample() const;
     void finish_sending();
@@ -118,7 +124,11 @@ private:
     serial_peer* peer_ = nullptr;
     manners manners_;
     settings settings_;
+    bool keeps_line_rate_ = false;
     std::uint64_t empty_polls_ = 0;
+    std::uint64_t sent_ = 0;
+    std::uint64_t received_ = 0;
+    std::uint64_t held_back_ = 0;
 
     std::optional<std::uint8_t> holding_;
     tick load_time_ = 0; ///< when that moves to the shift register
@@ -134,6 +144,7 @@ private:
     bool incoming_is_whole_ = false; ///< and so is not sampled from RxD
     bool incoming_from_peer_ = false;
     bool holds_byte_of_peer_ = false;
+    bool peer_had_more_ = false; ///< when its last byte was taken
     tick peer_line_free_ = 0;
     bool rxd_pin_ = true;
     bool rxd_ = true;

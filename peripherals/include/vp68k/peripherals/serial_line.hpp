@@ -75,7 +75,7 @@ public:
     virtual void put(std::uint8_t byte) = 0;
     /// The byte that the peer wants to send. It stays on offer until taken.
     virtual std::optional<std::uint8_t> offered() = 0;
-    /// The firmware has read the byte on offer.
+    /// The byte on offer has been delivered.
     virtual void take() = 0;
 };
 
@@ -87,6 +87,9 @@ public:
     /// The peer gets what is sent, and its own bytes arrive in real character times, each once the firmware has read
     /// the one before. It works beside TxD and RxD, and must outlive the simulation.
     virtual void attach(serial_peer& peer) = 0;
+    /// The peer's bytes then follow one another without that wait, and may be lost. A line with flow control stays as
+    /// it is.
+    virtual void keep_line_rate() {}
     [[nodiscard]] virtual bool has_peer() const { return false; }
     /// Tells the chip that the peer has a byte on offer where it had none.
     virtual void peer_has_data() = 0;

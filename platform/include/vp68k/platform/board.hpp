@@ -2,7 +2,9 @@
 
 #include <vp68k/cpu/m68000.hpp>
 #include <vp68k/interconnect/bus_arbiter.hpp>
+#include <vp68k/interconnect/cycle_tap.hpp>
 #include <vp68k/interconnect/protocol_checker.hpp>
+#include <vp68k/interconnect/socket_probe.hpp>
 #include <vp68k/interconnect/system_bus.hpp>
 #include <vp68k/peripherals/address_translator.hpp>
 #include <vp68k/peripherals/mc6850.hpp>
@@ -60,6 +62,10 @@ public:
         std::string select = {};         ///< its equation, if it has one
         /// Unless the bus is foreign.
         system_bus::target_socket* socket = nullptr;
+        counted* counters = nullptr; ///< the model, if it derives from that
+        // Of a model in line, one of these: the master that it stands behind, or the target that it stands before.
+        std::string behind = {};
+        std::string before = {};
 
         [[nodiscard]] bool is_memory() const { return storage != nullptr || bus == nullptr; }
         [[nodiscard]] bool is_ram() const {
@@ -98,6 +104,13 @@ public:
         bool resettable = false;                  ///< whether anything else on the board drives its RESET
         address_translator* mmu = nullptr;
         std::string original = {}; ///< the processor that it is a copy of, if it is one
+        // Both are null unless models stand in line behind it: its own cycles, and the port that they have on its bus.
+        cycle_tap* tap = nullptr;
+        master_port* own_port = nullptr;
+
+        [[nodiscard]] bool waits_for_bus() const {
+            return (shared_port != nullptr && shared_port->waiting()) || (own_port != nullptr && own_port->waiting());
+        }
     };
 
     /// A bus, with the masters that ask for it. On the shared bus, the processors are the first of those.
@@ -105,11 +118,13 @@ public:
         struct master {
             std::string name;
             master_port* port;
+            bool is_window = false; ///< it brings the cycles of a backplane's masters
         };
 
         std::string name;
         system_bus* bus;
-        std::vector<master> masters; ///< in the order of their numbers, from 1
+        std::vector<master> masters;    ///< in the order of their numbers, from 1
+        std::string_view standard = {}; ///< of a backplane
     };
 
     struct named_wire {
@@ -154,6 +169,12 @@ public:
     void attach(system_bus::target_socket& target, const region& where, std::string_view bus = "cpu");
     master_port& attach_master(tlm::tlm_base_initiator_socket_b<>& master, const std::string& name,
                                std::string_view bus = "cpu");
+    /// Puts a model with these two sockets in line: behind a processor or a master, or else before a target. It may
+    /// send bursts. Several stand in the order of their attaching, from the master on.
+    void attach_behind(const std::string& master, system_bus::target_socket& socket,
+                       tlm::tlm_base_initiator_socket_b<>& onward, const std::string& name);
+    void attach_before(const std::string& target, system_bus::target_socket& socket,
+                       tlm::tlm_base_initiator_socket_b<>& onward, const std::string& name);
     /// It is autovectored, unless `vector_from` names the target on that bus that answers the acknowledge.
     void attach_interrupt(sc_core::sc_signal_in_if<bool>& line, interrupt_level level, polarity sense,
                           std::string_view vector_from = {}, std::string_view bus = "cpu");
@@ -161,6 +182,11 @@ public:
     void note_host_resource(const std::string& name, const std::string& resource);
     /// The protocol checks then let the attached target or master of that name break the rule.
     void waive(const std::string& name, protocol_rule rule);
+
+    /// Until the simulation starts: shows the calls through that socket. Throws std::invalid_argument.
+    socket_probe& probe(const std::string& socket);
+    /// Each by the name of its device, master or processor.
+    [[nodiscard]] std::vector<std::pair<std::string, counted*>> counters() const;
 
     /// It then lives as long as the board.
     void adopt(std::unique_ptr<sc_core::sc_module> part) { adopted_.push_back(std::move(part)); }
@@ -199,6 +225,9 @@ private:
     SC_HAS_PROCESS(board);
 
     detail::bus_segment& segment_named(std::string_view name);
+    fitted_device& add_guest_in_line(system_bus::target_socket& socket, const std::string& name,
+                                     detail::bus_segment& segment);
+    void note_lines_of_processors();
     void before_end_of_elaboration() override;
     void exit(std::uint16_t status, detail::bus_segment& from);
     void pause_processors();

@@ -32,6 +32,9 @@ void attach_pcaps(session& run, const std::vector<std::string>& inputs, const st
 /// `--files`.
 void attach_files(session& run, const std::string& folder);
 
+/// Once, with the arguments of `--variable`.
+void attach_variables(session& run, const std::vector<std::string>& arguments);
+
 struct trace_options {
     std::optional<std::string> instructions = {}; ///< `--trace-insn`
     std::optional<std::string> bus = {};          ///< `--trace-bus`
@@ -39,6 +42,8 @@ struct trace_options {
     std::optional<std::string> from = {};         ///< `--trace-from`
     std::optional<std::string> to = {};           ///< `--trace-to`
     std::vector<std::string> only = {};           ///< `--trace-only`
+    std::optional<std::string> tlm = {};          ///< `--trace-tlm`
+    std::vector<std::string> sockets = {};        ///< `--trace-sockets`
 };
 /// Once.
 void attach_traces(session& run, const trace_options& options);
