@@ -95,6 +95,9 @@ vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/video/mc6845_test.cpp
     peripherals/video/mc6847_test.cpp)
 vp68k_test_suite(platform random_boards
+    platform/board/architecture/backplane_test.cpp
+    platform/board/architecture/cache_test.cpp
+    platform/board/architecture/traffic_test.cpp
     platform/board/board_test.cpp
     platform/board/bus_board_test.cpp
     platform/board/logic/equation_test.cpp
@@ -133,10 +136,13 @@ vp68k_test_suite(tools random_boards
     platform/tools/gdb/gdb_test.cpp
     platform/tools/gdb/reverse_test.cpp
     platform/tools/measure/statistics_test.cpp
+    platform/tools/measure/variable_test.cpp
     platform/tools/script/script_test.cpp
     platform/tools/script/verdict_test.cpp
+    platform/tools/sweep/choice_of_points_test.cpp
     platform/tools/sweep/sweep_test.cpp
     platform/tools/sweep/sweep_verdict_test.cpp
+    platform/tools/trace/socket_trace_test.cpp
     platform/tools/trace/trace_test.cpp)
 add_dependencies(test_tools vp68k demo_firmware paging examples monitor workloads test_plugin)
 

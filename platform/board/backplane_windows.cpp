@@ -68,7 +68,7 @@ void board_builder::fit_window(const setting& entry, const model_type& type) {
     board::fitted_device& device = board_.devices_.emplace_back(
         board::fitted_device{std::string{type.name}, where, 0, nullptr, nullptr, own.name(), &own.bus()});
     device.region_index =
-        map(entry, is_outward ? local.way_out() : local.add_way_in(entry, slowest.clock()), own, where);
+        map(entry, is_outward ? local.way_out() : local.add_way_in(entry, *shared_, slowest.clock()), own, where);
     types_.push_back(type);
 }
 

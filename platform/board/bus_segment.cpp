@@ -181,13 +181,17 @@ master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& proce
     return port;
 }
 
-system_bus::target_socket& bus_segment::add_way_in(const setting& keys, const clock_domain& slowest) {
-    master_port& port =
-        add_port(keys, {.clock = slowest,
-                        .data_bits = model_.data_bits,
-                        .transport_aside = [this](tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-                            bus_.transport_aside(payload, delay);
-                        }});
+system_bus::target_socket& bus_segment::add_way_in(const setting& keys, const bus_segment& backplane,
+                                                   const clock_domain& slowest) {
+    // The bus timer takes AS away, and with it this board's reason to ask for its own bus.
+    const bus_options& timer = backplane.description_.options;
+    master_port& port = add_port(
+        keys, {.clock = slowest,
+               .data_bits = model_.data_bits,
+               .timeout = timer.unmapped == unmapped_policy::hang ? never : backplane.clock_.start_of(timer.timeout),
+               .transport_aside = [this](tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+                   bus_.transport_aside(payload, delay);
+               }});
     bus_.when_left([this](tick since) { arbiter_->note_stall(since); });
     auto& window = add_glue<backplane_window>("way_in", clock_, backplane_window::heading::inward);
     bind(window.onward, checked(port.socket, keys.key));

@@ -62,7 +62,8 @@ public:
     /// Null unless writes to that are posted.
     [[nodiscard]] counted* posted_writes() const { return posted_writes_; }
     /// What a region of the backplane is to lead to. `slowest` is the clock of a master that may make a TAS through it.
-    system_bus::target_socket& add_way_in(const setting& keys, const clock_domain& slowest);
+    system_bus::target_socket& add_way_in(const setting& keys, const bus_segment& backplane,
+                                          const clock_domain& slowest);
     /// The region through which it does so.
     [[nodiscard]] std::optional<std::size_t> fallback_region() const { return fallback_region_; }
 

@@ -77,6 +77,13 @@ std::vector<variant> boards() {
         talking("they interrupt each other each ms", 4),
         talking("they do both", 6),
         {"DRAM refresh every 15.6 us", {mix}, device("ram", {"refresh.every=15.6us", "refresh.takes=3clk"})},
+        {"DRAM in page mode", {mix}, device("ram", {"type=dram", "page=512"})},
+        {"a cache that writes through", {mix}, device("cache", {"type=cache", "size=16KiB"})},
+        {"a cache that writes back", {mix}, device("cache", {"type=cache", "size=16KiB", "write_policy=back"})},
+        {"a backplane and a window from it",
+         {mix},
+         std::vector<std::string>{"bus.shared.standard=vme"} +
+             device("in", {"type=slave_window", "base=0x800000", "size=1MiB", "to=0x100000"})},
         {"selects, a strobe and a divided clock",
          {mix},
          {"logic.up.ap=read & a11", "logic.tick.ck=clk", "logic.tick.divide=80000", "logic.request.edge=tick",

@@ -1,6 +1,6 @@
 vp68k_test_suite(cosimulation random_boards
-    accellera_test.cpp foreign_memory_test.cpp library_test.cpp package_test.cpp pin_test.cpp plugin_test.cpp
-    session_test.cpp stepping_test.cpp)
+    accellera_test.cpp foreign_memory_test.cpp library_test.cpp line_test.cpp package_test.cpp pin_test.cpp
+    plugin_test.cpp session_test.cpp stepping_test.cpp)
 add_library(test_plugin MODULE test_plugin.cpp)
 target_include_directories(test_plugin PRIVATE ..)
 target_link_libraries(test_plugin PRIVATE vp68k::plugin vp68k_warnings)

@@ -1,4 +1,5 @@
 #include "support/host_pulses.hpp"
+#include "support/line_reader.hpp"
 
 #include <vp68k/peripherals/latch.hpp>
 #include <vp68k/platform/plugin.hpp>
@@ -176,8 +177,13 @@ vp68k::made_model make_squarer(const vp68k::model_context& context) {
     return {std::make_unique<squarer>(context.name), nullptr, 0};
 }
 
+vp68k::made_model make_line_reader(const vp68k::model_context& context) {
+    return vp68k::make_inline_model<vp68k::test::line_reader>(context);
+}
+
 } // namespace
 
 VP68K_PLUGIN({"counter", make_counter}, {"own_latch", make_latch}, {"meddler", make_meddler, {"deed", "log"}},
              {"pulser", make_pulser, {"pulses"}}, {"process_number", make_process_number},
-             {"careless_memory", make_careless_memory}, {.name = "squarer", .make = make_squarer, .has_address = false})
+             {"careless_memory", make_careless_memory}, {.name = "squarer", .make = make_squarer, .has_address = false},
+             {.name = "line_reader", .make = make_line_reader, .has_address = false, .stands_in_line = true})

@@ -9,9 +9,11 @@
 #include "media/disk_image.hpp"
 #include "media/pcap_files.hpp"
 #include "packet_stream.hpp"
+#include "points_file.hpp"
 #include "program.hpp"
 #include "recording.hpp"
 #include "resumption.hpp"
+#include "run_pair.hpp"
 #include "script_runner.hpp"
 #include "support/process.hpp"
 #include "telnet.hpp"
@@ -207,6 +209,8 @@ void feed_arguments(std::string_view input) {
             override_setting(description, value);
         else if (name == "vary")
             swept.grid.add_axis(value);
+        else if (name == "in-step" && !swept.grid.axes.empty())
+            swept.grid.add_axis(value, name, true);
         else if (name == "show" || name == "require")
             (name == "show" ? questions.shown : questions.required).push_back(value);
         else if (name == "minimise")
@@ -225,7 +229,28 @@ void feed_arguments(std::string_view input) {
     std::ignore = detail::table_of(detail::comparison{swept, questions, {0, last}});
 }
 
-constexpr std::array<fuzz_target, 16> targets{{
+void feed_points(std::string_view input) {
+    detail::sweep_grid grid;
+    detail::add_points(grid, input, "points.csv");
+    std::ignore = grid.name_of(grid.size() - 1);
+}
+
+void feed_statistics(std::string_view input) {
+    const detail::run_pair runs{{"a", "b"}, {detail::run_pair::read(input, "a"), {{"clocks", 1}}}};
+    std::ignore = runs.table();
+}
+
+constexpr std::array<fuzz_target, 18> targets{{
+    {"points", feed_points,
+     [] {
+         return texts{"cpu.clock,device.ram.wait\n8MHz,1\n\"10 MHz\",\n",
+                      "A title\n# note\nfirmware;variables.n\r\na.elf;-1\r\n"};
+     }},
+    {"statistics", feed_statistics,
+     [] {
+         return texts{
+             R"({"clocks":60,"simulated_seconds":7.5e-06,"time":{"total":60},"buses":{"cpu":{"traffic":[{"busy":4}]}}})"};
+     }},
     {"s-records", feed_records,
      [] {
          return texts{
@@ -311,7 +336,7 @@ constexpr std::array<fuzz_target, 16> targets{{
          return texts{"set device.ram.wait='2'\nfile a.bin@$8000:even:rom\ntrace-only 0x400-0x4FF\ntrace-only timer\n"
                       "trace-from tick\ntrace-from 1.5ms\n",
                       "vary cpu.clock=8MHz,\"12.5 MHz\"\nvary device.rom.wait+device.ram.wait=0..8:2\n"
-                      "show time.stopped:us\nrequire clocks<=150us\nminimise cpu.clock\n"};
+                      "in-step bus.timeout=4..8\nshow time.stopped:us\nrequire clocks<=150us\nminimise cpu.clock\n"};
      }},
 }};
 
@@ -352,6 +377,19 @@ s = { type = "sd", pins = { cs = "r.q0", sck = "r.q1", mosi = "r.q2", miso = "r.
 u = { type = "ft245", base = 0x12001, irq = 2 }
 v = { type = "mc6847", characters = "m", as_bit = 7, irq = 3 }
 e = { type = "mk68590", base = 0x13000, irq = 4, network = "a" })");
+    files.emplace_back(R"(extends = "reference"
+phase = 1
+cpu = { copies = 2, posted_writes = 2, request_level = "{n}", release = "on-request" }
+bus.shared = { standard = "vme", arbiter = "round-robin", timeout = "9 us" }
+[device]
+c = { type = "cache", size = "1K", line = 8, ways = 2, write_policy = "back", covers = ["ram", "m"] }
+b = { type = "write_buffer", depth = 2, before = "ram" }
+m = { type = "dram", bus = "shared", base = 0x1000, size = "4K", page = 256, banks = 2, modifiers = [0x29, 0x2D] }
+o = { type = "master_window", base = 0xFF0000, size = "8K", addressing = "a16", posted = false }
+i = { type = "slave_window", base = "0x{n}00000", size = 64, to = 0x100000 }
+s = { type = "serial_source", baud = 300, burst = 2, every = "1 s", pins.txd = "console.rxd" }
+q = { type = "interrupt_source", irq = 3, rate = "1 kHz", jitter = "9 us", irq_jitter = "1 us" }
+d = { type = "bus_source", bus = "shared", address = 0x100000, burst = 4, rate = 100, bus_clear = false })");
     return files;
 }
 

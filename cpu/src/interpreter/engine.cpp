@@ -332,7 +332,8 @@ void engine::finish_restored_step() {
         }
         replay.end();
     }
-    finish_step();
+    if (state.activity != core_activity::resetting) // a step that a reset has cut short never ends
+        finish_step();
 }
 
 void engine::run(clock_count until) {

@@ -222,6 +222,14 @@ void bus_arbiter::grant(master_port& master, clock_count clock) {
         master.on_tenure(true);
 }
 
+void bus_arbiter::time_out(master_port& master, clock_count clock) {
+    const clock_count deadline = clock_.clock_at(master.asked_at_ + master.options_.timeout);
+    if (deadline > clock)
+        return step_from(deadline);
+    master.has_timed_out_ = true;
+    wake(master);
+}
+
 void bus_arbiter::let_past_stall(clock_count clock) {
     if (first_clock_after(stalled_since_) > clock)
         return step_from(first_clock_after(stalled_since_));
@@ -251,6 +259,9 @@ void bus_arbiter::step() {
     }
     if (stalled_since_ != never)
         let_past_stall(clock);
+    for (const auto& each : masters_)
+        if (each->options_.timeout != never && is_seen(*each, clock))
+            time_out(*each, clock);
 
     master_port* next = choose(clock);
     if (next != nullptr) {

@@ -163,6 +163,12 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
     wait_until(asked);
     const auto turn = take_turn();
     begin_transaction(asked);
+    if (std::exchange(has_timed_out_, false)) {
+        busy_ = false;
+        payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
+        delay = to_time(std::max(last_.asked + options_.timeout, current_tick()) - current_tick());
+        return;
+    }
 
     const auto* signals = payload.get_extension<bus_extension>();
     last_.response = current_tick();

@@ -58,12 +58,14 @@ std::vector<std::string_view> requester_keys() {
     return {"request_level", "release", "bus_clear"};
 }
 
-bus_description read_bus(const std::vector<const setting*>& tables, const clock_domain& clock, const cpu_model& model) {
+bus_description read_bus(std::vector<const setting*> tables, const clock_domain& clock, const cpu_model& model) {
     bus_description bus{{.has_6800_interface = model.has_6800_interface, .widths = {.data_bits = model.data_bits}}, {}};
-    if (!tables.empty() && tables.back()->path == "bus.shared" && tables.back()->find("standard") != nullptr)
+    if (!tables.empty() && tables.back()->path == "bus.shared" && tables.back()->find("standard") != nullptr) {
+        tables = {tables.back()}; // what [bus] says is of the boards in the rack
         read_backplane(*tables.back(), clock, bus);
-    else
+    } else {
         bus.arbitration = read_arbiter_options(tables, model);
+    }
     if (const setting* unmapped = last_given(tables, "unmapped"))
         bus.options.unmapped = static_cast<unmapped_policy>(unmapped->as_choice({"berr", "hang", "open"}));
     if (const setting* timeout = last_given(tables, "timeout"))

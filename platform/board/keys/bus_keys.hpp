@@ -25,7 +25,7 @@ inline constexpr double backplane_hertz = 16e6;
 std::vector<std::string_view> requester_keys();
 
 /// A later table overrides an earlier.
-bus_description read_bus(const std::vector<const setting*>& tables, const clock_domain& clock, const cpu_model& model);
+bus_description read_bus(std::vector<const setting*> tables, const clock_domain& clock, const cpu_model& model);
 void read_master_keys(const setting& keys, const bus_description& bus, master_options& options);
 /// Refuses each of those keys that the table has.
 void refuse_keys_of_backplane(const setting& keys, const std::vector<std::string_view>& names);

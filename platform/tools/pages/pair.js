@@ -9,7 +9,7 @@ function changeOf(first, second) {
 
 /** @param {number | undefined} change */
 function changeText(change) {
-    return change === undefined ? "–" : d3.format("+,.1%")(change);
+    return change === undefined ? "–" : d3.format(Math.abs(change) < 0.001 ? "+.2~p" : "+,.1%")(change);
 }
 
 /** Both are on one scale of time, since their clocks may differ. @param {Place} section @param {string[]} names @param {Map<string, number>[]} runs @param {string} prefix */

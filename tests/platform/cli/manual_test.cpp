@@ -19,8 +19,9 @@ names all_matches(const std::string& text, const char* pattern) {
     return {std::sregex_token_iterator{text.begin(), text.end(), wanted, 1}, {}};
 }
 
-/// The names in the first cell of each row under that heading, if the second has the owner, or is "all but" others.
-names documented(const std::string& heading, const std::string& owner = {}) {
+/// The names in the first cell of each row under that heading, if the second has the owner, one of its groups, or
+/// "all".
+names documented(const std::string& heading, const std::string& owner = {}, const names& groups = {}) {
     names found;
     bool is_inside = false;
     for (const std::string& line : lines_of(content_of(VP68K_SOURCE_DIR "/docs/reference.md"))) {
@@ -29,7 +30,8 @@ names documented(const std::string& heading, const std::string& owner = {}) {
         if (!is_inside || !std::regex_search(line, cells, std::regex{R"(^\| (`.*?) \| (.*?) \|)"}))
             continue;
         const names named = all_matches(cells[2], R"((\w+))");
-        if (owner.empty() || named.contains(owner) != named.contains("all"))
+        if (owner.empty() || named.contains(owner) || named.contains("all") ||
+            std::ranges::any_of(groups, [&](const auto& each) { return named.contains(each); }))
             found.merge(all_matches(cells[1], R"(`([-\w]+))"));
     }
     return found;
@@ -59,6 +61,11 @@ std::string completed_by(const std::string& shell, const std::string& script) {
     const std::string path = "PATH=" + built("bin") + ":" + std::getenv("PATH");
     const std::string shells = "SHELLS=" VP68K_SOURCE_DIR "/platform/shells";
     return output_of({"env", path, "HOME=" + scratch(""), shells, shell, "-c", script});
+}
+
+/// The reference has words for the types that take `stride`, and for those that take `irq`.
+names groups_of(const names& keys) {
+    return {keys.contains("stride") ? "addressed" : "", keys.contains("irq") ? "interrupting" : ""};
 }
 
 constexpr const char* unknown = "no_key_is_anything_like_this=1";
@@ -94,14 +101,14 @@ BOOST_AUTO_TEST_CASE(the_reference_has_each_key_of_each_type_of_device_and_no_ot
     names types = offered({"device.x.type=nothing_of_the_kind"});
     BOOST_TEST(types.size() > 15U);
     for (const std::string& type : types) {
-        BOOST_TEST(joined(documented("Device keys", type)) == joined(offered({"device.x.type=" + type, mistake})),
-                   type);
+        const names keys = offered({"device.x.type=" + type, mistake});
+        BOOST_TEST(joined(documented("Device keys", type, groups_of(keys))) == joined(keys), type);
         BOOST_TEST(contains(content_of(VP68K_SOURCE_DIR "/docs/devices.md"), "`" + type + "`"));
     }
     names of_plugin = offered(
         {"device.x.type=random_numbers", "device.x.plugin=" + built("examples/plugin/librandom_numbers.so"), mistake});
     BOOST_TEST(of_plugin.erase("seed") + of_plugin.erase("delay") == 2U);
-    BOOST_TEST(joined(documented("Device keys", "plugin")) == joined(of_plugin));
+    BOOST_TEST(joined(documented("Device keys", "plugin", groups_of(of_plugin))) == joined(of_plugin));
 }
 
 BOOST_AUTO_TEST_CASE(each_link_of_the_manual_leads_to_a_page_and_a_heading) {

@@ -96,6 +96,7 @@ private:
     void wake(master_port& master);
     void grant(master_port& master, clock_count clock);
     void let_past_stall(clock_count clock);
+    void time_out(master_port& master, clock_count clock);
     void step();
     [[nodiscard]] master_port* choose(clock_count clock) const;
     [[nodiscard]] clock_count earliest_grant() const;

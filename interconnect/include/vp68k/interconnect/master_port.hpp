@@ -28,6 +28,8 @@ struct master_options {
     bool obeys_bus_clear = true;
     /// With 8, each cycle has one byte.
     unsigned data_bits = 16;
+    /// A transaction that has not won the bus in this time takes its request back, and fails.
+    tick timeout = never;
     /// If it is given, it makes the master's cycles while those of the bus's owner wait for another bus.
     std::function<void(tlm::tlm_generic_payload&, sc_core::sc_time&)> transport_aside = {};
 };
@@ -105,6 +107,7 @@ private:
     /// Not `never` while it is done, and only keeps the bus for want of a request: the first clock to let go on.
     clock_count parked_until_ = never;
     bool is_aside_ = false;
+    bool has_timed_out_ = false;
     bool acquired_ = false;
     bool busy_ = false;
     transaction last_;

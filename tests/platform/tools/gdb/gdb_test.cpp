@@ -319,4 +319,14 @@ BOOST_AUTO_TEST_CASE(the_templates_launch_file_starts_a_server_that_its_debugger
     BOOST_TEST(contains(debugger.output, "Breakpoint 1, main"));
 }
 
+BOOST_AUTO_TEST_CASE(it_watches_reads_changes_and_goes_back_over_what_only_a_cache_has) {
+    for (const char* mode : {"at", "lt"}) {
+        target board{with({firmware(), "--mode", mode}, {"device.c.type=cache", "device.c.size=4K", "device.c.line=16",
+                                                         "device.c.write_policy=back"})};
+        board.debug({"break add", "continue", "continue", "print total", "set var total = 50", "delete", "rwatch total",
+                     "continue", "delete", "watch total", "continue", "continue", "reverse-continue", "kill"},
+                    {"$1 = 2", "Value = 50", "New value = 54", "New value = 60", "New value = 54"});
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,5 @@
-#include "platform/tools/measure/measuring.hpp"
 #include "support/mutation.hpp"
+#include "sweeping.hpp"
 
 #include <csignal>
 #include <set>
@@ -7,35 +7,6 @@
 
 using namespace vp68k::test;
 namespace fs = std::filesystem;
-
-namespace {
-
-/// In a folder of its own, where a journal goes by default.
-command sweep_command(const command& arguments) {
-    fs::create_directories(scratch("here"));
-    fs::current_path(scratch("here"));
-    return command{built("bin/vp68k"), "sweep"} + arguments;
-}
-
-finished_process sweep(const command& arguments) {
-    return run(sweep_command(arguments));
-}
-
-std::vector<std::string> csv_of(const command& arguments, int status = 0) {
-    const finished_process result = sweep(arguments + command{"--csv", scratch("table.csv")});
-    BOOST_TEST_REQUIRE(result.status == status, result.errors);
-    return lines_of(content_of(scratch("table.csv")));
-}
-
-/// With reset it takes 60 clocks, and reads the ROM ten times.
-std::string shortest_program() {
-    return make_rom("move.w #0,EXIT");
-}
-
-using lines = std::vector<std::string>;
-constexpr auto per_element = boost::test_tools::per_element{};
-
-} // namespace
 
 BOOST_AUTO_TEST_SUITE(sweeps)
 
