@@ -400,6 +400,11 @@ void board_builder::wire_up() {
                                  each.bus == board_.shared_bus_ ? board_.processors_.front().name : each.bus_name);
     if (board_.logic_)
         board_.logic_->start(nets_);
+    for (const setting& entry : *entries_)
+        if (const model_type type = read_type(entry);
+            !type.needed_pin.empty() && !nets_.is_wired(entry.key, type.needed_pin))
+            entry.refuse(fmt::format(R"(nothing is wired to its pin {0}; add pins = {{ {0} = "DEVICE.PIN" }})",
+                                     type.needed_pin));
     for (board::processor& each : board_.processors_) {
         each.resettable = nets_.is_wired(each.name, "restart") || nets_.is_driven(each.name, "reset");
         each.mmu = board_.segment_named(each.name).mmu();

@@ -32,7 +32,8 @@ device_type serial_source::type() {
                                                     key_spec::choice("parity", "none", {"none", "even", "odd"}),
                                                     key_spec::choice("stop_bits", "1", {"1", "2"})}),
             .interrupts = {},
-            .has_address = false};
+            .has_address = false,
+            .needed_pin = "txd"};
 }
 
 void serial_source::catch_up(tick moment) {

@@ -58,7 +58,7 @@ const std::vector<model_type>& builtin_types() {
         std::vector<model_type> all;
         for (const device_type& each : device_types())
             all.push_back({each.name, each.make, each.keys, each.default_ending, each.supplies_vector, each.interrupts,
-                           each.has_address, each.stands_in_line, each.releases_on_acknowledge});
+                           each.has_address, each.stands_in_line, each.releases_on_acknowledge, each.needed_pin});
         // The builder makes these.
         const key_spec base = key_spec::required("base", key_spec::kind::address, "0x800000");
         const key_spec size = key_spec::required("size", key_spec::kind::size, "64 KiB");

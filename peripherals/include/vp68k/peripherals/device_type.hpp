@@ -165,6 +165,8 @@ struct basic_model_type {
     bool stands_in_line = false;
     /// Only the acknowledge ends its request, so that cannot be left unwired.
     bool releases_on_acknowledge = false;
+    /// A pin without whose wire it does nothing.
+    std::string_view needed_pin = {};
 };
 
 using device_type = basic_model_type<device_context>;

@@ -61,14 +61,12 @@ BOOST_AUTO_TEST_CASE(host_input_waits_and_is_counted_unless_it_is_to_keep_to_the
 
 BOOST_AUTO_TEST_CASE(each_serial_chip_counts_its_overruns_and_the_depth_of_its_fifo) {
     const auto counters = [](const std::string& keys, const std::string& opening) {
-        return json::parse(
-            run_in_both_modes(
-                on_reference("line_rate = true\ndevice.console.host = 'none'\ndevice.u = { base = 0xE00001, stride = 2, host = 'stdio', " + keys +
-                                 " }",
-                             (opening + "; 1: bra.s 1b").c_str()) +
-                    command{"--until", "40ms"},
-                std::string(20, 'x'))
-                .statistics)["counters"]["u"];
+        const std::string board = "line_rate = true\ndevice.console.host = 'none'\n"
+                                  "device.u = { base = 0xE00001, stride = 2, host = 'stdio', " +
+                                  keys + " }";
+        const std::string code = opening + "; 1: bra.s 1b";
+        const command line = on_reference(board, code.c_str()) + command{"--until", "40ms"};
+        return json::parse(run_in_both_modes(line, std::string(20, 'x')).statistics)["counters"]["u"];
     };
     const json uart =
         counters("type = 'pc16550'",
@@ -146,6 +144,7 @@ BOOST_AUTO_TEST_CASE(mistakes_are_refused_by_their_line) {
              {"type = 'interrupt_source', irq = 3", "needs a rate"},
              {"type = 'interrupt_source', irq = 3, rate = 100, every = '1 ms'", "keep one"},
              {"type = 'interrupt_source', irq = 3, every = '1 ns'", "a clock or more"},
+             {"type = 'serial_source'", "nothing is wired to its pin txd"},
              {"type = 'serial_source', baud = 0", "50 or more"},
              {"type = 'serial_source', burst = 0", "1 or more"},
              {"type = 'bus_source', rate = 100, address = 1", "an even one"},
