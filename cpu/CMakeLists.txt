@@ -12,7 +12,10 @@ vp68k_library(cpu
     src/interpreter/instruction_probes.cpp
     src/interpreter/interrupt_input.cpp
     src/interpreter/loop_pass.cpp
-    src/isa/disassembler.cpp
+    src/isa/disassembly/disassembler.cpp
+    src/isa/disassembly/fpu_text.cpp
+    src/isa/disassembly/m68020_text.cpp
+    src/isa/disassembly/operand_printer.cpp
     src/isa/instruction.cpp
     src/isa/semantics/arithmetic.cpp
     src/isa/semantics/bit.cpp
@@ -73,3 +76,32 @@ vp68k_unite(vp68k_cpu)
 get_target_property(apart vp68k_cpu SOURCES)
 list(FILTER apart INCLUDE REGEX "/(interpreter|semantics|tlm)/|simplification")
 set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(VP68K_TESTS) # no board takes a 68020
+    pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr>=4)
+    add_library(vp68k_m68020 STATIC
+        src/fpu/arithmetic.cpp
+        src/fpu/formats.cpp
+        src/fpu/instructions.cpp
+        src/fpu/packed_decimal.cpp
+        src/fpu/real.cpp
+        src/m68020/bus_controller.cpp
+        src/m68020/exceptions.cpp
+        src/m68020/execution_unit.cpp
+        src/m68020/fault_frame.cpp
+        src/m68020/operands.cpp
+        src/m68020/processor.cpp
+        src/m68020/semantics/arithmetic.cpp
+        src/m68020/semantics/bit_field.cpp
+        src/m68020/semantics/coprocessor.cpp
+        src/m68020/semantics/coprocessor_general.cpp
+        src/m68020/semantics/flow.cpp
+        src/m68020/semantics/module.cpp
+        src/m68020/semantics/move.cpp
+        src/m68020/semantics/multiply_divide.cpp
+        src/m68020/semantics/multiprocessing.cpp
+        src/m68020/semantics/system.cpp)
+    target_include_directories(vp68k_m68020 PUBLIC src)
+    target_link_libraries(vp68k_m68020 PUBLIC vp68k::cpu PkgConfig::mpfr PRIVATE Boost::headers fmt::fmt vp68k_warnings)
+    vp68k_unite(vp68k_m68020)
+endif()

@@ -63,6 +63,11 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/isa/m68008_timing_test.cpp
     cpu/m68010/m68010_test.cpp
     cpu/m68010/m68010_timing_test.cpp
+    cpu/m68020/m68020_bus_test.cpp
+    cpu/m68020/m68020_exception_test.cpp
+    cpu/m68020/m68020_instruction_test.cpp
+    cpu/m68020/m68020_timing_test.cpp
+    cpu/m68020/mc68881_test.cpp
     cpu/tlm/bus_control_test.cpp
     cpu/tlm/external_reset_test.cpp
     cpu/tlm/initiator_test.cpp
@@ -72,7 +77,7 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/translator/exactness_test.cpp
     cpu/translator/simplification_test.cpp)
 target_include_directories(test_cpu PRIVATE ${PROJECT_SOURCE_DIR}/cpu/src)
-target_link_libraries(test_cpu PRIVATE family_checks)
+target_link_libraries(test_cpu PRIVATE family_checks vp68k_m68020)
 vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/base/device_test.cpp
     peripherals/base/register_table_test.cpp

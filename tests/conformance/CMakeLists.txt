@@ -6,6 +6,8 @@ target_link_libraries(family_checks PRIVATE vp68k::cpu vp68k_warnings fmt::fmt)
 add_executable(vp68k-conformance
     bus_trace_file.cpp
     core_bench.cpp
+    m68020_bench.cpp
+    m68020_comparison.cpp
     main.cpp
     observation.cpp
     single_step_file.cpp
@@ -15,7 +17,7 @@ add_executable(vp68k-conformance
     tlm_bench.cpp
     translator_bench.cpp)
 target_link_libraries(vp68k-conformance PRIVATE
-    family_checks vp68k::cpu vp68k_warnings Boost::iostreams CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+    family_checks vp68k_m68020 vp68k_warnings Boost::iostreams CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 
 vp68k_test_suite(conformance "" conformance_test.cpp)
 target_compile_definitions(test_conformance PRIVATE VP68K_REFERENCE_DATA="${VP68K_REFERENCE_DATA}")

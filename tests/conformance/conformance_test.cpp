@@ -90,6 +90,14 @@ BOOST_AUTO_TEST_CASE(the_68010s_vectors_pass_and_continue_from_any_cycle) {
     check_all_pass(reference_folder("family-vectors/68010"), 47'473, {"--family"}, 88);
 }
 
+BOOST_AUTO_TEST_CASE(the_68020s_vectors_pass_on_each_port_and_continue_from_any_cycle) {
+    check_all_pass(reference_folder("family-vectors/68020"), 64'290, {"--family"});
+}
+
+BOOST_AUTO_TEST_CASE(the_68881s_vectors_pass_on_each_port_and_continue_from_any_cycle) {
+    check_all_pass(reference_folder("family-vectors/68881"), 31'850, {"--family"}, 161);
+}
+
 BOOST_AUTO_TEST_CASE(the_vectors_of_both_processors_pass_as_translated_code) {
     skip_without_translator();
     // The others raise an exception, or are left to the interpreter, as those on SR are.
@@ -140,6 +148,24 @@ BOOST_AUTO_TEST_CASE(a_state_vector_is_held_to_its_state_and_to_its_clocks_withi
           R"({"pc":4098,"a0":2,"ram":[[8192,7]]})", R"({"pc":4098,"ram":[[8192,7]]},"exceptions":[9])"})
         BOOST_TEST(result_of(wrong) == "0 passed, 1 failed, 0 skipped", wrong);
     BOOST_TEST(result_of(R"({"pc":4098},"notes":["disputed"])") == "0 passed, 0 failed, 1 skipped");
+}
+
+BOOST_AUTO_TEST_CASE(a_vector_of_the_68881_is_exact_unless_it_is_approximate) {
+    const auto result_of = [](const std::string& ending) {
+        const std::string root = fmt::format(
+            R"({{"name":"FSQRT","initial":{{"d":[0,0,0,0,0,0,0,0],"a":[0,0,0,0,0,0,0],"isp":512,"sr":0,"pc":4096,"fpcr":0,)"
+            R"("fp":["{}"],"ram":[[4096,61952],[4098,4]]}},"final":{{"pc":4100,)",
+            fmt::join(std::vector<std::string>(8, "40018000000000000000"), R"(",")"));
+        return last_line(run_folder_with("FSQRT.jsonl", root + ending + "}\n").output);
+    };
+    for (const char* right :
+         {R"("fp0":"40008000000000000000"})", R"("fp0":"40008000000000000040"},"notes":["approximate"])"})
+        BOOST_TEST(result_of(right) == "1 passed, 0 failed, 0 skipped", right);
+    for (const char* wrong :
+         {R"("fp0":"40008000000000000001"})", R"("fp0":"40008000000000000041"},"notes":["approximate"])",
+          R"("fp0":"40008000000000000000","fpsr":512})", R"("fp0":"40008000000000000000","ram":[[8,1]]})",
+          R"("fp0":"40008000000000000000"},"pending":49)"})
+        BOOST_TEST(result_of(wrong) == "0 passed, 1 failed, 0 skipped", wrong);
 }
 
 BOOST_AUTO_TEST_CASE(a_bus_trace_is_answered_as_it_says_and_held_to_its_clocks) {

@@ -12,7 +12,7 @@ recorded_cycle record_of(const bus_cycle& cycle, clock_count origin) {
             .fc = cycle.fc,
             .address = cycle.address,
             .bytes = cycle.bytes,
-            .data = cycle.data,
+            .data = static_cast<std::uint16_t>(cycle.data),
             .read_modify_write = cycle.read_modify_write};
 }
 

@@ -2,12 +2,14 @@
 
 #include "core_bench.hpp"
 #include "family_checks.hpp"
+#include "m68020_comparison.hpp"
 #include "state_bench.hpp"
 #include "tlm_bench.hpp"
 #include "translator_bench.hpp"
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
@@ -58,6 +60,9 @@ public:
     }
 
     [[nodiscard]] const family_checks& family() const { return family_; }
+    [[nodiscard]] std::size_t faults_continued() const {
+        return family_.faults_continued() + m68020_.faults_continued();
+    }
     [[nodiscard]] std::size_t translated() const {
         return translator_.translated() + translator_of_68010_.translated();
     }
@@ -119,10 +124,23 @@ private:
             fmt::print("{}: {} of {} differ\n", file_name_, failures, cases);
     }
 
+    std::size_t run_on_68020(const nlohmann::json& vector, std::size_t failures) {
+        std::optional<std::string> found = m68020_.check(vector);
+        if (purpose_ == purpose::translator || (found && is_doubted(vector))) {
+            ++skipped_;
+            return failures;
+        }
+        if (!found && purpose_ == purpose::family)
+            found = m68020_.with_each_cycle_failing(vector);
+        return count(vector.at("name"), found, failures);
+    }
+
     void run_state_vectors(const std::vector<state_vector>& vectors) {
         std::size_t failures = 0;
         for (const state_vector& each : vectors) {
-            if (!each.model || (each.has_note && states_.check(each)))
+            if (!each.model)
+                failures = run_on_68020(corrected(nlohmann::json::parse(each.text)), failures);
+            else if (each.has_note && states_.check(each))
                 ++skipped_;
             else
                 failures = count(each.states.name, check(each), failures);
@@ -146,6 +164,7 @@ private:
     tlm_bench dmi_{"dmi", timing_mode::lt, memory_path::dmi};
     family_checks family_;
     state_bench states_;
+    m68020_bench m68020_;
     translator_bench translator_{models::mc68000};
     translator_bench translator_of_68010_{models::mc68010};
     unsigned shown_;
@@ -189,8 +208,8 @@ int run(int argc, char** argv) {
     for (const fs::path& file : list_files(paths))
         benches.run_file(file);
     if (of_family)
-        fmt::print("{} bus errors continued; {} cases have no room for the frame\n",
-                   benches.family().faults_continued(), benches.family().cases_left_out());
+        fmt::print("{} bus errors continued; {} cases have no room for the frame\n", benches.faults_continued(),
+                   benches.family().cases_left_out());
     if (of_translator)
         fmt::print("{} ran as translated code; the others are for the interpreter\n", benches.translated());
     fmt::print("{} passed, {} failed, {} skipped\n", benches.passed(), benches.failed(), benches.skipped());

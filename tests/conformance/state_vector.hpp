@@ -13,7 +13,8 @@ namespace vp68k::conformance {
 struct state_vector {
     /// Its name, and its registers and memory before and after. `final.pc` is the address of the next instruction.
     test_case states;
-    std::optional<cpu_model> model; ///< nothing if vp68k has no such processor
+    std::optional<cpu_model> model; ///< nothing for a 68020, which has only a name and `text`
+    std::string text;
     std::vector<unsigned> exceptions;
     // The bits not to compare.
     std::uint16_t sr_mask = 0;

@@ -24,8 +24,10 @@ state_vector read_vector(const json& fields) {
     test_case& states = read.states;
     states.name = fields.at("name");
     const json& initial = fields.at("initial");
-    if (!initial.contains("ssp"))
+    if (!initial.contains("ssp")) {
+        read.text = fields.dump();
         return read;
+    }
     read.model = initial.contains("vbr") ? models::mc68010 : models::mc68000;
     states.initial.d = initial.at("d");
     states.initial.a = initial.at("a");

@@ -58,7 +58,7 @@ void translator_bench::run_cycle(bus_cycle& cycle) {
     }
     overwritten_.push_back({cycle.address & ~1U, word_at(cycle.address & ~1U)});
     if (cycle.bytes == 2)
-        set_word(cycle.address, cycle.data);
+        set_word(cycle.address, static_cast<std::uint16_t>(cycle.data));
     else
         memory_[cycle.address] = static_cast<std::uint8_t>(cycle.data);
 }

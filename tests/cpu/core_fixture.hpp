@@ -79,7 +79,7 @@ struct core_fixture : core_bus {
         } else if (cycle.dir == direction::read) {
             cycle.data = cycle.bytes == 2 ? word_at(cycle.address) : memory.at(cycle.address % memory.size());
         } else if (cycle.bytes == 2) {
-            set_word(cycle.address, cycle.data);
+            set_word(cycle.address, static_cast<std::uint16_t>(cycle.data));
         } else {
             memory.at(cycle.address % memory.size()) = static_cast<std::uint8_t>(cycle.data);
         }

@@ -19,9 +19,9 @@ unsigned from_environment(const char* name, unsigned otherwise) {
 
 } // namespace
 
-std::string assemble(std::string_view source, std::uint32_t origin) {
-    output_of({"m68k-linux-gnu-as", "-m68010", "--register-prefix-optional", "--bitwise-or", "-o", scratch("code.o"),
-               make_file("code.s", fmt::format("{}\n", source))});
+std::string assemble(std::string_view source, std::uint32_t origin, const std::string& processor) {
+    output_of({"m68k-linux-gnu-as", "-m" + processor, "--register-prefix-optional", "--bitwise-or", "-o",
+               scratch("code.o"), make_file("code.s", fmt::format("{}\n", source))});
     output_of({"m68k-linux-gnu-ld", "--oformat=binary", "-e0", fmt::format("-Ttext={:x}", origin), "-o",
                scratch("code.bin"), scratch("code.o")});
     return content_of(scratch("code.bin"));

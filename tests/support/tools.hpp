@@ -9,7 +9,7 @@
 namespace vp68k::test {
 
 /// The bytes of a program in the GNU assembler's syntax, where registers need no `%`.
-std::string assemble(std::string_view source, std::uint32_t origin = 0);
+std::string assemble(std::string_view source, std::uint32_t origin = 0, const std::string& processor = "68010");
 
 /// A raw image for the reference board: reset vectors, then the source from the label `start` at $400.
 /// The source can name the devices, and take over a vector with `vector NUMBER, LABEL`. Returns the file's path.

@@ -307,7 +307,7 @@ std::uint16_t bus_unit::transfer_once(bus_cycle& cycle, std::uint32_t address, f
         ++(cycle.bytes == 1 ? region->uncounted_bytes : region->uncounted_words);
         memory_.note_use();
         log_.add(cycle.data);
-        return cycle.data;
+        return static_cast<std::uint16_t>(cycle.data);
     }
     cycle.asks_if_repeatable = pass_.is_recording();
     outside().run_cycle(cycle);
@@ -319,7 +319,7 @@ std::uint16_t bus_unit::transfer_once(bus_cycle& cycle, std::uint32_t address, f
     log_.add(cycle.data, cycle.ending);
     if (cycle.ending == cycle_ending::berr)
         raise_fault({.dir = cycle.dir, .fc = cycle.fc, .address = address}, site);
-    return cycle.data;
+    return static_cast<std::uint16_t>(cycle.data);
 }
 
 /// The high byte goes first.
@@ -339,7 +339,8 @@ std::uint16_t bus_unit::transfer_in_bytes(const bus_cycle& whole, std::uint32_t 
 std::uint16_t bus_unit::transfer_continuably(bus_cycle& cycle, std::uint32_t address, fault_site site, purpose why) {
     std::optional<std::uint16_t> word = continuation::replay(state_, control_, cycle, address);
     if (!word) {
-        state_.saved.last_cycle = {cycle.data, cycle.bytes == 1, cycle.read_modify_write, why == purpose::prefetch};
+        state_.saved.last_cycle = {static_cast<std::uint16_t>(cycle.data), cycle.bytes == 1, cycle.read_modify_write,
+                                   why == purpose::prefetch};
         word = transfer_once(cycle, address, site);
     }
     ++state_.saved.progress.cycles;

@@ -19,6 +19,8 @@ constexpr clock_count longest_run_in_dram = 8000;
 cpu_model checked(const cpu_model& model) {
     if (!model.widths().is_supported() || (model.data_bits == 8 && model.is_68010()))
         throw std::invalid_argument{"no processor of the family has such a bus"};
+    if (model.instructions == instruction_set::m68020)
+        throw std::invalid_argument{"a core cannot be a 68020"};
     return model;
 }
 

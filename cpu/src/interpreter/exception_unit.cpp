@@ -155,7 +155,7 @@ exception_vector exception_unit::acknowledge(interrupt_level level) {
         cycle.data = static_cast<std::uint16_t>(exception_vector::spurious_interrupt +
                                                 (cycle.ending == cycle_ending::vpa ? level : 0));
     ++state_.saved.progress.cycles;
-    return static_cast<exception_vector>(continuation::logged(state_, cycle.data));
+    return static_cast<exception_vector>(continuation::logged(state_, static_cast<std::uint16_t>(cycle.data)));
 }
 
 void exception_unit::take_interrupt(interrupt_level level) {

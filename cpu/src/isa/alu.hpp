@@ -92,6 +92,33 @@ VP68K_STEP value_for<Flags> calculate(Flags& flags, value_for<Flags> source, val
         return add_or_subtract<Op, Size>(flags, source, destination);
 }
 
+/// CLR, NEG, NEGX, NBCD and NOT.
+template <operation Op, operand_size Size, class Flags>
+VP68K_STEP value_for<Flags> transform(Flags& flags, value_for<Flags> value) {
+    if constexpr (Op == operation::neg)
+        return calculate<operation::sub, Size>(flags, value, 0);
+    else if constexpr (Op == operation::negx)
+        return calculate<operation::subx, Size>(flags, value, 0);
+    else if constexpr (Op == operation::nbcd)
+        return calculate<operation::sbcd, Size>(flags, value, 0);
+    else
+        return test_value<Size>(flags, Op == operation::clr ? 0 : ~value);
+}
+
+VP68K_STEP auto test_and_set(auto& flags, auto value) {
+    return test_value<operand_size::byte>(flags, value) | 0x80U;
+}
+
+/// BTST, BCHG, BCLR and BSET.
+template <operation Op, class Flags>
+VP68K_STEP value_for<Flags> test_and_change(Flags& flags, value_for<Flags> value, value_for<Flags> number) {
+    const auto bit = 1U << number;
+    flags.set_nz(flags.n(), (value & bit) == 0);
+    if constexpr (Op == operation::bchg)
+        return value ^ bit;
+    return Op == operation::bclr ? value & ~bit : value | bit;
+}
+
 template <class Flags>
 VP68K_STEP truth_for<Flags> holds(condition_code condition, const Flags& flags) {
     switch (condition) {

@@ -1,6 +1,6 @@
 #include <vp68k/cpu/instruction.hpp>
 
-#include <vp68k/cpu/opcode_table.hpp>
+#include <vp68k/cpu/m68020_opcodes.hpp>
 
 #include <bit>
 
@@ -47,6 +47,10 @@ std::optional<instruction_form> decode_as(const opcodes::row& row, unsigned opco
 } // namespace
 
 std::optional<instruction> decode(std::uint16_t opcode, instruction_set set) {
+    if (set == instruction_set::m68020)
+        for (const opcodes::row& row : opcodes::m68020_table)
+            if (const auto form = decode_as(row, opcode))
+                return instruction{*form, row.mnemonic};
     for (const opcodes::row& row : opcodes::table)
         if (const auto form = decode_as(row, opcode); form && row.since <= set)
             return instruction{*form, row.mnemonic};

@@ -47,7 +47,7 @@ std::uint32_t begin_loading_registers(core_state& state, std::uint32_t address) 
 std::optional<std::uint16_t> replay(core_state& state, run_control& control, bus_cycle& cycle, std::uint32_t& address) {
     const restart_point::cycles_done& done = state.saved.progress;
     if (is_skipping(state) || (done.skips_locked_write && cycle.read_modify_write))
-        return cycle.data;
+        return low_word(cycle.data);
     return done.replaying ? end_replay(state, control, cycle, address) : std::nullopt;
 }
 

@@ -55,7 +55,7 @@ struct bus_interface::by_port {
                                                 std::uint32_t& data) {
         bus_cycle cycle{.start = bus.state().clock,
                         .address = address,
-                        .data = static_cast<std::uint16_t>(Bytes == 1 ? data & 0xFFU : data),
+                        .data = data & (Bytes == 1 ? 0xFFU : 0xFFFFU),
                         .bytes = Bytes,
                         .dir = Dir,
                         .fc = fc};
@@ -125,7 +125,7 @@ void bus_interface::report(const bus_cycle& cycle) const {
                                .dir = cycle.dir,
                                .fc = cycle.fc,
                                .read_modify_write = cycle.read_modify_write,
-                               .data = cycle.data,
+                               .data = static_cast<std::uint16_t>(cycle.data),
                                .clocks = cycle.clocks,
                                .ending = cycle.ending == cycle_ending::dtack ? dtack
                                          : cycle.ending == cycle_ending::vpa ? vpa

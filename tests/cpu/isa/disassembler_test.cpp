@@ -19,11 +19,14 @@ disassembly disassemble_bytes(std::string_view bytes, bus_address address) {
 
 /// Each opcode gets a slot of its own. What follows it is both a 68000's index word and a one-word instruction.
 constexpr unsigned slot = 16;
-std::string every_opcode() {
+std::string every_opcode(instruction_set set) {
     std::string bytes;
     for (unsigned opcode = 0; opcode < 0x10000; ++opcode) {
         bytes += {static_cast<char>(opcode >> 8U), static_cast<char>(opcode)};
-        for (unsigned filled = 2; filled < slot; filled += 2)
+        // Many second words of the 68020 have reserved bits. A general instruction of the 68881 is to use its operand.
+        if (set == instruction_set::m68020)
+            bytes += {opcode >> 6U == 0xF200 >> 6U ? '\x40' : '\0', '\0'};
+        while (bytes.size() % slot != 0)
             bytes += {'\x70', opcode >> 8U == 0x0E || opcode >> 1U == 0x273D ? '\0' : '\2'}; // for MOVES and MOVEC
     }
     return bytes;
@@ -48,10 +51,10 @@ std::vector<std::size_t> lengths_by_objdump(const std::string& bytes, const char
 }
 
 /// Opcodes that objdump takes for 68000 instructions, and the Programmer's Reference Manual does not.
-bool objdump_is_wrong(unsigned opcode) {
+bool objdump_is_wrong(unsigned opcode, instruction_set set) {
     const bool subq_byte_from_address_register = (opcode & 0xF1F8U) == 0x5108;
     const bool assembler_marker = opcode == 0x4AFD; // "swbeg"
-    const bool coprocessor = opcode >= 0xF000;
+    const bool coprocessor = opcode >= 0xF000 && (set != instruction_set::m68020 || opcode >> 9U != 0xF200 >> 9U);
     return subq_byte_from_address_register || assembler_marker || coprocessor;
 }
 
@@ -60,15 +63,18 @@ bool objdump_is_wrong(unsigned opcode) {
 BOOST_AUTO_TEST_SUITE(disassembler)
 
 BOOST_AUTO_TEST_CASE(all_opcodes_are_as_legal_and_as_long_as_objdump_says) {
-    const std::string bytes = every_opcode();
     std::string differences;
-    for (const auto& [machine, set] :
-         {std::pair{"m68k:68000", instruction_set::m68000}, {"m68k:68010", instruction_set::m68010}}) {
+    for (const auto& [machine, set] : {std::pair{"m68k:68000", instruction_set::m68000},
+                                       {"m68k:68010", instruction_set::m68010},
+                                       {"m68k:68020", instruction_set::m68020}}) {
+        const std::string bytes = every_opcode(set);
         const std::vector<std::size_t> lengths = lengths_by_objdump(bytes, machine);
         for (unsigned opcode = 0; opcode < 0x10000; ++opcode) {
             const disassembly ours =
                 disassemble({reinterpret_cast<const std::uint8_t*>(&bytes.at(opcode * slot)), slot}, 0, set);
-            const std::size_t expected = objdump_is_wrong(opcode) ? 0 : lengths[opcode];
+            // objdump leaves out the operand of FTRAPcc, which the assembler puts in.
+            const std::size_t operand = opcode == 0xF27A ? 2 : opcode == 0xF27B ? 4 : 0;
+            const std::size_t expected = objdump_is_wrong(opcode, set) ? 0 : lengths[opcode] + operand;
             if ((ours.legal ? ours.length : 0) != expected)
                 differences += fmt::format("{} {:04X} ({}, not {}) ", machine, opcode, ours.length, expected);
         }

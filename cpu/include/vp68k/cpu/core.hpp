@@ -4,6 +4,7 @@
 #include <vp68k/interconnect/cpu_model.hpp>
 #include <vp68k/interconnect/grant_terms.hpp>
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
@@ -28,14 +29,15 @@ struct repeatable_read {
 struct bus_cycle {
     clock_count start = 0; ///< state S0; the bus makes it later if the cycle has to wait
     bus_address address = 0;
-    std::uint16_t data = 0; ///< a byte is in the low half, whichever lane carries it
-    std::uint8_t bytes = 2;
+    std::uint32_t data = 0; ///< in its low bytes, whichever lanes carry it
+    std::uint8_t bytes = 2; ///< for a 68020, what is left of the operand, as SIZ1 and SIZ0 give it
     direction dir = direction::read;
     function_code fc = function_code::supervisor_data;
     bool read_modify_write = false; ///< either half of TAS
 
     // The bus fills in these, and the data of a read.
     cycle_ending ending = cycle_ending::dtack;
+    std::uint8_t port_bytes = 4; ///< DSACK1 and DSACK0, which only a 68020 has
     clock_count clocks = shortest_bus_cycle;
 
     // And these, which only say where time went.
@@ -46,6 +48,11 @@ struct bus_cycle {
     /// The bus may answer this, and the core may then skip a loop that polls.
     bool asks_if_repeatable = false;
     const repeatable_read* repeatable = nullptr;
+
+    /// The port takes or gives the first of the bytes, up to the end of its width. A read's data has only those.
+    [[nodiscard]] constexpr unsigned bytes_moved() const {
+        return std::min<unsigned>(bytes, port_bytes - address % port_bytes);
+    }
 };
 
 /// The world outside a core. The core calls it for whatever it cannot do in direct memory.

@@ -22,6 +22,9 @@ enum class operation : std::uint8_t {
     bcc, bsr, dbcc, jmp, jsr, rts, rtr, nop,
     and_system, or_system, eor_system, rte, stop, reset, trap, trapv, chk, illegal,
     movec, moves, rtd, bkpt,
+    bftst, bfextu, bfchg, bfexts, bfclr, bfffo, bfset, bfins,
+    cas, cas2, cmp2, extb, mul_long, div_long, pack, unpk, trapcc, callm, rtm,
+    cp_general, cp_bcc, cp_dbcc, cp_scc, cp_trapcc, cp_save, cp_restore,
     // clang-format on
 };
 
@@ -57,9 +60,21 @@ enum class operand_mode : std::uint8_t {
     general_register, ///< in the extension word
     control_register, ///< in the same word
     breakpoint_number,
+    // The 68020's.
+    branch_long,
 };
 
-enum class control_register_code : std::uint16_t { sfc = 0, dfc = 1, usp = 0x800, vbr = 0x801 };
+enum class control_register_code : std::uint16_t {
+    sfc = 0,
+    dfc = 1,
+    usp = 0x800,
+    vbr = 0x801,
+    // The 68020's.
+    cacr = 2,
+    caar = 0x802,
+    msp = 0x803,
+    isp = 0x804,
+};
 /// In the extension word of MOVES, whose form is that of this direction.
 inline constexpr unsigned moves_to_memory = 0x800;
 

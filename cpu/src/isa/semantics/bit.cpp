@@ -6,15 +6,6 @@
 namespace vp68k::detail {
 namespace {
 
-template <operation Op, class Flags>
-VP68K_STEP value_for<Flags> test_and_change(Flags& flags, value_for<Flags> value, value_for<Flags> number) {
-    const auto bit = 1U << number;
-    flags.set_nz(flags.n(), (value & bit) == 0);
-    if constexpr (Op == operation::bchg)
-        return value ^ bit;
-    return Op == operation::bclr ? value & ~bit : value | bit;
-}
-
 struct bit_group {
     static constexpr bool differs_on_68010(const instruction_form& form) {
         return form.op == operation::bclr && is_memory(form.destination.mode);

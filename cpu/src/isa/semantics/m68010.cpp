@@ -81,6 +81,7 @@ struct m68010_group {
         case control_register_code::dfc: control = &state.dfc; break;
         case control_register_code::usp: control = &cpu.usp(); break;
         case control_register_code::vbr: control = &state.vbr; break;
+        default: break;
         }
         const bool loads_control = F.destination.mode == control_register;
         cpu.idle(loads_control && control != nullptr ? 2 : 4);

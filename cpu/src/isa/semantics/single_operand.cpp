@@ -6,22 +6,6 @@
 namespace vp68k::detail {
 namespace {
 
-template <instruction_form F, class Flags>
-VP68K_STEP value_for<Flags> transform(Flags& flags, value_for<Flags> value) {
-    if constexpr (F.op == operation::neg)
-        return calculate<operation::sub, F.size>(flags, value, 0);
-    else if constexpr (F.op == operation::negx)
-        return calculate<operation::subx, F.size>(flags, value, 0);
-    else if constexpr (F.op == operation::nbcd)
-        return calculate<operation::sbcd, F.size>(flags, value, 0);
-    else
-        return test_value<F.size>(flags, F.op == operation::clr ? 0 : ~value);
-}
-
-VP68K_STEP auto test_and_set(auto& flags, auto value) {
-    return test_value<byte>(flags, value) | 0x80U;
-}
-
 /// CLR on the 68010. With no extension word it writes first, so a fault finds An and the flags as they were.
 template <operand_form Operand, operand_size Size>
 VP68K_STEP void clear_unread(sequencer auto& cpu, unsigned opcode) {
@@ -60,7 +44,7 @@ struct single_operand_group {
             if (cpu.is_68010())
                 return clear_unread<F.destination, F.size>(cpu, opcode);
         modify<F.destination, F.size>(cpu, opcode, F.size == longword || F.op == operation::nbcd ? 2 : 0,
-                                      [&](auto value) { return transform<F>(cpu.flags, value); });
+                                      [&](auto value) { return transform<F.op, F.size>(cpu.flags, value); });
     }
 
     template <instruction_form F>

@@ -6,7 +6,7 @@
 
 namespace vp68k {
 
-enum class instruction_set : std::uint8_t { m68000, m68010 };
+enum class instruction_set : std::uint8_t { m68000, m68010, m68020 };
 
 /// What tells one member of the family from another.
 struct cpu_model {
