@@ -75,7 +75,8 @@ bool return_from_fault(execution_unit& cpu, frame_format format, std::uint16_t s
     const std::uint32_t last = bytes_of(format) - 4;
     fault_frame frame{};
     frame.at(last / 4) = cpu.read(now.sp() + last, 4);
-    if (is_long && !has_our_version(frame.at(version_place / 4) = cpu.read(now.sp() + version_place, 4))) {
+    frame.at(version_place / 4) = is_long ? cpu.read(now.sp() + version_place, 4) : 0;
+    if (is_long && !has_our_version(frame.at(version_place / 4))) {
         refuse_instruction(cpu, exception_vector::format_error);
         return true;
     }

@@ -135,8 +135,8 @@ BOOST_AUTO_TEST_CASE(each_point_of_a_sweep_has_a_label_that_no_other_overprints_
 }
 
 BOOST_AUTO_TEST_CASE(a_racks_report_joins_its_buses_says_whose_the_tiles_are_and_shows_the_whole_map) {
-    written_by(with({VP68K_SOURCE_DIR "/platform/examples/rack/worker.asm", "--board", example_board("rack"), "--until",
-                     "1ms"},
+    const std::string worker = VP68K_SOURCE_DIR "/platform/examples/rack/worker.asm";
+    written_by(with({worker, "--board", example_board("rack"), "--until", "1ms"},
                     {"device.c.type=cache", "device.c.size=256"}),
                "--report", "rack.html");
     BOOST_TEST(contains_in_order(ask_page(scratch("rack.html"), R"(
