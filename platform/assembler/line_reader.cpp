@@ -1,8 +1,7 @@
 #include "line_reader.hpp"
 
+#include <boost/range/adaptor/reversed.hpp>
 #include <fmt/format.h>
-
-#include <ranges>
 
 namespace vp68k::assembly {
 
@@ -35,7 +34,7 @@ void line_reader::generate(std::string lines) {
 }
 
 void line_reader::leave_macro() {
-    for (const frame* call = macro(); frame & each : frames_ | std::views::reverse) {
+    for (const frame* call = macro(); frame & each : boost::adaptors::reverse(frames_)) {
         each.rest = {};
         each.rounds = 1;
         if (&each == call)
@@ -44,7 +43,7 @@ void line_reader::leave_macro() {
 }
 
 const line_reader::frame* line_reader::macro() const {
-    for (const frame& each : frames_ | std::views::reverse)
+    for (const frame& each : boost::adaptors::reverse(frames_))
         if (each.what == frame::kind::macro || each.what == frame::kind::file)
             return each.what == frame::kind::macro ? &each : nullptr;
     return nullptr;

@@ -5,7 +5,7 @@
 #include <vp68k/interconnect/inline_model.hpp>
 #include <vp68k/peripherals/empty_socket.hpp>
 
-#include <ranges>
+#include <boost/range/adaptor/reversed.hpp>
 
 namespace vp68k::detail {
 namespace {
@@ -33,7 +33,7 @@ void bus_segment::put_behind(const std::string& master, const line_stage& added)
 }
 
 void bus_segment::put_before(const board::fitted_device& target, const line_stage& added) {
-    target_lines_.try_emplace(target.region_index, &target).first->second.stages.push_back(added);
+    target_lines_.try_emplace(target.region_index, target_line{&target}).first->second.stages.push_back(added);
 }
 
 counted* bus_segment::dram_counters(const board::fitted_device& target) {
@@ -87,7 +87,7 @@ system_bus::target_socket& bus_segment::chain(const std::vector<line_stage>& sta
                                               bool is_foreign_end) {
     system_bus::target_socket* next = &end;
     bool next_is_foreign = is_foreign_end;
-    for (const line_stage& each : std::views::reverse(stages)) {
+    for (const line_stage& each : boost::adaptors::reverse(stages)) {
         if (std::exchange(next_is_foreign, is_foreign(each)) && !is_foreign(each))
             next = &synchronised(*next);
         bind(*each.onward, probed(*next, each.name + ".onward"));

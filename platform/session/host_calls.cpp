@@ -76,35 +76,37 @@ void host_calls::allow_folder(const std::string& path) {
 }
 
 void host_calls::serve_c_library(host_services& caller, bus_address request) {
-    using enum file_request::word;
-    std::array<std::uint32_t, count> words{};
+    using word = file_request::word;
+    std::array<std::uint32_t, word::count> words{};
     caller.read_memory(request, sizeof words).copy(reinterpret_cast<char*>(words.data()), sizeof words);
     std::ranges::for_each(words, boost::endian::big_to_native_inplace<std::uint32_t>);
-    if (words[mark] != file_request::wanted_mark)
+    if (words[word::mark] != file_request::wanted_mark)
         return;
-    const auto name = [&] { return caller.read_text(words[first], file_request::longest_name); };
-    const auto has = [&](file_request::flag wanted) { return (words[second] & wanted) != 0; };
+    const auto name = [&] { return caller.read_text(words[word::first], file_request::longest_name); };
+    const auto has = [&](file_request::flag wanted) { return (words[word::second] & wanted) != 0; };
     const auto outcome = [&]() -> std::optional<std::uint32_t> {
         const auto given = [](bool has_worked, std::size_t number = 0) {
             return has_worked ? std::optional{static_cast<std::uint32_t>(number)} : std::nullopt;
         };
-        const host_files::handle file = words[first];
-        switch (words[operation]) {
+        const host_files::handle file = words[word::first];
+        switch (words[word::operation]) {
         case file_request::open:
             return folder_.open(name(), {has(file_request::reads), has(file_request::writes),
                                          has(file_request::creates), has(file_request::truncates)});
         case file_request::close: return given(folder_.close(file));
         case file_request::read: {
-            const auto bytes = folder_.read(file, words[third]);
-            return bytes ? given(caller.write_memory(words[second], *bytes), bytes->size()) : std::nullopt;
+            const auto bytes = folder_.read(file, words[word::third]);
+            return bytes ? given(caller.write_memory(words[word::second], *bytes), bytes->size()) : std::nullopt;
         }
         case file_request::write: {
-            const std::string bytes = caller.read_memory(words[second], words[third]);
-            return given(bytes.size() == words[third] && folder_.write(file, bytes), bytes.size());
+            const std::string bytes = caller.read_memory(words[word::second], words[word::third]);
+            return given(bytes.size() == words[word::third] && folder_.write(file, bytes), bytes.size());
         }
         case file_request::seek: { // from the start, the position or the end
             const auto [position, size] = folder_.extent(file).value_or(std::pair{0U, 0U});
-            const std::uint32_t wanted = words[second] + (words[third] == 1 ? position : words[third] == 2 ? size : 0);
+            const std::uint32_t wanted = words[word::second] + (words[word::third] == 1   ? position
+                                                                : words[word::third] == 2 ? size
+                                                                                          : 0);
             return given(folder_.seek(file, wanted), wanted);
         }
         case file_request::remove: return given(folder_.remove(name(), false));
@@ -112,7 +114,7 @@ void host_calls::serve_c_library(host_services& caller, bus_address request) {
         }
     }();
     const std::uint32_t answer = boost::endian::native_to_big(outcome.value_or(file_request::failed));
-    caller.write_memory(request + 4 * result, {reinterpret_cast<const char*>(&answer), sizeof answer});
+    caller.write_memory(request + 4 * word::result, {reinterpret_cast<const char*>(&answer), sizeof answer});
 }
 
 /// Many programs for EASy68K end with STOP.

@@ -159,8 +159,10 @@ std::size_t processor_view::debug_access(direction dir, bus_address address, std
 
 bool processor_view::has_trap_15() const {
     static constexpr std::array<std::uint8_t, 2> opcode{0x4E, 0x4F};
-    return std::ranges::any_of(images_,
-                               [](const image& each) { return !std::ranges::search(each.content, opcode).empty(); });
+    return std::ranges::any_of(images_, [](const image& each) {
+        return std::search(each.content.begin(), each.content.end(), opcode.begin(), opcode.end()) !=
+               each.content.end();
+    });
 }
 
 std::vector<std::uint8_t> processor_view::peek(bus_address address, std::size_t count, function_code fc) const {
