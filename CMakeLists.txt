@@ -11,7 +11,7 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(BuildSettings)
 include(Dependencies)
 
-set(VP68K_BOARDS reference flat kdm vmm ecb ts2 rosco rosco1 mackerel08 mackerel10 tiny68k katy simple68008 computie
+set(VP68K_BOARDS reference reference020 flat kdm vmm ecb ts2 rosco rosco1 mackerel08 mackerel10 tiny68k katy simple68008 computie
     easy68k)
 
 add_subdirectory(interconnect)

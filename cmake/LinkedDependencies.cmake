@@ -6,6 +6,7 @@ find_package(tomlplusplus 3.3 REQUIRED)
 pkg_check_modules(libdw REQUIRED IMPORTED_TARGET libdw)
 pkg_check_modules(libelf REQUIRED IMPORTED_TARGET libelf)
 pkg_check_modules(libpcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET mpfr>=4)
 pkg_check_modules(libzstd REQUIRED IMPORTED_TARGET libzstd)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64|AMD64)$") # the translator has no other back end
     find_package(asmjit CONFIG REQUIRED)

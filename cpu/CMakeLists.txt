@@ -1,4 +1,9 @@
 vp68k_library(cpu
+    src/fpu/arithmetic.cpp
+    src/fpu/formats.cpp
+    src/fpu/instructions.cpp
+    src/fpu/packed_decimal.cpp
+    src/fpu/real.cpp
     src/interpreter/bus_unit.cpp
     src/interpreter/core.cpp
     src/interpreter/direct_memory.cpp
@@ -12,6 +17,8 @@ vp68k_library(cpu
     src/interpreter/instruction_probes.cpp
     src/interpreter/interrupt_input.cpp
     src/interpreter/loop_pass.cpp
+    src/interpreter/processor.cpp
+    src/interpreter/sized_cycles.cpp
     src/isa/disassembly/disassembler.cpp
     src/isa/disassembly/fpu_text.cpp
     src/isa/disassembly/m68020_text.cpp
@@ -30,6 +37,27 @@ vp68k_library(cpu
     src/m68010/continuation.cpp
     src/m68010/long_frame.cpp
     src/m68010/loop_mode.cpp
+    src/m68020/bus_controller.cpp
+    src/m68020/engine.cpp
+    src/m68020/exceptions.cpp
+    src/m68020/execution_unit.cpp
+    src/m68020/fault_frame.cpp
+    src/m68020/operands.cpp
+    src/m68020/programming_model.cpp
+    src/m68020/recording_unit.cpp
+    src/m68020/saved_state.cpp
+    src/m68020/semantics/arithmetic.cpp
+    src/m68020/semantics/bit_field.cpp
+    src/m68020/semantics/coprocessor.cpp
+    src/m68020/semantics/coprocessor_general.cpp
+    src/m68020/semantics/flow.cpp
+    src/m68020/semantics/module.cpp
+    src/m68020/semantics/move.cpp
+    src/m68020/semantics/multiply_divide.cpp
+    src/m68020/semantics/multiprocessing.cpp
+    src/m68020/semantics/system.cpp
+    src/m68020/semantics/trap.cpp
+    src/m68020/translation.cpp
     src/tlm/bus_control.cpp
     src/tlm/bus_interface.cpp
     src/tlm/grant_holder.cpp
@@ -46,6 +74,7 @@ vp68k_library(cpu
     src/translator/ir/schedule.cpp
     src/translator/ir/simplification.cpp
     src/translator/ir/term.cpp
+    src/translator/recording/instruction_recorder.cpp
     src/translator/recording/recording_sequencer.cpp
     src/translator/recording/trace_memory.cpp
     src/translator/recording/trace_recorder.cpp
@@ -66,7 +95,7 @@ if(TARGET asmjit::asmjit)
 else()
     target_sources(vp68k_cpu PRIVATE src/translator/no_back_end.cpp)
 endif()
-target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
+target_link_libraries(vp68k_cpu PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt PkgConfig::mpfr)
 # Packing neighbouring counters into vector registers makes their next scalar load wait.
 target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)
 # A project that takes us in and names no build type would get a core many times slower.
@@ -74,34 +103,5 @@ target_compile_options(vp68k_cpu PRIVATE $<$<CONFIG:>:-O2>)
 # The code in those folders depends on what else the compiler sees, and has been tuned. The last has clashing names.
 vp68k_unite(vp68k_cpu)
 get_target_property(apart vp68k_cpu SOURCES)
-list(FILTER apart INCLUDE REGEX "/(interpreter|semantics|tlm)/|simplification")
+list(FILTER apart INCLUDE REGEX "/(interpreter|isa/semantics|tlm)/|simplification")
 set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-
-if(VP68K_TESTS) # no board takes a 68020
-    pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr>=4)
-    add_library(vp68k_m68020 STATIC
-        src/fpu/arithmetic.cpp
-        src/fpu/formats.cpp
-        src/fpu/instructions.cpp
-        src/fpu/packed_decimal.cpp
-        src/fpu/real.cpp
-        src/m68020/bus_controller.cpp
-        src/m68020/exceptions.cpp
-        src/m68020/execution_unit.cpp
-        src/m68020/fault_frame.cpp
-        src/m68020/operands.cpp
-        src/m68020/processor.cpp
-        src/m68020/semantics/arithmetic.cpp
-        src/m68020/semantics/bit_field.cpp
-        src/m68020/semantics/coprocessor.cpp
-        src/m68020/semantics/coprocessor_general.cpp
-        src/m68020/semantics/flow.cpp
-        src/m68020/semantics/module.cpp
-        src/m68020/semantics/move.cpp
-        src/m68020/semantics/multiply_divide.cpp
-        src/m68020/semantics/multiprocessing.cpp
-        src/m68020/semantics/system.cpp)
-    target_include_directories(vp68k_m68020 PUBLIC src)
-    target_link_libraries(vp68k_m68020 PUBLIC vp68k::cpu PkgConfig::mpfr PRIVATE Boost::headers fmt::fmt vp68k_warnings)
-    vp68k_unite(vp68k_m68020)
-endif()

@@ -1,6 +1,6 @@
 set(public_libraries vp68k::cpu vp68k::peripherals)
 set(private_libraries $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> fmt::fmt
-    PkgConfig::libdw PkgConfig::libelf PkgConfig::libpcap PkgConfig::libzstd tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+    PkgConfig::libdw PkgConfig::libelf PkgConfig::libpcap PkgConfig::libzstd PkgConfig::mpfr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 vp68k_library(platform)
 target_link_libraries(vp68k_platform PUBLIC ${public_libraries} PRIVATE ${private_libraries})

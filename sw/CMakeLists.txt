@@ -4,7 +4,7 @@ add_custom_target(demo_firmware ALL DEPENDS demo.elf)
 include(cmake/Boards.cmake)
 list(REMOVE_ITEM VP68K_BOARDS easy68k) # whose programs bring no runtime
 foreach(board IN LISTS VP68K_BOARDS)
-    string(REPLACE -reference "" file monitor-${board}.elf)
+    string(REPLACE -reference. . file monitor-${board}.elf)
     vp68k_board_flags(${board} compiler_flags linker_flags)
     vp68k_firmware(${file} BARE SOURCES runtime/start.S runtime/console.c monitor/entry.S monitor/download.c
         monitor/monitor.c OPTIONS ${compiler_flags} ${linker_flags} -T ${VP68K_RUNTIME}/reference.ld)
@@ -39,6 +39,11 @@ function(add_workload name rounds)
     set(workload_files ${workload_files} PARENT_SCOPE)
 endfunction()
 
+vp68k_firmware(mix020-long.elf SOURCES benchmarks/main.c benchmarks/mix.c OPTIONS -m68020 -DROUNDS=3000)
+vp68k_firmware(mix020-short.elf SOURCES benchmarks/main.c benchmarks/mix.c OPTIONS -m68020 -DROUNDS=150)
+vp68k_firmware(mix020-linux.elf BARE SOURCES benchmarks/main.c benchmarks/mix.c benchmarks/linux_start.S
+    OPTIONS -m68020 -DROUNDS=3000)
+list(APPEND workload_files mix020-long.elf mix020-short.elf mix020-linux.elf)
 add_workload(mix 3000 benchmarks/main.c benchmarks/mix.c)
 add_workload(copy 1200 benchmarks/main.c benchmarks/copy.c)
 add_workload(sort 1200 benchmarks/main.c benchmarks/sort.c)

@@ -77,7 +77,7 @@ vp68k_test_suite(cpu "vp68k::cpu;vp68k::peripherals"
     cpu/translator/exactness_test.cpp
     cpu/translator/simplification_test.cpp)
 target_include_directories(test_cpu PRIVATE ${PROJECT_SOURCE_DIR}/cpu/src)
-target_link_libraries(test_cpu PRIVATE family_checks vp68k_m68020)
+target_link_libraries(test_cpu PRIVATE family_checks)
 vp68k_test_suite(peripherals vp68k::peripherals
     peripherals/base/device_test.cpp
     peripherals/base/register_table_test.cpp

@@ -3,8 +3,6 @@ vp68k_platform_part(assembler USES host SOURCES
     conditional_assembly.cpp
     diagnostics.cpp
     directives.cpp
-    encoder.cpp
-    instruction_choice.cpp
     line_reader.cpp
     macros.cpp
     object_code.cpp
@@ -12,8 +10,16 @@ vp68k_platform_part(assembler USES host SOURCES
     stack_depths.cpp
     structured_control.cpp
     symbol_table.cpp
+    instructions/code_builder.cpp
+    instructions/encoder.cpp
+    instructions/fpu_instructions.cpp
+    instructions/instruction_choice.cpp
+    instructions/instruction_writer.cpp
+    instructions/m68020_instructions.cpp
     syntax/expression.cpp
+    syntax/full_operand.cpp
     syntax/operand.cpp
+    syntax/real_number.cpp
     syntax/statement.cpp
     output/clock_meter.cpp
     output/debug_sections.cpp

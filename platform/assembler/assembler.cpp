@@ -137,7 +137,7 @@ void assembler::assemble_line(std::string_view text) {
 }
 
 bool assembler::is_operation(const std::string& name) {
-    return encodings_named(name) != nullptr || directives().contains(name) || name.starts_with("IF") || name == "ENDC";
+    return first_with_mnemonic(name) || directives().contains(name) || name.starts_with("IF") || name == "ENDC";
 }
 
 void assembler::obey_statement() {
@@ -155,16 +155,18 @@ void assembler::obey_statement() {
             warning(line_.label.begin(), "in the first column this is a label; indent it if it is an instruction");
         return;
     }
-    const auto* encodings = encodings_named(line_.operation);
-    if (encodings != nullptr && encodings->front().row->since <= options_.instructions)
+    if (has_instruction(line_.operation))
         return assemble_instruction();
     if (const auto called = macros_.find(line_.operation); called != macros_.end())
         return call_macro(called->second);
-    if (encodings != nullptr)
+    if (first_with_mnemonic(line_.operation))
         return assemble_instruction();
     const auto found = directives().find(line_.operation);
     if (found == directives().end())
         refuse_operation();
+    if (found->second.obey != &assembler::dc && found->second.obey != &assembler::dcb &&
+        found->second.obey != &assembler::ds)
+        refuse_size_of_fpu();
     if (!found->second.takes_label)
         define_label();
     (this->*found->second.obey)();
@@ -188,19 +190,48 @@ void assembler::refuse_operation() const {
                                                    "define a macro before its use, and begin a comment with * or ;"))};
 }
 
+bool assembler::has_instruction(const std::string& name) const {
+    const std::optional<instruction_set> first = first_with_mnemonic(name);
+    return first && *first <= options_.instructions;
+}
+
+void assembler::refuse_size_of_fpu() const {
+    if (line_.size == 'D' || line_.size == 'X' || line_.size == 'P')
+        throw source_error{line_.written.end(),
+                           fmt::format(".{} is for a 68881's numbers; use .B, .W, .L or .S", line_.size)};
+}
+
+void assembler::write_instruction(writer_function write) {
+    if (options_.instructions != instruction_set::m68020)
+        throw source_error{line_.written.begin(), "this instruction needs a 68020; choose that model"};
+    instruction_writer out{line_, defaults_, *this};
+    write(out);
+    if (out.has_operands)
+        end_operands();
+    if (messages_.errors() == 0)
+        listing_.show_clocks(out.code());
+    note_instruction(static_cast<std::uint32_t>(2 * out.code().size()), out.control);
+    emit(bytes_of(out.code()));
+}
+
 void assembler::assemble_instruction() {
     align();
     define_label();
+    if (const writer_function write = fpu_writer_for(line_.operation))
+        return write_instruction(write);
+    refuse_size_of_fpu();
+    if (const writer_function write = m68020_writer_for(line_.operation, line_.size))
+        return write_instruction(write);
     const matched_instruction matched = choose_instruction(line_, options_, defaults_, *this);
     if (!matched.operands.empty())
         end_operands();
-    std::string bytes;
-    for (const std::uint16_t word : encode(matched, start_of_line_, *this))
-        bytes += big_endian(word, 2);
+    const machine_code code = encode(matched, start_of_line_, *this);
+    const std::string bytes = bytes_of(code);
     if (const operation op = matched.chosen.row->op; is_final_ && (op == operation::bsr || op == operation::jsr))
         subroutines_.push_back(matched.operands[0].amount.number);
     if (messages_.errors() == 0)
-        listing_.show_clocks(matched, *this);
+        options_.instructions == instruction_set::m68020 ? listing_.show_clocks(code)
+                                                         : listing_.show_clocks(matched, *this);
     note_instruction(static_cast<std::uint32_t>(bytes.size()), flow_of(matched));
     emit(bytes);
 }
@@ -323,6 +354,10 @@ void assembler::end_operands() {
 }
 
 unsigned assembler::unit() const {
+    if (const std::size_t format = std::string_view{"SDXP"}.find(line_.size);
+        format != std::string_view::npos && options_.instructions == instruction_set::m68020)
+        return std::array{4U, 8U, 12U, 12U}.at(format);
+    refuse_size_of_fpu();
     if (line_.size == 'S')
         throw source_error{line_.written.begin(), "data cannot be .S; use .B, .W or .L"};
     return line_.size == 'B' ? 1 : line_.size == 'L' ? 4 : 2;

@@ -2,7 +2,7 @@
 
 // One pass over the source. Its directives are in directives.cpp, macros.cpp and conditional_assembly.cpp.
 
-#include "instruction_choice.hpp"
+#include "instructions/instruction_writer.hpp"
 #include "object_code.hpp"
 #include "output/listing.hpp"
 #include "structured_control.hpp"
@@ -53,7 +53,10 @@ private:
     void define_from_options();
     void assemble_line(std::string_view text);
     void obey_statement();
+    [[nodiscard]] bool has_instruction(const std::string& name) const;
     void assemble_instruction();
+    void write_instruction(writer_function write);
+    void refuse_size_of_fpu() const;
     void note_instruction(std::uint32_t size, const program::flow& control = {});
     [[noreturn]] void refuse_operation() const;
     void check_unclosed();
@@ -68,6 +71,8 @@ private:
     void end_operands();
     /// In bytes, by the size code.
     [[nodiscard]] unsigned unit() const;
+    /// One item of DC or DCB.
+    std::string read_datum(unsigned size);
     void advance(std::uint64_t count);
     void emit(std::string_view bytes);
     void align();

@@ -1,6 +1,7 @@
 // Origins, symbols, data, files and options.
 
 #include "assembler.hpp"
+#include "syntax/real_number.hpp"
 
 #include "big_endian.hpp"
 #include "text.hpp"
@@ -131,7 +132,7 @@ void assembler::equ() {
 
 void assembler::reg() {
     using enum operand_mode;
-    const operand list = read_operand(line_.operands, *this);
+    const operand list = read_operand(line_.operands, *this, options_.instructions);
     if (line_.label.empty() || (list.mode != register_list && list.mode > address_register))
         throw source_error{line_.written.begin(), "REG names a list of registers; write NAME REG D0-D3/A0"};
     if (line_.operands.peek() == ',')
@@ -140,6 +141,15 @@ void assembler::reg() {
         end_operands();
     define(line_.label, symbol_table::role::register_list,
            {list.mode == register_list ? list.number : 1U << (list.number + (list.mode == address_register ? 8 : 0))});
+}
+
+std::string assembler::read_datum(unsigned size) {
+    if (line_.size == 'S' || size > 4)
+        return read_real_number(line_.operands, line_.size, *this);
+    const char* at = line_.operands.at();
+    const value content = read_value();
+    check_size(content, size, at, *this);
+    return big_endian(content.number, size);
 }
 
 void assembler::dc() {
@@ -155,11 +165,8 @@ void assembler::dc() {
             bytes.resize((bytes.size() + size - 1) / size * size);
             continue;
         }
-        const char* at = text.at();
         start_of_line_ = static_cast<std::uint32_t>(location_ + bytes.size()); // * is the address of each item
-        const value content = read_value();
-        check_size(content, size, at, *this);
-        bytes += big_endian(content.number, size);
+        bytes += read_datum(size);
     } while (text.accept_comma());
     end_operands();
     emit(bytes);
@@ -172,15 +179,12 @@ void assembler::dcb() {
         align();
     define_label(kind::data);
     const std::uint32_t count = read_count();
-    const bool has_value = line_.operands.accept_comma();
-    const char* at = line_.operands.at();
-    const value content = has_value ? read_value() : value{};
-    check_size(content, size, at, *this);
+    const std::string datum = line_.operands.accept_comma() ? read_datum(size) : std::string(size, '\0');
     end_operands();
     code_.make_room(std::uint64_t{count} * size);
     std::string bytes;
     for (std::uint32_t index = 0; index < count; ++index)
-        bytes += big_endian(content.number, size);
+        bytes += datum;
     emit(bytes);
 }
 

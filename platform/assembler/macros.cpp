@@ -63,13 +63,12 @@ line_reader::body assembler::read_body(std::string_view opening, std::string_vie
 
 void assembler::define_macro() {
     const std::string name{line_.label.empty() ? line_.operands.take_name() : line_.label};
-    const auto* encodings = encodings_named(upper(name));
+    const bool is_instruction = has_instruction(upper(name));
     if (name.empty())
         error(line_.written.begin(), "MACRO needs a name; put one in the first column");
-    else if (macros_.contains(upper(name)) ||
-             (encodings != nullptr && encodings->front().row->since <= options_.instructions))
+    else if (macros_.contains(upper(name)) || is_instruction)
         error(line_.written.begin(), fmt::format("there is {} {} already; choose another name",
-                                                 encodings != nullptr ? "an instruction" : "a macro", name));
+                                                 is_instruction ? "an instruction" : "a macro", name));
     macros_.try_emplace(upper(name), macro{name, read_body("MACRO", "ENDM")});
 }
 

@@ -2,7 +2,7 @@
 
 // Where the return address lies at each instruction, so that a debugger can find the callers.
 
-#include "encoder.hpp"
+#include "instructions/encoder.hpp"
 #include "program.hpp"
 
 namespace vp68k::assembly {

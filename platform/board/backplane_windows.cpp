@@ -15,7 +15,7 @@ namespace {
 void read_master_window(const setting& entry, const bus_segment& local, region& where) {
     const setting* addressing = entry.find("addressing");
     const bool is_short = addressing != nullptr && addressing->as_choice({"a24", "a16"}) != 0;
-    const bus_address last = is_short ? short_address_lines : widest_address_space - 1;
+    const bus_address last = is_short ? short_address_lines : address_space_of_68000 - 1;
     const setting* to = entry.find("to");
     where.target_base = to != nullptr ? to->as_address() : where.base & last;
     if (where.target_base + std::uint64_t{where.size} - 1 > last)
@@ -49,7 +49,10 @@ void board_builder::fit_window(const setting& entry, const model_type& type) {
     const bool is_outward = type.name == master_window_type;
     bus_segment& own = is_outward ? local : *shared_;
     const auto values = read_typed_keys(entry, type);
-    region where = read_region(entry, own.clock(), termination::dtack);
+    region where = read_region(entry, own.clock(), own.bus().widths(), termination::dtack);
+    where.port_bits = widths_for(entry, own.bus().widths()).data_bits;
+    if (where.port_bits == 32)
+        entry.require("port", "").refuse_value("the backplane has 16 data lines, so give 8 or 16");
     where.base = static_cast<bus_address>(values.at("base"));
     where.size = static_cast<std::uint32_t>(values.at("size"));
     where.leads_to = {&(is_outward ? *shared_ : local).bus().regions(), space_change::from_short};

@@ -273,9 +273,16 @@ std::uint64_t board::state_digest() const {
         std::for_each(registers.a.begin(), registers.a.end(), add);
         for (const std::uint32_t value : {registers.usp, registers.ssp, registers.pc, std::uint32_t{registers.sr}})
             add(value);
-        if (each.cpu->model().is_68010())
+        if (each.cpu->model().has_vbr())
             for (const std::uint32_t value : {registers.vbr, registers.sfc, registers.dfc})
                 add(value);
+        if (each.cpu->model().has_master_stack()) {
+            for (const std::uint32_t value :
+                 {registers.msp, registers.cacr, registers.caar, registers.fpcr, registers.fpsr, registers.fpiar})
+                add(value);
+            for (const fp_register& number : registers.fp)
+                std::ranges::for_each(number.in_memory(), add);
+        }
     }
     for (const fitted_device& each : devices_)
         if (each.storage != nullptr && each.storage->writable())

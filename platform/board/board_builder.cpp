@@ -21,8 +21,8 @@ namespace vp68k::detail {
 namespace {
 
 names processor_keys() {
-    return names{"model", "package", "bus_width",  "clock",        "priority",
-                 "pins",  "copies",  "host_calls", "posted_writes"} +
+    return names{"model", "package", "bus_width",  "clock",         "priority",
+                 "pins",  "copies",  "host_calls", "posted_writes", "fpu"} +
            requester_keys();
 }
 names bus_keys() {
@@ -151,10 +151,10 @@ board_logic& board_builder::logic() {
     std::vector<board_logic::bus> buses;
     buses.reserve(board_.segments_.size());
     for (const auto& each : board_.segments_)
-        buses.push_back(
-            {{each->name(), each->cpu() != nullptr ? each->name() : board_.processors_.front().name, each->clock()},
-             &each->bus(),
-             each->model().address_lines()});
+        buses.push_back({{each->name(), each->cpu() != nullptr ? each->name() : board_.processors_.front().name,
+                          each->clock(), each->bus().widths().address_bits},
+                         &each->bus(),
+                         each->model().address_lines()});
     board_.logic_ =
         std::make_unique<board_logic>("logic", description_.find(board_logic::name_in_pins), std::move(buses));
     return *board_.logic_;
@@ -253,7 +253,7 @@ made_model board_builder::make(const setting& entry, const model_type& type, bus
     };
     return type.make({{.name = name.c_str(),
                        .clock = segment.clock(),
-                       .widths = segment.bus().widths(),
+                       .widths = widths_for(entry, segment.bus().widths()),
                        .values = read_typed_keys(entry, type),
                        .add_master = add_master,
                        .select_by_ack = [&](bus_segment::initiator_socket& channel,
@@ -280,7 +280,7 @@ void board_builder::fit(const setting& entry) {
     if (!type.make)
         return fit_window(entry, type);
     bus_segment& segment = segment_of(entry);
-    region where = read_region(entry, segment.clock(), type.default_ending);
+    region where = read_region(entry, segment.clock(), segment.bus().widths(), type.default_ending);
     std::uint16_t master_number = 0;
     made_model made = make(entry, type, segment, master_number);
     if (type.stands_in_line) {

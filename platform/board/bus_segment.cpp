@@ -65,6 +65,8 @@ void bus_segment::add_mmu(const setting& keys, address_translator& mmu) {
     if (!cpu_ || mmu_ != nullptr)
         keys.refuse(
             fmt::format("[{}] has no processor to itself; give each at most one MMU, on its own bus", keys.path));
+    if (bus_.widths().has_dynamic_sizing())
+        keys.refuse(fmt::format("[{}] is made for a 68000's bus, and this is a {}; remove it", keys.path, model_.name));
     mmu_ = &mmu;
 }
 
@@ -172,12 +174,13 @@ master_port& bus_segment::fall_back_on(bus_segment& shared, const setting& proce
         posted_writes_ = &buffer;
     }
     fallback_region_ = map(*way_out_, {.name = shared.name_,
-                                       .size = bus_.widths().address_count(),
+                                       .size = address_space_of_68000,
                                        .layer = region_layer::fallback,
                                        .spaces = takes_the_rest ? function_codes::all() : function_codes{},
                                        .leads_to = {&shared.bus_.regions()},
                                        .leaves_bus = true,
-                                       .can_resume = true});
+                                       .can_resume = true,
+                                       .port_bits = 16});
     return port;
 }
 
@@ -187,7 +190,7 @@ system_bus::target_socket& bus_segment::add_way_in(const setting& keys, const bu
     const bus_options& timer = backplane.description_.options;
     master_port& port = add_port(
         keys, {.clock = slowest,
-               .data_bits = model_.data_bits,
+               .data_bits = std::min(model_.data_bits, 16U),
                .timeout = timer.unmapped == unmapped_policy::hang ? never : backplane.clock_.start_of(timer.timeout),
                .transport_aside = [this](tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
                    bus_.transport_aside(payload, delay);

@@ -108,7 +108,10 @@ void bus_segment::connect_target_line(std::size_t region_index, target_line& lin
         bus_.put_in_front(region_index, chain(line.stages, end, true));
         return;
     }
-    line.own_bus = &add_glue<system_bus>("bus_of_line", clock_, bus_options{.unmapped = unmapped_policy::hang});
+    line.own_bus =
+        &add_glue<system_bus>("bus_of_line", clock_,
+                              bus_options{.unmapped = unmapped_policy::hang,
+                                          .widths = bus_.widths().has_dynamic_sizing() ? bus_.widths() : bus_widths{}});
     line.own_bus->map(end, {.name = target.where.name,
                             .size = static_cast<std::uint32_t>(target.storage->size()),
                             .wait = target.where.wait,
@@ -116,9 +119,13 @@ void bus_segment::connect_target_line(std::size_t region_index, target_line& lin
                             .read_wait = target.where.read_wait,
                             .write_wait = target.where.write_wait,
                             .refresh = target.where.refresh,
-                            .dram = target.where.dram});
+                            .dram = target.where.dram,
+                            .port_bits = target.where.port_bits});
     line.own_bus->map(add_glue<empty_socket>("beyond_memory", 1U).socket,
-                      {.name = "beyond", .size = widest_address_space, .layer = region_layer::fallback});
+                      {.name = "beyond",
+                       .size = static_cast<std::uint32_t>(
+                           std::min<std::uint64_t>(bus_.widths().address_count(), 2 * std::uint64_t{largest_target})),
+                       .layer = region_layer::fallback});
     auto& arbiter = add_glue<bus_arbiter>("arbiter_of_line", clock_);
     arbiter.to_bus.bind(line.own_bus->socket);
     master_port& port = arbiter.add_default_master(sc_core::sc_gen_unique_name("port_of_line"),

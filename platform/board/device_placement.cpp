@@ -26,14 +26,25 @@ namespace {
 
 /// No decoder can look at address lines that the processor lacks.
 void fit_to_model(const setting& entry, const cpu_model& model, const bus_widths& bus, region& where) {
-    where.base &= model.address_lines();
-    where.ignored_lines &= model.address_lines();
+    const bus_address lacking = bus.last_address() & ~model.address_lines();
+    where.base &= ~lacking;
+    where.ignored_lines &= ~lacking;
     if (where.last() > model.address_lines() && model.address_lines() != bus.last_address())
         entry.refuse(fmt::format("{} ends beyond ${:06X}, the last address of a {}; make it smaller",
                                  where.description(), model.address_lines(), model.name));
     if (const setting* ending = entry.find("termination");
         ending != nullptr && where.ending == termination::vpa && !model.has_6800_interface)
         ending->refuse_value(fmt::format(R"(a {} has no VPA, so give "dtack")", model.name));
+}
+
+/// Memory fills a bus of 32 bits, unless it is told otherwise, and chips sit on the lanes that a 68000 has.
+void choose_port(const setting& entry, const made_model& made, unsigned given_bits, region& where) {
+    const setting* port = entry.find("port");
+    const bool is_memory = where.timing == target_timing::immediate;
+    where.port_bits = port != nullptr ? given_bits : made.port_bits.value_or(is_memory ? 32 : 16);
+    const bool can_be_wide = where.is_contiguous() && !made.port_bits && (is_memory || entry.find("plugin") != nullptr);
+    if (port != nullptr && given_bits == 32 && !can_be_wide)
+        port->refuse_value("only RAM, ROM or a plugin with no stride and no lines can have 32 bits, so give 8 or 16");
 }
 
 /// The addresses that a region's own lines span.
@@ -48,7 +59,7 @@ void check_alignment(const setting& base, const region& where) {
 }
 
 /// The select of a device with a list of bases.
-setting equation_of_bases(const setting& list, const setting* select, const region& where) {
+setting equation_of_bases(const setting& list, const setting* select, const region& where, bus_address last) {
     setting equation{list.key, list.path, list.origin, false};
     for (const setting& each : list.items()) {
         check_alignment(each, where);
@@ -56,7 +67,7 @@ setting equation_of_bases(const setting& list, const setting* select, const regi
             each.refuse_value("put all of the device's bases on one byte lane");
         const std::uint64_t first = each.as_address() / extent_of(where) * extent_of(where);
         equation.text += fmt::format("{}address in {}..{}", equation.text.empty() ? "" : " # ", first,
-                                     std::min<std::uint64_t>(first + extent_of(where), widest_address_space) - 1);
+                                     std::min<std::uint64_t>(first + extent_of(where) - 1, last));
     }
     if (select != nullptr)
         select->refuse("the device has several bases too; put them into its select, and keep one");
@@ -70,9 +81,12 @@ void board_builder::place(const setting& entry, const model_type& type, const ma
     const bus_widths& bus = segment.bus().widths();
     const setting* window = entry.find("window");
     where.size = window != nullptr ? read_window(*window, made.size) : made.size;
-    const bool is_wide_memory = where.timing == target_timing::immediate && bus.data_bits == 16;
+    const bus_widths own = widths_for(entry, bus);
+    const bool is_wide_memory = where.timing == target_timing::immediate && own.data_bits != 8;
     where.stride = made.includes_stride ? 1 : where.stride;
-    read_line_order(entry, bus, made.includes_stride || is_wide_memory, where);
+    read_line_order(entry, {own.address_bits, std::min(own.data_bits, 16U)}, made.includes_stride || is_wide_memory,
+                    where);
+    choose_port(entry, made, own.data_bits, where);
 
     const setting* select = entry.find("select");
     const setting* base =
@@ -88,7 +102,7 @@ void board_builder::place(const setting& entry, const model_type& type, const ma
     if (made.includes_stride)
         where.base &= ~1U; // an odd one names the low byte of the first register
     if (has_several)
-        select_by(equation_of_bases(*base, select, where), entry, segment, where);
+        select_by(equation_of_bases(*base, select, where, bus.last_address()), entry, segment, where);
     else if (select != nullptr)
         select_by(*select, entry, segment, where);
     else if (base != nullptr && !where.lines.bits.empty())

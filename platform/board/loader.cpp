@@ -169,7 +169,9 @@ private:
             if (distance % only.where.stride == 0 && distance / only.where.stride < capacity_of(only))
                 cells_.push_back({&only, distance / only.where.stride});
         }
-        const auto own = static_cast<bus_address>(std::min<std::uint64_t>(address, widest_address_space));
+        if (address > highest_address)
+            return cells_;
+        const auto own = static_cast<bus_address>(address);
         claim best = claim::none;
         for (const bus_view& bus : buses_) {
             for (const address_map::entry* where : bus.map->near(own)) {

@@ -22,6 +22,9 @@ std::string size_text(std::uint32_t bytes) {
 }
 
 std::string lanes_of(const region& where, const cpu_model& model) {
+    if (const unsigned bits = std::min(where.port_bits, where.is_contiguous() ? 32U : 16U);
+        model.widths().has_dynamic_sizing() && (where.stride == 1 || bits == 8))
+        return fmt::format("{} bits{}", bits, where.stride == 1 ? "" : fmt::format(", stride {}", where.stride));
     if (model.data_bits == 8)
         return where.stride == 1 ? "one" : fmt::format("one, stride {}", where.stride);
     if (where.stride == 1)
@@ -50,15 +53,15 @@ std::string lines_of(const region& where, bool has_both_lanes) {
 }
 
 /// Those at which it can answer. If they are many, the last range takes in the rest.
-std::vector<std::string> ranges_of(const region& where) {
+std::vector<std::string> ranges_of(const region& where, const bus_widths& bus) {
     constexpr std::size_t most_ranges = 4;
     if (!where.has_address())
         return {"none"};
     std::vector<std::pair<std::uint64_t, std::uint64_t>> found;
     if (where.select == nullptr)
         found.emplace_back(where.base, where.last());
-    for (bus_address address = 0; where.select != nullptr && address < widest_address_space;) {
-        const cycle_range next = where.select->ever().around(address);
+    for (std::uint64_t address = 0; where.select != nullptr && address < bus.address_count();) {
+        const cycle_range next = where.select->ever().around(static_cast<bus_address>(address));
         const bool answers = !(next.readers | next.writers).empty();
         if (answers && !found.empty() && found.back().second + 1 == address) {
             found.back().second = next.last;
@@ -68,13 +71,13 @@ std::vector<std::string> ranges_of(const region& where) {
         } else if (answers) {
             found.emplace_back(address, next.last);
         }
-        address = next.last + 1;
+        address = std::uint64_t{next.last} + 1;
     }
     std::vector<std::string> texts;
     texts.reserve(found.size());
     for (const auto& [first, last] : found)
-        texts.push_back(last != never ? fmt::format("${:06X}-${:06X}", first, last)
-                                      : fmt::format("${:06X} and on", first));
+        texts.push_back(last != never ? fmt::format("${0:0{2}X}-${1:0{2}X}", first, last, bus.address_bits / 4)
+                                      : fmt::format("${:0{}X} and on", first, bus.address_bits / 4));
     return texts;
 }
 
@@ -90,7 +93,7 @@ std::string destination_of(const board& shown, const region& window) {
     const std::vector<board::segment> buses = shown.segments();
     const auto bus =
         std::ranges::find(buses, window.leads_to.map, [](const auto& each) { return &each.bus->regions(); });
-    return fmt::format("to ${:06X} {}", window.target_base % widest_address_space,
+    return fmt::format("to ${:06X} {}", window.target_base % address_space_of_68000,
                        bus->standard.empty()                              ? "of " + bus->name
                        : window.leads_to.change == space_change::to_short ? "in A16"
                                                                           : "in A24");
@@ -116,7 +119,7 @@ std::string notes_on(const board& shown, const board::fitted_device& device, con
         notes.push_back(fmt::format("{} banks", device.storage->size() / where.size));
     if (!where.is_overlay() && !device.select.empty())
         notes.push_back("select: " + printable(device.select));
-    const bool has_both_lanes = where.stride == 1 && model.data_bits == 16;
+    const bool has_both_lanes = where.stride == 1 && model.data_bits != 8 && where.port_bits != 8;
     if (!where.lines.bits.empty())
         notes.push_back(lines_of(where, has_both_lanes));
     if (where.lines.inverted % 2 != 0 && has_both_lanes)
@@ -144,10 +147,10 @@ std::string table_of(const board& shown, const system_bus& bus) {
     }
     std::string text;
     for (const map_row& cells : map_rows(shown, bus))
-        text +=
-            fmt::format("{}\n", trimmed(fmt::format("{:<15}  {:<{}}  {:<{}}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}  {}",
-                                                    cells[0], cells[1], name_width, cells[2], type_width, cells[3],
-                                                    cells[4], cells[5], cells[6], cells[7], cells[8])));
+        text += fmt::format(
+            "{}\n", trimmed(fmt::format("{:<{}}  {:<{}}  {:<{}}  {:>10}  {:<14}  {:<5}  {:>4}  {:>3}  {}", cells[0],
+                                        bus.widths().address_bits / 2 + 3, cells[1], name_width, cells[2], type_width,
+                                        cells[3], cells[4], cells[5], cells[6], cells[7], cells[8])));
     return text;
 }
 
@@ -166,7 +169,7 @@ std::vector<map_row> map_rows(const board& shown, const system_bus& bus) {
                                             : model.has_6800_interface         ? "VPA"
                                                                                : "E";
             const auto size = where.lines.bits.empty() ? where.size : std::uint32_t{1} << where.lines.bits.size();
-            for (const std::string& range : ranges_of(where))
+            for (const std::string& range : ranges_of(where, bus.widths()))
                 rows.push_back(
                     where.has_address()
                         ? map_row{range, where.name, each.type, size_text(size), lanes_of(where, model),

@@ -153,18 +153,40 @@ words sweep_plan::input_paths() const {
     return paths;
 }
 
-const image* sweep_plan::assembled(const std::string& argument) {
-    const image_source source = parse_image_source(argument);
-    if (!assembled_.contains(argument)) {
-        const std::string& content = inputs_.content_of(source.path, firmware_file_size_limit);
-        // The model may vary. One that lacks an instruction says so when it gets there.
-        assembly_options assembly = options_.assembly;
-        assembly.instructions = instruction_set::m68010;
-        assembled_[argument] =
-            is_assembly_source(source, content) ? std::optional{parse_image(source, content, assembly)} : std::nullopt;
+bool sweep_plan::is_for_68020(const image_source& source, std::size_t point) {
+    std::string board_name = options_.board.name();
+    words assignments = options_.board.overrides;
+    const words values = grid_.values_at(point);
+    for (std::size_t index = 0; index < values.size(); ++index) {
+        board_name = grid_.axes[index].key == board_key ? values[index] : board_name;
+        for (const std::string& key : grid_.axes[index].keys())
+            if (key.ends_with(".model") && !values[index].empty())
+                assignments.push_back(key + "=" + values[index]);
     }
-    const std::optional<image>& found = assembled_.at(argument);
-    return found ? &*found : nullptr;
+    setting description = read_description(board_name);
+    for (const std::string& each : assignments)
+        override_setting(description, each);
+    const setting* first = description.find("cpu");
+    const setting* named = first != nullptr ? first->find(source.target) : nullptr;
+    const setting* model =
+        first != nullptr ? (named != nullptr && named->is_table ? named : first)->find("model") : nullptr;
+    return model != nullptr && detail::trimmed(model->value()).ends_with("020");
+}
+
+const image* sweep_plan::assembled(const std::string& argument, std::size_t point) {
+    const image_source source = parse_image_source(argument);
+    const std::string& content = inputs_.content_of(source.path, firmware_file_size_limit);
+    if (!is_assembly_source(source, content))
+        return nullptr;
+    const bool is_68020 = is_for_68020(source, point);
+    std::optional<image>& found = assembled_[{argument, is_68020}];
+    if (!found) {
+        // A 68000 that lacks an instruction says so when it gets there.
+        assembly_options assembly = options_.assembly;
+        assembly.instructions = is_68020 ? instruction_set::m68020 : instruction_set::m68010;
+        found = parse_image(source, content, assembly);
+    }
+    return &*found;
 }
 
 /// Of what files hold, not of where they are, so that shards can run in different folders.
@@ -295,7 +317,7 @@ sweep_plan::command sweep_plan::command_for(std::size_t point) {
     for (const std::string& argument : files) {
         const std::string path = parse_image_source(argument).path;
         made.arguments.push_back(copy_of(path) + argument.substr(path.size()));
-        if (const image* program = assembled(argument))
+        if (const image* program = assembled(argument, point))
             made.contents.back() = program->elf_file;
     }
     return made;

@@ -40,12 +40,14 @@ private:
     std::set<std::string> known_regions();
     command command_for(std::size_t point);
     /// Null unless the file is a source. That is assembled once, since a point would not find what it includes.
-    const image* assembled(const std::string& argument);
+    const image* assembled(const std::string& argument, std::size_t point = 0);
+    /// Whether the processor that gets that firmware is a 68020, for which a source has other bytes.
+    bool is_for_68020(const image_source& source, std::size_t point);
 
     const sweep_options& options_;
     detail::sweep_grid grid_;
     detail::sweep_inputs inputs_;
-    std::map<std::string, std::optional<image>> assembled_;
+    std::map<std::pair<std::string, bool>, std::optional<image>> assembled_;
     std::optional<checkpoint> restored_;
     std::map<std::string, std::string> disk_images_; ///< of that, by drive
     /// For each board, the libraries of its devices by their keys.

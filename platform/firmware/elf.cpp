@@ -97,8 +97,8 @@ private:
 
     void add(std::uint64_t address, std::uint64_t offset, std::uint64_t size) {
         check_range(offset, size);
-        if (into_.content.size() + size > widest_address_space)
-            refuse("this ELF file loads more than the 16 MiB that a 68000 can address; check the linker script");
+        if (into_.content.size() + size > address_space_of_68000)
+            refuse("this ELF file loads more than the 16 MiB that an image may have; check the linker script");
         into_.add(address, {reinterpret_cast<const std::uint8_t*>(content_.data()) + offset, size});
     }
 

@@ -101,7 +101,7 @@ void copy_image(const image& file, std::span<std::uint8_t> memory, bus_address b
     for (const image::chunk& part : file.chunks) {
         std::uint64_t address = file.address_of(part, base);
         if (address - base >= memory.size())
-            address %= widest_address_space;
+            address %= address_space_of_68000;
         for (const std::uint8_t byte : file.bytes_of(part)) {
             if (address - base >= memory.size())
                 throw input_error{
@@ -175,10 +175,10 @@ image parse_image(const image_source& source, std::string_view content, const as
         throw input_error{source.path, "this file holds its own addresses; give it with no @ADDRESS"};
     if (result.format == image_format::raw && source.is_swapped && content.size() % 2 != 0)
         throw input_error{source.path, "a dump of words has an even size, and this has not; check that it is whole"};
-    if (result.format == image_format::raw && content.size() > widest_address_space)
+    if (result.format == image_format::raw && content.size() > address_space_of_68000)
         throw input_error{
             source.path,
-            "this raw image is larger than the 16 MiB that a 68000 can address; check that it is the right file"};
+            "this raw image is larger than the 16 MiB that an image may have; check that it is the right file"};
 
     switch (result.format) {
     case image_format::elf:

@@ -15,10 +15,6 @@ namespace {
 
 constexpr std::string_view origin = "session";
 
-constexpr std::array<std::string_view, detail::debugged_cpu::registers_of_68010> register_names{
-    "d0", "d1", "d2", "d3", "d4", "d5", "d6",  "d7",  "a0",  "a1",  "a2", "a3",
-    "a4", "a5", "a6", "a7", "sr", "pc", "usp", "ssp", "vbr", "sfc", "dfc"};
-
 std::size_t index_of(std::string_view name, const std::vector<std::string_view>& names, std::string_view kind) {
     const std::string lower = detail::lower_case(name);
     const auto found = std::ranges::find(names, lower);
@@ -29,9 +25,8 @@ std::size_t index_of(std::string_view name, const std::vector<std::string_view>&
 }
 
 std::vector<std::string_view> registers_of(const detail::processor_view& view) {
-    return {register_names.begin(), view.model().is_68010()
-                                        ? register_names.end()
-                                        : register_names.begin() + detail::debugged_cpu::registers_of_68000};
+    const std::size_t count = std::min(detail::long_words_of_registers(view.model()), detail::register_names.size());
+    return {detail::register_names.begin(), detail::register_names.begin() + count};
 }
 
 std::size_t register_number(const detail::processor_view& view, std::string_view name) {
@@ -50,8 +45,8 @@ detail::serial_link& link_named(detail::serial_links& links, std::string_view na
     return *found[index_of(name, names, is_button ? "button" : "serial line")];
 }
 
-void check_size(bus_address first, std::uint64_t size, std::uint64_t least) {
-    if (size < least || size > widest_address_space - first)
+void check_size(const detail::processor_view& view, bus_address first, std::uint64_t size, std::uint64_t least) {
+    if (size < least || size > std::min<std::uint64_t>(std::uint64_t{view.address_mask()} + 1 - first, largest_target))
         throw input_error{
             origin, fmt::format("{} bytes from ${:06X} do not fit the address space; give another size", size, first)};
 }
@@ -93,7 +88,7 @@ bus_address session::address_of(const address_spec& where) const {
 
 std::vector<std::uint8_t> session::read(const address_spec& first, std::size_t count) {
     const bus_address address = address_of(first);
-    check_size(address, count, 0);
+    check_size(parts_->views[processor_], address, count, 0);
     start();
     const detail::processor_view& view = parts_->views[processor_];
     std::vector<std::uint8_t> bytes = view.peek(address, count, view.likely_space(address));
@@ -104,7 +99,7 @@ std::vector<std::uint8_t> session::read(const address_spec& first, std::size_t c
 
 void session::write(const address_spec& first, std::span<const std::uint8_t> bytes) {
     const bus_address address = address_of(first);
-    check_size(address, bytes.size(), 0);
+    check_size(parts_->views[processor_], address, bytes.size(), 0);
     change([&] {
         const detail::processor_view& view = parts_->views[processor_];
         if (!bytes.empty() && !parts_->write(view, address, bytes))
@@ -115,7 +110,7 @@ void session::write(const address_spec& first, std::span<const std::uint8_t> byt
 
 std::vector<std::pair<std::string_view, std::uint32_t>> session::registers() {
     start();
-    const detail::debugged_cpu::register_file values = control_->cpu(processor_).registers();
+    const detail::register_file values = control_->cpu(processor_).registers();
     std::vector<std::pair<std::string_view, std::uint32_t>> named;
     for (const std::string_view name : registers_of(parts_->views[processor_]))
         named.emplace_back(name, values.at(named.size()));
@@ -190,7 +185,7 @@ void session::interrupt(interrupt_level level) {
 
 void session::inject_bus_error(const address_spec& first, std::uint32_t size) {
     const bus_address address = address_of(first);
-    check_size(address, size, 1);
+    check_size(parts_->views[processor_], address, size, 1);
     parts_->require_own_bus("inject_bus_error");
     change([&] { parts_->faults[processor_].fail_next_cycle(address, address + size - 1); });
 }
@@ -211,7 +206,7 @@ stop_point session::add_breakpoint(const address_spec& instruction, stop_hook ac
 
 stop_point session::add_watchpoint(const address_spec& first, std::uint32_t size, watch_kind kind, stop_hook action) {
     const bus_address address = address_of(first);
-    check_size(address, size, 1);
+    check_size(parts_->views[processor_], address, size, 1);
     const auto on = kind == watch_kind::writes  ? detail::watchpoint::kind::write
                     : kind == watch_kind::reads ? detail::watchpoint::kind::read
                                                 : detail::watchpoint::kind::access;

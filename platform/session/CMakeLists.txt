@@ -16,6 +16,7 @@ vp68k_platform_part(session USES board SOURCES
     control/debugged_cpu.cpp
     control/fault_injector.cpp
     control/output_buffer.cpp
+    control/register_file.cpp
     control/run_control.cpp
     control/stop_conditions.cpp
     crashes/crash_diagnosis.cpp

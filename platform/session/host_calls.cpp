@@ -26,7 +26,7 @@ void set_program(sim68k& simulator, std::span<const image> images) {
     for (const image& file : images) {
         entry = entry ? entry : file.entry;
         for (const image::chunk& part : file.chunks) {
-            const auto first = static_cast<bus_address>(file.address_of(part, 0) % widest_address_space);
+            const auto first = static_cast<bus_address>(file.address_of(part, 0) % address_space_of_68000);
             if (loaded.empty() || loaded.back().second != first)
                 loaded.emplace_back(first, first);
             loaded.back().second += static_cast<bus_address>(part.size * file.source.step());
@@ -142,7 +142,7 @@ std::size_t host_calls::processor_services::reach(bus_address address, std::size
         const auto place = view_.find(own, view_.likely_space(own), dir);
         return (dir == direction::read ? place.is_memory() : place.is_ram()) ? place.fitted : nullptr;
     };
-    count = std::min<std::size_t>(count, widest_address_space);
+    count = std::min<std::size_t>(count, largest_target);
     for (std::size_t done = 0; done < count;) {
         const board::fitted_device* memory = memory_at(done);
         if (memory == nullptr)

@@ -6,14 +6,14 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include <algorithm>
 
 namespace vp68k::detail {
 namespace {
 
 using enum function_code;
-
-constexpr std::size_t longest_instruction = 10;
 
 std::vector<const image*> images_for(board& target, const board::processor& viewer, std::span<const image> images) {
     std::vector<const image*> own;
@@ -83,8 +83,10 @@ register_set processor_view::registers_in_instruction() const {
 
 register_set processor_view::registers_before_exception() const {
     register_set registers = registers_in_instruction();
+    if ((registers.sr & sr_master) == 0 && (state().sr_before_exception & sr_master) != 0)
+        registers.ssp += 8; // an interrupt has left a throwaway frame
     registers.sr = state().sr_before_exception;
-    registers.ssp = state().ssp_before_exception;
+    registers.supervisor_sp() = state().ssp_before_exception;
     return registers;
 }
 
@@ -212,7 +214,7 @@ bool processor_view::write(bus_address address, std::span<const std::uint8_t> by
 
 std::optional<disassembly> processor_view::instruction_at(bus_address address) const {
     const function_code fc = find(address, program_space()) ? program_space() : likely_space(address);
-    const std::vector<std::uint8_t> code = peek(address, longest_instruction, fc);
+    const std::vector<std::uint8_t> code = peek(address, model().longest_instruction(), fc);
     return code.size() < 2 ? std::nullopt
                            : std::optional{disassemble(code, address & address_mask(), model().instructions)};
 }
@@ -236,12 +238,34 @@ std::string processor_view::subject() const {
     return board_.processors().size() > 1 ? processor().name + ": " : "";
 }
 
-std::string name_of_vector(unsigned vector) {
+bus_address last_address_of(const processor_views& views) {
+    return std::ranges::max_element(views, {}, &processor_view::address_mask)->address_mask();
+}
+
+std::string describe_number(const fp_register& number) {
+    constexpr int special = 0x7FFF;
+    constexpr int bias_of_lowest_bit = 16383 + 63;
+    const int exponent = number.sign_and_exponent & special;
+    const std::string_view sign = number.sign_and_exponent > special ? "-" : "";
+    if (exponent == special)
+        return fmt::format("{}{}", sign, number.mantissa << 1U == 0 ? "inf" : "nan");
+    const double near = std::ldexp(static_cast<double>(number.mantissa), exponent - bias_of_lowest_bit);
+    return number.mantissa == 0 || std::isnormal(near)
+               ? fmt::format("{}{}", sign, near)
+               : fmt::format("{}{:#x}p{}", sign, number.mantissa, exponent - bias_of_lowest_bit);
+}
+
+std::string name_of_vector(unsigned vector, fpu_model fpu) {
     constexpr std::array first{
         "reset", "reset", "bus error",           "address error", "illegal instruction", "zero divide",
         "CHK",   "TRAPV", "privilege violation", "trace",         "line A opcode",       "line F opcode"};
     if (vector < first.size())
         return first.at(vector);
+    constexpr std::array of_fpu{"unordered condition", "inexact result", "floating-point divide by zero",
+                                "underflow",           "operand error",  "overflow",
+                                "signalling NaN"};
+    if (fpu != fpu_model::none && vector - 48 < of_fpu.size())
+        return of_fpu.at(vector - 48);
     if (vector == 14)
         return "format error";
     if (vector == 15)

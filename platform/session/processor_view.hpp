@@ -110,7 +110,12 @@ private:
 using processor_views = std::deque<processor_view>;
 
 /// Such as "address error" or "TRAP #3".
-std::string name_of_vector(unsigned vector);
+/// The highest that any of them has.
+bus_address last_address_of(const processor_views& views);
+
+/// To the digits of a double.
+std::string describe_number(const fp_register& number);
+std::string name_of_vector(unsigned vector, fpu_model fpu = fpu_model::none);
 std::string_view name_of_space(function_code fc);
 /// One line for each register and counter of a chip.
 std::vector<std::string> describe_registers(device& chip);

@@ -28,7 +28,7 @@ bus_address read_address(const std::string& text, const processor_view& view, st
     const auto offset = plus == std::string::npos ? 0 : parse_number(text.substr(plus + 1));
     const auto base = parse_number(first);
     const std::uint64_t sum = (base ? *base : view.symbols().require(first, option).address) + offset.value_or(0);
-    if (!offset || std::max({sum, *offset, base.value_or(0)}) >= widest_address_space)
+    if (!offset || std::max({sum, *offset, base.value_or(0)}) > view.address_mask())
         throw input_error{option, in_quotes(text) + " is not an address; give such as 0x100000, counter or table+4"};
     return static_cast<bus_address>(sum);
 }
@@ -45,7 +45,7 @@ trigger read_trigger(const std::string& text, const processor_views& views, std:
     }
     // A bare decimal is more likely a time without its unit.
     const auto address = text.find_first_of("$xX") != std::string::npos ? parse_number(text) : std::nullopt;
-    if (!address || *address >= widest_address_space)
+    if (!address || *address > last_address_of(views))
         throw input_error{option,
                           in_quotes(text) + " is neither a time nor a place; give such as 5ms, 1000clk, main or 0x400"};
     made.addresses.assign(views.size(), static_cast<bus_address>(*address));

@@ -1,4 +1,4 @@
-# What the runtime needs to know of each built-in board but `reference` and `flat`.
+# What the runtime needs to know of each built-in board but `reference`, `reference020` and `flat`.
 
 #                         ROM, and its size, RAM, and its size, and the console
 set(vp68k_board_kdm        0x020000 0x2000   0x400  0x7C00   ACIA=0x03FF01)
@@ -33,7 +33,7 @@ function(vp68k_board_flags board compiler_variable linker_variable)
         set(linker -Wl,--defsym=ROM_BASE=${rom},--defsym=ROM_SIZE=${rom_size},--defsym=RAM_BASE=${ram},--defsym=RAM_SIZE=${ram_size})
     elseif(board STREQUAL easy68k)
         message(FATAL_ERROR "vp68k: the board easy68k is for assembly; build C for reference")
-    elseif(NOT board MATCHES "^(reference|flat)$")
+    elseif(NOT board MATCHES "^(reference|reference020|flat)$")
         message(FATAL_ERROR "vp68k: no built-in board is named \"${board}\"; `vp68k boards` lists them")
     endif()
     set(${compiler_variable} ${compiler} PARENT_SCOPE)

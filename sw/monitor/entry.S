@@ -31,7 +31,7 @@
         entry   on_trap_\trap, 32+\trap
         .endr
 
-/* A 68010 stacks a word more than the others. */
+/* From the 68010 on, a frame has a word more, which tells its format. */
         .globl  learn_processor
 learn_processor:
         move.l  %sp, %a0
@@ -64,20 +64,28 @@ stopped:
         bne.s   learned
         cmpi.w  #3, vector
         bhi.s   1f
-        move.l  10(%sp), fault_address
         tst.b   has_format_word
-        bne.s   1f
-        move.l  2(%sp), fault_address
+        beq.s   3f
+        move.l  10(%sp), fault_address
+        cmpi.w  #0xA000, 6(%sp)
+        blo.s   1f
+        move.l  16(%sp), fault_address  | a 68020's
+        bra.s   1f
+3:      move.l  2(%sp), fault_address
         addq.l  #8, %sp
 1:      tst.l   monitor_stack
-        beq.s   2f
+        beq     2f
         move.w  (%sp)+, registers + SR
         move.l  (%sp)+, registers + PC
         tst.b   has_format_word
         beq.s   1f
-        tst.w   (%sp)+
-        bpl.s   1f
-        lea     50(%sp), %sp            | the rest of a fault's frame
+        move.l  %d0, -(%sp)
+        moveq   #0, %d0
+        move.b  4(%sp), %d0
+        lsr.w   #4, %d0
+        move.b  frame_rests(%pc, %d0.w), rest + 3
+        move.l  (%sp)+, %d0
+        adda.l  rest, %sp
 1:      movem.l %d0-%a7, registers
         move.l  %usp, %a0
         move.l  %a0, registers + USP
@@ -88,6 +96,10 @@ stopped:
         move.w  vector, %d0
         rts
 
+/* From the format word on, by the format. */
+frame_rests:
+        .byte   2, 2, 6, 2, 2, 2, 2, 2, 52, 14, 26, 86, 2, 2, 2, 2
+
 2:      lea     __stack_top, %sp
         move.w  vector, -(%sp)
         clr.w   -(%sp)
@@ -97,6 +109,7 @@ stopped:
         .balign 4
 monitor_stack:                          | 0 while the monitor runs
         .skip   4
+rest:   .skip   4
 vector: .skip   2
 learning:
         .skip   1

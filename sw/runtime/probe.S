@@ -34,6 +34,9 @@ on_bus_error:
         cmpa.l  probing_stack, %a0
         bhs.s   1f
         move.l  10(%sp), last_bus_error_address | a longer frame is a 68010's
+        cmpi.w  #0xA000, 6(%sp)
+        blo.s   1f
+        move.l  16(%sp), last_bus_error_address | or, from that format on, a 68020's
 1:      moveq   #0, %d0
 end_probe:
         tst.l   probing_stack

@@ -50,6 +50,10 @@ vector_table:
         .text
         .globl  _start, _exit
 _start:
+#ifdef __mc68020__
+        moveq   #1, %d0                 /* the instruction cache */
+        movec   %d0, %cacr
+#endif
 #ifdef VP68K_RAM_SWITCH
         move.b  #0xFF, VP68K_RAM_SWITCH
 #endif

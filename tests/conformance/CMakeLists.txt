@@ -17,7 +17,8 @@ add_executable(vp68k-conformance
     tlm_bench.cpp
     translator_bench.cpp)
 target_link_libraries(vp68k-conformance PRIVATE
-    family_checks vp68k_m68020 vp68k_warnings Boost::iostreams CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+    family_checks vp68k::cpu vp68k_warnings Boost::iostreams CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_include_directories(vp68k-conformance PRIVATE ${PROJECT_SOURCE_DIR}/cpu/src)
 
 vp68k_test_suite(conformance "" conformance_test.cpp)
 target_compile_definitions(test_conformance PRIVATE VP68K_REFERENCE_DATA="${VP68K_REFERENCE_DATA}")

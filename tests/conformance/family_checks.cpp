@@ -130,7 +130,7 @@ std::optional<std::string> family_checks::on_68010(const test_case& test) {
 
 std::optional<std::string> family_checks::in_direct_memory(const test_case& test) {
     const bool is_first = host_memory_.empty();
-    host_memory_.resize(widest_address_space);
+    host_memory_.resize(address_space_of_68000);
     for (const auto& [stepped, direct] : {std::pair{&narrow_, &direct_narrow_}, {&first_, &direct_68010_}}) {
         for (unsigned kind = 0; is_first && kind < 16; ++kind)
             direct->grant({0, models::mc68000.address_lines(), host_memory_.data(),

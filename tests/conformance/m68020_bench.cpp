@@ -41,13 +41,13 @@ void m68020_bench::load(const json& initial) {
 }
 
 bool m68020_bench::is_in_handler() const {
-    const auto& fault = cpu_->now.last_fault;
+    const auto& fault = cpu_->state.last_fault;
     return fault && fault->why == access_fault::cause::bus_error;
 }
 
 std::uint8_t& m68020_bench::byte_for(const bus_cycle& cycle, bus_address address) {
     const bool is_handlers = is_program(cycle.fc) ? address - handler_of_bus_errors < 8 : is_in_handler();
-    if (const bus_address index = address - (cpu_->now.vbr + 8); is_handlers && index < 4)
+    if (const bus_address index = address - (cpu_->state.vbr + 8); is_handlers && index < 4)
         handlers_memory_[address] = static_cast<std::uint8_t>(handler_of_bus_errors >> (24 - 8 * index));
     return (is_handlers ? handlers_memory_ : memory_)[address];
 }
@@ -57,7 +57,7 @@ void m68020_bench::run_cycle(bus_cycle& cycle) {
     if (cycle.read_modify_write)
         outcome_.operand_cycles.clear();
     const bool may_fail = !cycle.read_modify_write || outcome_.written.empty();
-    if (cycle.fc == function_code::cpu_space || (may_fail && cpu_->now.bus_cycles == failing_)) {
+    if (cycle.fc == function_code::cpu_space || (may_fail && cpu_->state.bus_cycles == failing_)) {
         cycle.ending = cycle_ending::berr;
         return;
     }
@@ -84,7 +84,8 @@ void m68020_bench::exception_taken(unsigned vector, std::uint32_t /*handler*/) {
 }
 
 const m68020_bench::outcome& m68020_bench::run(unsigned port_bytes, std::uint64_t failing) {
-    state& now = cpu_->now = initial_;
+    state& now = cpu_->state = initial_;
+    cpu_->announce_steps(true); // so that advance() takes one
     port_bytes_ = port_bytes;
     failing_ = failing;
     memory_ = initial_memory_;
@@ -98,7 +99,7 @@ const m68020_bench::outcome& m68020_bench::run(unsigned port_bytes, std::uint64_
     for (const auto& [name, place] : places_in(now))
         outcome_.registers[name] = *place;
     outcome_.registers["pc"] = now.next_instruction();
-    outcome_.registers["sr"] = now.whole_sr();
+    outcome_.registers["sr"] = now.sr();
     outcome_.fp = now.fpu.fp;
     outcome_.is_stopped = now.activity == core_activity::stopped;
     outcome_.pending = pending_vector(now.fpu);
@@ -113,12 +114,12 @@ std::optional<std::string> m68020_bench::check(const json& vector) {
 std::optional<std::string> m68020_bench::with_each_cycle_failing(const json& vector) {
     load(vector.at("initial"));
     outcome on_32_bits = run(4, never);
-    if (cpu_->now.last_fault) // a second fault would halt it
+    if (cpu_->state.last_fault) // a second fault would halt it
         return std::nullopt;
     // The cases take turns, since all three for each would be slow.
     const unsigned port_bytes = 1U << initial_.next_instruction() / 2 % 3;
     const outcome expected = run(port_bytes, never);
-    const std::uint64_t cycles = cpu_->now.bus_cycles;
+    const std::uint64_t cycles = cpu_->state.bus_cycles;
     on_32_bits.operand_cycles = expected.operand_cycles;
     if (expected != on_32_bits)
         return fmt::format("it differs on a port of {} bytes", port_bytes);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "m68020/processor.hpp"
+#include "m68020/engine.hpp"
 
 #include <nlohmann/json_fwd.hpp>
 
@@ -40,9 +40,9 @@ private:
     void pulse_reset(clock_count /*from*/, clock_count /*to*/) override {}
     void exception_taken(unsigned vector, std::uint32_t handler) override;
 
-    detail::m68020::processor alone_{*this};
-    detail::m68020::processor with_fpu_{*this, 32, detail::fpu::model::mc68881};
-    detail::m68020::processor* cpu_ = &alone_;
+    detail::m68020::engine alone_{*this, models::mc68020};
+    detail::m68020::engine with_fpu_{*this, models::mc68020.with(fpu_model::mc68881)};
+    detail::m68020::engine* cpu_ = &alone_;
     detail::m68020::state initial_;
     std::map<bus_address, std::uint8_t> initial_memory_;
     std::map<bus_address, std::uint8_t> memory_;

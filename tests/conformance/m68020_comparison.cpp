@@ -1,7 +1,7 @@
 #include "m68020_comparison.hpp"
 
 #include "fpu/real.hpp"
-#include "isa/fpu_instructions.hpp"
+#include <vp68k/cpu/fpu_commands.hpp>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>

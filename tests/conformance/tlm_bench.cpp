@@ -14,7 +14,7 @@ bool has_plain_memory(const test_case& test) {
 
 tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memory_path path)
     : sc_module{name}, cpu_{"cpu", clock_, {.mode = mode}},
-      host_memory_(path == memory_path::dmi ? widest_address_space : 0) {
+      host_memory_(path == memory_path::dmi ? address_space_of_68000 : 0) {
     target_.register_nb_transport_fw(this, &tlm_bench::answer);
     target_.register_get_direct_mem_ptr(this, &tlm_bench::grant_dmi);
     cpu_.socket.bind(cpu_checker_.from_initiator);
@@ -28,7 +28,7 @@ tlm_bench::tlm_bench(const sc_core::sc_module_name& name, timing_mode mode, memo
     cpu_.bgack_n.bind(bgack_n_);
     cpu_.run_until(0);
     bus_.route_unclaimed_acknowledges(
-        bus_.map(target_checker_.from_initiator, {.name = "memory", .size = widest_address_space}));
+        bus_.map(target_checker_.from_initiator, {.name = "memory", .size = address_space_of_68000}));
     SC_METHOD(note_output_edges);
     sensitive << reset_n_ << bg_n_;
     dont_initialize();

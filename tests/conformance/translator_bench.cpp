@@ -34,7 +34,7 @@ auto run_one(core& processor, const register_set& registers) {
 } // namespace
 
 translator_bench::translator_bench(const cpu_model& model)
-    : on_bus_{*this, model}, translating_{*this, model}, memory_(widest_address_space) {
+    : on_bus_{*this, model}, translating_{*this, model}, memory_(address_space_of_68000) {
     translating_.set_translation(translation::eager);
     translating_.set_horizon(never);
     for (const direction dir : {direction::read, direction::write})

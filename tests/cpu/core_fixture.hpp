@@ -105,7 +105,7 @@ struct core_fixture : core_bus {
     register_set initial;
     core cpu;
     std::vector<bus_cycle> cycles;
-    bus_address faulty_from = widest_address_space;
+    bus_address faulty_from = address_space_of_68000;
     std::optional<bus_address> faulty_only;
     cycle_ending acknowledge_ending = cycle_ending::vpa;
     std::uint16_t acknowledge_vector = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "context.hpp"
-#include "isa/fpu_instructions.hpp"
+#include <vp68k/cpu/fpu_commands.hpp>
 
 namespace vp68k::detail::fpu {
 

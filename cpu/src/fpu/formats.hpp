@@ -3,7 +3,7 @@
 // From the seven formats of an operand to extended precision, and back.
 
 #include "context.hpp"
-#include "isa/fpu_instructions.hpp"
+#include <vp68k/cpu/fpu_commands.hpp>
 
 namespace vp68k::detail::fpu {
 

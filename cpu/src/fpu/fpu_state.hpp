@@ -2,13 +2,13 @@
 
 #include "extended.hpp"
 
-#include <vp68k/interconnect/types.hpp>
+#include <vp68k/interconnect/cpu_model.hpp>
 
 #include <array>
 
 namespace vp68k::detail::fpu {
 
-enum class model : std::uint8_t { none, mc68881, mc68882 };
+using model = fpu_model;
 
 /// All that a 68881 or 68882 remembers. By default, as a reset leaves it.
 struct fpu_state {

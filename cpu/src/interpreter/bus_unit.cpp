@@ -12,8 +12,6 @@
 namespace vp68k::detail {
 namespace {
 
-constexpr clock_count clocks_until_dram_counts_as_idle = 256;
-
 constexpr std::uint8_t cycle_width(operand_size size) {
     return size == operand_size::byte ? 1 : 2;
 }
@@ -28,13 +26,6 @@ template <direction Dir, unsigned Bytes>
 }
 
 } // namespace
-
-[[gnu::always_inline]] inline clock_count bus_unit::refresh_stall(const direct_region& region, clock_count start,
-                                                                  unsigned bytes) {
-    dram_in_use_until_ = start + clocks_until_dram_counts_as_idle;
-    return region.terms.refresh->begin_access(start + region.terms.delay,
-                                              region.clocks_for(bytes) - region.terms.delay);
-}
 
 template <bool WithRefresh>
 struct bus_unit::in_direct_memory {
@@ -53,7 +44,7 @@ struct bus_unit::in_direct_memory {
             ((WithRefresh || Dir == direction::write) && bus.pass_.is_recording()))
             return false;
         if (WithRefresh && region.terms.refresh != nullptr) {
-            const clock_count stall = bus.refresh_stall(region, clock, Bytes);
+            const clock_count stall = bus.refresh_stall(region, clock, region.clocks_for(Bytes));
             region.uncounted_stalls += stall;
             clock += stall;
         }
@@ -94,8 +85,8 @@ constexpr cycle_path slow_path{&by_slow_path::fetch,
 
 bus_unit::bus_unit(core_state& state, run_control& control, const cpu_model& model, core_bus& outside,
                    undo_journal& journal)
-    : state_{state}, outside_{outside}, address_lines_{model.address_lines()}, control_{control}, model_{model},
-      memory_{model, journal} {}
+    : state_{state}, outside_{outside}, address_lines_{model.address_lines()},
+      shortest_cycle_{model.widths().shortest_cycle()}, control_{control}, model_{model}, memory_{model, journal} {}
 
 void bus_unit::use_on_bus(const cycle_path& path) {
     path_on_bus_ = &path;
@@ -179,7 +170,7 @@ void bus_unit::count_regions() {
         const std::uint64_t of_bytes = std::exchange(each.uncounted_bytes, 0);
         const std::uint64_t cycles = of_words + of_bytes;
         const clock_count wait_states = of_words * each.word_clocks + of_bytes * each.byte_clocks -
-                                        cycles * shortest_bus_cycle + std::exchange(each.uncounted_stalls, 0);
+                                        cycles * shortest_cycle_ + std::exchange(each.uncounted_stalls, 0);
         state_.bus_cycles += cycles;
         state_.delayed.wait_states += wait_states;
         each.counted_cycles += cycles;
@@ -190,19 +181,26 @@ void bus_unit::count_regions() {
 
 void bus_unit::count_cycle(const bus_cycle& cycle) {
     const clock_count end = cycle.start + cycle.clocks;
-    if (end != state_.clock + shortest_bus_cycle) {
+    if (end != state_.clock + shortest_cycle_) {
         delays& delayed = state_.delayed;
         delayed.halted += cycle.halted;
         delayed.bus_lost += cycle.start - state_.clock - cycle.halted + cycle.waited_for_bus;
         slow_cycle_ = {.end = end,
                        .cause = cycle.ending == cycle_ending::vpa || cycle.waited_for_e ? &delays::e_synchronisation
                                                                                         : &delays::wait_states,
-                       .more = cycle.clocks - shortest_bus_cycle - cycle.waited_for_bus,
+                       .more = cycle.clocks - shortest_cycle_ - cycle.waited_for_bus,
                        .bus_lost = cycle.waited_for_bus};
         delayed.*slow_cycle_.cause += slow_cycle_.more;
     }
     state_.clock = end;
     ++state_.bus_cycles;
+}
+
+void bus_unit::note_cycle_on_bus(const bus_cycle& cycle) {
+    note_cycle_to_device(cycle.dir);
+    if (pass_.is_recording())
+        pass_.note_cycle(cycle, shortest_cycle_);
+    count_cycle(cycle);
 }
 
 void bus_unit::cut_short(clock_count at) {
@@ -249,7 +247,7 @@ void bus_unit::run_in_cpu_space(bus_cycle& cycle) {
     memory_.prepare_access(*region, cycle.address, cycle.bytes);
     cycle.clocks = region->clocks_for(cycle.bytes);
     if (region->terms.refresh != nullptr) {
-        cycle.clocks += refresh_stall(*region, cycle.start, cycle.bytes);
+        cycle.clocks += refresh_stall(*region, cycle.start, cycle.clocks);
         pass_.mark_unrepeatable();
     }
     region->terms.note_end_of_cycle(cycle.start + cycle.clocks);
@@ -268,9 +266,11 @@ void bus_unit::run_in_cpu_space(bus_cycle& cycle) {
 }
 
 bool bus_unit::access_for_bus(bus_cycle& cycle) {
-    const direct_region* region = sends_last_cycles_to_bus_ ? nullptr : access_directly(cycle);
+    const direct_region* region = sends_last_cycles_to_bus_              ? nullptr
+                                  : model_.widths().has_dynamic_sizing() ? access_sized_directly(cycle)
+                                                                         : access_directly(cycle);
     if (region != nullptr)
-        region->terms.count(1, cycle.clocks - shortest_bus_cycle);
+        region->terms.count(1, cycle.clocks - shortest_cycle_);
     return region != nullptr;
 }
 
@@ -311,10 +311,7 @@ std::uint16_t bus_unit::transfer_once(bus_cycle& cycle, std::uint32_t address, f
     }
     cycle.asks_if_repeatable = pass_.is_recording();
     outside().run_cycle(cycle);
-    note_cycle_to_device(cycle.dir);
-    if (pass_.is_recording())
-        pass_.note_cycle(cycle);
-    count_cycle(cycle);
+    note_cycle_on_bus(cycle);
     rerun(cycle);
     log_.add(cycle.data, cycle.ending);
     if (cycle.ending == cycle_ending::berr)
@@ -385,8 +382,12 @@ std::uint16_t bus_unit::read_for_register(std::uint32_t address, address_space s
 }
 
 std::uint8_t bus_unit::locked_cycle(direction dir, std::uint32_t address, std::uint8_t value, fault_site site) {
-    bus_cycle cycle{
-        .data = value, .bytes = 1, .dir = dir, .fc = code_of(address_space::data), .read_modify_write = true};
+    bus_cycle cycle{.data = value,
+                    .bytes = 1,
+                    .dir = dir,
+                    .fc = code_of(address_space::data),
+                    .read_modify_write = true,
+                    .continues_lock = dir == direction::write};
     return static_cast<std::uint8_t>(transfer(cycle, address, site));
 }
 

@@ -70,6 +70,11 @@ public:
     std::uint16_t read_for_register(std::uint32_t address, address_space space);
     /// Either half of TAS. These always go to the bus, which has to know that they belong together.
     std::uint8_t locked_cycle(direction dir, std::uint32_t address, std::uint8_t value, fault_site site);
+    /// A 68020's cycle, from the core's clock on. BERR, and a wish to run it again, are left in the cycle.
+    void run_sized_cycle(bus_cycle& cycle);
+    /// After a restore, the one that was under way.
+    void resume_sized_cycle(bus_cycle& cycle);
+
     /// An acknowledge. BERR is left in the cycle, and is no fault.
     void run_in_cpu_space(bus_cycle& cycle);
     /// An address error: the cycle takes its clocks without AS, and the fault is for `address`.
@@ -128,6 +133,7 @@ public:
     void log_steps();
     [[nodiscard]] bool logs_steps() const { return logs_steps_; }
     step_log& log() { return log_; }
+    [[nodiscard]] const step_log& log() const { return log_; }
     /// All cycles go there in place of the outside, until it is called with null.
     void divert_to(core_bus* replay);
     void visit_state(state_visitor& state);
@@ -157,7 +163,7 @@ private:
     friend struct by_slow_path;
     enum class purpose : std::uint8_t { operand, prefetch, register_load };
 
-    /// The last cycle that took more than four clocks, for cut_short().
+    /// The last cycle that took more than the shortest, for cut_short().
     struct slow_cycle {
         clock_count end = 0;
         clock_count delays::*cause = &delays::wait_states;
@@ -170,7 +176,14 @@ private:
     std::uint16_t transfer_continuably(bus_cycle& cycle, std::uint32_t address, fault_site site, purpose why);
     std::uint16_t transfer_once(bus_cycle& cycle, std::uint32_t address, fault_site site);
     direct_memory::region* access_directly(bus_cycle& cycle);
-    clock_count refresh_stall(const direct_region& region, clock_count start, unsigned bytes);
+    direct_memory::region* access_sized_directly(bus_cycle& cycle);
+    [[gnu::always_inline]] clock_count refresh_stall(const direct_region& region, clock_count start,
+                                                     clock_count clocks) {
+        constexpr clock_count clocks_until_dram_counts_as_idle = 256;
+        dram_in_use_until_ = start + clocks_until_dram_counts_as_idle;
+        return region.terms.refresh->begin_access(start + region.terms.delay, clocks - region.terms.delay);
+    }
+    void note_cycle_on_bus(const bus_cycle& cycle);
     void run_once(bus_cycle& cycle);
     void rerun(bus_cycle& cycle);
     void count_cycle(const bus_cycle& cycle);
@@ -185,6 +198,7 @@ private:
     core_bus& outside_;
     core_bus* callee_ = &outside_;
     bus_address address_lines_;
+    clock_count shortest_cycle_;
     bool logs_steps_ = false;
     bool announces_data_cycles_ = false;
     bool sends_last_cycles_to_bus_ = false;

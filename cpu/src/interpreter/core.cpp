@@ -1,6 +1,7 @@
 #include <vp68k/cpu/core.hpp>
 
 #include "engine.hpp"
+#include "m68020/engine.hpp"
 #include "translator/translator.hpp"
 
 #include <algorithm>
@@ -8,7 +9,23 @@
 
 namespace vp68k {
 
-core::core(core_bus& bus, const cpu_model& model) : engine_{std::make_unique<detail::engine>(bus, model)} {}
+namespace {
+
+std::unique_ptr<detail::processor> make_processor(core_bus& bus, const cpu_model& model) {
+    const bool is_68020 = model.instructions == instruction_set::m68020;
+    if (!model.widths().is_supported() || model.widths().has_dynamic_sizing() != is_68020 ||
+        (model.data_bits == 8 && model.is_68010()))
+        throw std::invalid_argument{"no processor of the family has such a bus"};
+    if (is_68020 ? model.makes_host_calls : model.fpu != fpu_model::none)
+        throw std::invalid_argument{is_68020 ? "a 68020 makes no host calls" : "only a 68020 can have a coprocessor"};
+    if (is_68020)
+        return std::make_unique<detail::m68020::engine>(bus, model);
+    return std::make_unique<detail::engine>(bus, model);
+}
+
+} // namespace
+
+core::core(core_bus& bus, const cpu_model& model) : engine_{make_processor(bus, model)} {}
 
 core::~core() = default;
 
@@ -21,29 +38,18 @@ void core::end_run() {
 }
 
 void core::idle_until(clock_count clock) {
-    core_state& cpu = engine_->state;
+    core_state& cpu = engine_->common;
     if (clock > cpu.clock && cpu.activity != core_activity::stopped)
         cpu.delayed.halted += clock - cpu.clock;
     cpu.clock = std::max(cpu.clock, clock);
 }
 
 const core_state& core::state() const {
-    return engine_->state;
+    return engine_->common;
 }
 
-register_set registers_in(const core_state& state) {
-    register_set result;
-    std::copy_n(state.r.begin(), result.d.size(), result.d.begin());
-    std::copy_n(state.r.begin() + 8, result.a.size(), result.a.begin());
-    result.usp = state.supervisor ? state.other_stack_pointer : state.r.back();
-    result.ssp = state.supervisor ? state.r.back() : state.other_stack_pointer;
-    result.pc = state.next_instruction();
-    result.sr = state.sr();
-    result.prefetch = {state.ir, state.irc};
-    result.vbr = state.vbr;
-    result.sfc = state.sfc;
-    result.dfc = state.dfc;
-    return result;
+register_set core::registers() const {
+    return engine_->registers();
 }
 
 clock_count core::skipped_clocks() const {
@@ -59,27 +65,11 @@ translation_counts core::translated() const {
 }
 
 void core::set_registers(const register_set& registers) {
-    core_state& cpu = engine_->state;
-    if (registers.pc != cpu.next_instruction() || registers.prefetch != std::array{cpu.ir, cpu.irc})
-        cpu.loop.active = cpu.resumed.is_due = false;
-    if (registers.pc != cpu.next_instruction()) {
-        cpu.delayed = cpu.delays_by(cpu.clock);
-        cpu.activity = core_activity::running;
-        cpu.outside_instruction = false;
-        cpu.mask_before_stop.reset();
-    }
-    detail::load_sr(cpu, engine_->control, registers.sr);
-    std::copy(registers.d.begin(), registers.d.end(), cpu.r.begin());
-    std::copy(registers.a.begin(), registers.a.end(), cpu.r.begin() + 8);
-    cpu.r.back() = cpu.supervisor ? registers.ssp : registers.usp;
-    cpu.other_stack_pointer = cpu.supervisor ? registers.usp : registers.ssp;
-    cpu.instruction_address = registers.pc;
-    cpu.fetch_address = registers.pc + (cpu.activity == core_activity::stopped ? 0 : 4);
-    cpu.ir = registers.prefetch[0];
-    cpu.irc = registers.prefetch[1];
-    cpu.vbr = registers.vbr;
-    cpu.sfc = registers.sfc % 8;
-    cpu.dfc = registers.dfc % 8;
+    engine_->set_registers(registers);
+}
+
+void core::discard_code(const code_range& written) {
+    engine_->discard_code(written);
 }
 
 void core::announce_instructions(bool wanted) {
@@ -104,7 +94,7 @@ void core::announce_instructions_at(const std::vector<bus_address>& breakpoints)
 void core::announce_leaving(const std::optional<code_range>& range, late_observer* late) {
     const bool is_new = engine_->probes.follows_range() != range.has_value();
     const bool has_new_observer = engine_->probes.late() != late;
-    engine_->probes.announce_leaving(range, late, engine_->state);
+    engine_->probes.announce_leaving(range, late, engine_->common);
     if (is_new)
         engine_->note_new_probes();
     if (has_new_observer && engine_->translated)
@@ -135,8 +125,8 @@ void core::log_steps() {
     engine_->bus.log_steps();
 }
 
-const core_state* core::start_of_step() const {
-    return engine_->bus.logs_steps() ? &engine_->bus.log().start() : nullptr;
+std::optional<step_start> core::start_of_step() const {
+    return engine_->bus.logs_steps() ? std::optional{engine_->start_of_step()} : std::nullopt;
 }
 
 void core::announce_status(bool wanted) {
@@ -149,20 +139,13 @@ void core::announce_steps(bool wanted) {
 
 void core::restart(const register_set& registers, clock_count clock) {
     reset(clock);
-    engine_->state.activity = core_activity::running;
-    engine_->state.ipl = {};
+    engine_->common.activity = core_activity::running;
+    engine_->common.ipl = {};
     set_registers(registers);
 }
 
 void core::reset(clock_count clock) {
-    core_state& cpu = engine_->state;
-    engine_->bus.cut_short(clock);
-    cpu.ipl_sample_clock = clock;
-    cpu.activity = core_activity::resetting;
-    cpu.trace_pending = cpu.outside_instruction = cpu.loop.active = cpu.resumed.is_due = false;
-    cpu.saved.progress = {};
-    cpu.mask_before_stop.reset();
-    cpu.last_fault.reset();
+    engine_->reset(clock);
 }
 
 void core::set_ipl(clock_count clock, interrupt_level level) {

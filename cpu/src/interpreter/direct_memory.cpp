@@ -31,6 +31,7 @@ void direct_memory::grant(direct_region granted) {
     direct_region& added = known != grants_.end() ? *known : grants_.emplace_back(granted);
     added.byte_clocks = std::max(added.byte_clocks, granted.byte_clocks);
     added.word_clocks = std::max(added.word_clocks, granted.word_clocks);
+    added.long_clocks = std::max(added.long_clocks, granted.long_clocks);
     make_regions();
 }
 
@@ -52,7 +53,12 @@ void direct_memory::guard_opcodes(const std::vector<bus_address>& addresses) {
 
 bool direct_memory::has_grant(const bus_cycle& cycle) const {
     return std::ranges::any_of(grants_, [&](const direct_region& each) {
-        return each.fc == cycle.fc && each.dir == cycle.dir && holds(each, cycle.address, cycle.bytes);
+        if (each.fc != cycle.fc || each.dir != cycle.dir)
+            return false;
+        if (!widths_.has_dynamic_sizing())
+            return holds(each, cycle.address, cycle.bytes);
+        return each.first <= cycle.address && cycle.address <= each.last &&
+               each.clocks_of_sized_cycle(bytes_moved(cycle.address, cycle.bytes, each.port_bytes)) != 0;
     });
 }
 
@@ -95,14 +101,19 @@ void direct_memory::add_unwatched_pieces(const direct_region& granted) {
     }
     std::ranges::sort(holes);
 
-    bus_address next = granted.first;
+    std::uint64_t next = granted.first;
+    const auto add_up_to = [&](std::uint64_t end) {
+        while (next < end) {
+            const std::uint64_t last = std::min(end - 1, next | (address_space_of_68000 - 1));
+            add_region(granted, static_cast<bus_address>(next), static_cast<bus_address>(last));
+            next = last + 1;
+        }
+    };
     for (const auto& [first, last] : holes) {
-        if (first > next)
-            add_region(granted, next, first - 1);
-        next = std::max(next, last + 1);
+        add_up_to(first);
+        next = std::max(next, std::uint64_t{last} + 1);
     }
-    if (next <= granted.last)
-        add_region(granted, next, granted.last);
+    add_up_to(std::uint64_t{granted.last} + 1);
 }
 
 void direct_memory::add_region(const direct_region& granted, bus_address first, bus_address last) {
@@ -111,14 +122,15 @@ void direct_memory::add_region(const direct_region& granted, bus_address first, 
     added.last = last;
     added.host += first - granted.first;
     added.first_word = (first + 1) & ~1U;
-    added.bytes = std::max((last + 1) & ~1U, added.first_word) - added.first_word;
+    added.bytes = (last - first + 1 - (added.first_word - first)) & ~1U;
     added.host_of_words = added.host + (added.first_word - first);
 
     const dram_refresh* refresh = granted.terms.refresh;
     has_refresh_ = has_refresh_ || refresh != nullptr;
-    most_wait_states_ = std::max(most_wait_states_,
-                                 std::max({added.byte_clocks, added.word_clocks, shortest_bus_cycle}) -
-                                     shortest_bus_cycle + (refresh != nullptr ? refresh->timing().longest_stall() : 0));
+    most_wait_states_ =
+        std::max(most_wait_states_,
+                 std::max({added.byte_clocks, added.word_clocks, added.long_clocks, widths_.shortest_cycle()}) -
+                     widths_.shortest_cycle() + (refresh != nullptr ? refresh->timing().longest_stall() : 0));
     added.byte_cost = packed::clocks(added.byte_clocks);
     added.word_cost = packed::clocks(added.word_clocks) * widths_.cycles_in_a_word();
     if (refresh != nullptr)
@@ -131,7 +143,7 @@ void direct_memory::add_region(const direct_region& granted, bus_address first, 
 
 void direct_memory::prepare_access(region& found, bus_address address, unsigned bytes) {
     const bool is_journalled = found.dir == direction::write && journal_.is_open();
-    region** entry = is_data(found.fc) ? &page_entry(address, found.fc, found.dir) : nullptr;
+    region** entry = is_data(found.fc) ? &page_entry(address % address_space_of_68000, found.fc, found.dir) : nullptr;
     if (entry != nullptr && *entry == &found)
         return;
     // Two regions that took turns in one page would have it journalled at each turn.
@@ -144,7 +156,8 @@ void direct_memory::prepare_access(region& found, bus_address address, unsigned 
     if (is_journalled) {
         const bus_address page = address & ~(page_size - 1);
         const bus_address first = std::max(page, found.first);
-        const bus_address last = std::min(page + page_size + journalled_beyond_page - 1, found.last);
+        const bus_address last =
+            first + std::min(page + page_size + journalled_beyond_page - 1 - first, found.last - first);
         journal_.save(found.host + (first - found.first), last - first + 1);
     }
 }

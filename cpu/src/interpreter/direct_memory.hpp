@@ -17,7 +17,7 @@ public:
     /// A page is journalled with so many bytes of the next, since a MOVEM looks up only its lowest address.
     static constexpr bus_address journalled_beyond_page = 64;
 
-    /// A grant, or a piece of one.
+    /// A grant, or a piece of one. None reaches over a multiple of 16 MiB.
     struct region : direct_region {
         // Its whole words.
         bus_address first_word = 0;
@@ -37,9 +37,16 @@ public:
         // Cycles that are, since a pass of an idle loop began.
         std::uint64_t counted_cycles = 0;
         clock_count counted_wait_states = 0;
+
+        /// A 68020's cycles of any size count as those of bytes, with the difference as a stall.
+        void count_sized_cycles(std::uint64_t cycles, clock_count clocks_of_each) {
+            uncounted_bytes += cycles;
+            uncounted_stalls += cycles * (clocks_of_each - byte_clocks);
+        }
     };
-    /// For each page of a data space, the region that was last reached there, or an empty one.
-    using page_table = std::array<region*, (widest_address_space >> page_bits)>;
+    /// For each page of a data space, the region that was last reached there, or an empty one. Pages that lie 16 MiB
+    /// apart share an entry.
+    using page_table = std::array<region*, (address_space_of_68000 >> page_bits)>;
     struct page_tables {
         page_table read;
         page_table write;
@@ -63,6 +70,7 @@ public:
     std::span<region> regions() { return regions_; }
     /// It changes with the regions, and is never 0.
     [[nodiscard]] std::uint64_t generation() const { return generation_; }
+    [[nodiscard]] const bus_widths& widths() const { return widths_; }
     [[nodiscard]] bool empty() const { return is_empty_; }
     [[nodiscard]] bool has_refresh() const { return has_refresh_; }
     /// In clocks, without refreshes.
@@ -86,6 +94,17 @@ public:
             return last;
         for (region& each : regions_)
             if (each.fc == fc && each.dir == dir && holds(each, address, bytes))
+                return last = &each;
+        return nullptr;
+    }
+    /// For a 68020, whose cycle depends on the port: the region of that byte, or null.
+    region* find_byte(bus_address address, function_code fc, direction dir) {
+        const auto has_it = [address](const region& each) { return each.first <= address && address <= each.last; };
+        region*& last = recent(fc, dir);
+        if (last != &nowhere_ && has_it(*last))
+            return last;
+        for (region& each : regions_)
+            if (each.fc == fc && each.dir == dir && has_it(each))
                 return last = &each;
         return nullptr;
     }

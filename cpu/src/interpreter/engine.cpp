@@ -1,7 +1,10 @@
 #include "engine.hpp"
 
 #include "saved_core.hpp"
+#include "translator/recording/recording_sequencer.hpp"
 #include "translator/translator.hpp"
+
+#include <boost/endian/conversion.hpp>
 
 #include <algorithm>
 #include <stdexcept>
@@ -16,35 +19,35 @@ constexpr std::uint32_t longest_instruction = 10; ///< in bytes
 /// In dynamic RAM, the translator gets a look at least this often.
 constexpr clock_count longest_run_in_dram = 8000;
 
-cpu_model checked(const cpu_model& model) {
-    if (!model.widths().is_supported() || (model.data_bits == 8 && model.is_68010()))
-        throw std::invalid_argument{"no processor of the family has such a bus"};
-    if (model.instructions == instruction_set::m68020)
-        throw std::invalid_argument{"a core cannot be a 68020"};
-    return model;
-}
-
 } // namespace
 
 engine::engine(core_bus& outside, const cpu_model& model)
-    : model{checked(model)}, probes{model.widths()}, threaded{model}, bus{state, control, model, outside, journal_},
-      exceptions{state, control, bus, model.instructions},
-      idle_loops{state, control, bus, probes, [this] { execute_one(); }} {
-    set_translation(translation::on);
+    : processor{state, outside, model, {.execute = [this] { execute_one(); }}}, threaded{model},
+      exceptions{state, control, bus, model.instructions} {}
+
+void engine::set_registers(const register_set& registers) {
+    if (registers.pc != state.next_instruction() || registers.prefetch != std::array{state.ir, state.irc})
+        state.loop.active = state.resumed.is_due = false;
+    if (registers.pc != state.next_instruction()) {
+        state.outside_instruction = false;
+        state.mask_before_stop.reset();
+    }
+    load_sr(state, control, registers.sr);
+    set_common_registers(state, registers);
+    state.r.back() = state.supervisor ? registers.ssp : registers.usp;
+    state.other_stack_pointer = state.supervisor ? registers.usp : registers.ssp;
 }
 
-engine::~engine() = default;
-
-void engine::set_translation(translation wanted) {
-    translated =
-        wanted != translation::off ? std::make_unique<translator>(*this, wanted == translation::eager) : nullptr;
-    if (translated && is_speculating())
-        translated->check_pages();
+void engine::reset(clock_count clock) {
+    processor::reset(clock);
+    state.ipl_sample_clock = clock;
+    state.outside_instruction = state.loop.active = state.resumed.is_due = false;
+    state.saved.progress = {};
+    state.mask_before_stop.reset();
 }
 
-void engine::set_ipl(clock_count at, interrupt_level level) {
-    state.ipl.change(at, level);
-    control.request_attention();
+step_start engine::start_of_step() const {
+    return {common_registers_in(bus.log().start()), bus.log().start().clock};
 }
 
 void engine::note_new_probes() {
@@ -52,27 +55,27 @@ void engine::note_new_probes() {
     control.request_attention();
 }
 
-void engine::begin_speculation() {
-    if (translated)
-        translated->check_pages();
-    journal_.open();
-    bus.save_to(journal_);
-    idle_loops.save_to(journal_);
-    journal_.save(&state);
+std::unique_ptr<instruction_recorder> engine::make_recorder(trace& made, trace_memory& memory) {
+    return std::make_unique<recording_sequencer>(made, memory, model.instructions);
 }
 
-void engine::roll_back() {
-    bus.forget_uncounted_cycles();
-    journal_.roll_back();
-    sr_loads_seen_ = control.sr_loads;
+std::optional<carry_over> engine::enter_translation() {
+    const bus_address address = state.next_instruction() & bus.address_lines();
+    const direct_region* code = bus.memory().find(address, 4, bus.code_of(address_space::program), direction::read);
+    const bool is_fresh = code != nullptr && boost::endian::load_big_u32(code->host + (address - code->first)) ==
+                                                 (std::uint32_t{state.ir} << 16U | state.irc);
+    return is_fresh ? std::optional<carry_over>{0} : std::nullopt;
 }
 
-void engine::look_at_ipl(clock_count at) {
-    if (state.clock >= ipl_expected_)
-        bus.bound_bus().look_ahead(state.clock);
-    if (at > control.horizon)
-        bus.outside().catch_up(at);
-    state.ipl.advance_to(at);
+void engine::leave_translation(std::uint32_t address, carry_over /*left*/, std::uint32_t /*last*/) {
+    const auto word_at = [this](std::uint32_t place) {
+        place &= bus.address_lines();
+        const direct_region& code = *bus.memory().find(place, 2, bus.code_of(address_space::program), direction::read);
+        return boost::endian::load_big_u16(code.host + (place - code.first));
+    };
+    state.fetch_address = address + 4;
+    state.ird = state.ir = word_at(address);
+    state.irc = word_at(address + 2);
 }
 
 [[gnu::always_inline]] inline void engine::call_bus_handler(bool sets_restart_point, bool logs) {
@@ -90,20 +93,9 @@ void engine::look_at_ipl(clock_count at) {
     state.ird = state.ir;
 }
 
-void engine::probe_instruction() {
-    if (probes.wants_next(state)) {
-        state.instruction_address = state.next_instruction();
-        bus.outside().instruction_begins();
-        bus.pass().mark_unrepeatable();
-        state.trace_pending = state.trace; // a debugger may have set the bit
-    }
-    state.previous_instruction = state.next_instruction();
-    probes.count(state.previous_instruction, 1);
-}
-
 void engine::execute_one() {
-    if (probes.any()) [[unlikely]]
-        probe_instruction();
+    if (probes.any() && probe_instruction()) [[unlikely]]
+        state.trace_pending = state.trace; // a debugger may have set the bit
     call_bus_handler(model.is_68010(), bus.logs_steps());
 }
 
@@ -177,14 +169,9 @@ void engine::execute_in_direct_memory() {
 
 void engine::execute_instructions(bool only_one) {
     state.trace_pending = state.trace;
-    const clock_count next_event = std::min({until_, state.ipl.next_change(), ipl_expected_});
-    control.attention = only_one || state.trace || announces_steps_ ? 0 : std::max(next_event, state.clock + 1);
-    // A fault or a reset may have left either of these unfinished.
-    bus.pass().end();
-    state.saved.progress.replaying = false;
-
-    if (!bus.memory().empty() && !probes.announces_all() && !bus.announces_data_cycles() &&
-        state.clock < control.attention)
+    begin_instructions(only_one || state.trace);
+    state.saved.progress.replaying = false; // a fault or a reset may have left that unfinished
+    if (may_use_direct_memory() && state.clock < control.attention)
         return execute_in_direct_memory();
     if (!probes.any() && bus.logs_steps())
         return model.is_68010() ? execute_all_on_bus<true, true>() : execute_all_on_bus<false, true>();
@@ -293,17 +280,6 @@ bool engine::advance() {
     return true;
 }
 
-void engine::finish_step() {
-    if (sr_loads_seen_ != control.sr_loads) {
-        idle_loops.note_load_of_sr();
-        if (announces_status_)
-            bus.outside().status_loaded();
-        sr_loads_seen_ = control.sr_loads;
-    }
-    if (announces_steps_) [[unlikely]]
-        bus.outside().step_ended();
-}
-
 // A side exit comes back here by longjmp, since an exception would take ten times as long as the access that causes it.
 // No frame on the way has a destructor. The host mispredicts the next return from a function that it has jumped into,
 // and this one seldom returns.
@@ -356,19 +332,12 @@ void engine::run(clock_count until) {
     bus.count_direct_cycles();
 }
 
-void engine::visit_state(state_visitor& visitor, bool is_in_step) {
+void engine::visit_registers(state_visitor& visitor) {
     visitor("core", state);
-    if (visitor.is_digest())
-        return;
-    bool has_loaded_sr = sr_loads_seen_ != control.sr_loads;
-    visitor("slow_cycle has_loaded_sr", bus, has_loaded_sr);
-    if (is_in_step)
-        visitor("step", bus.log());
-    if (visitor.is_restoring()) {
-        control.sr_loads = sr_loads_seen_ + (has_loaded_sr ? 1 : 0);
-        is_restored_ = true;
-        was_in_step_ = is_in_step;
-    }
+}
+
+void engine::visit_step(state_visitor& visitor) {
+    visitor("step", bus.log());
 }
 
 } // namespace vp68k::detail

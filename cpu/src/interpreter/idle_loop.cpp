@@ -56,8 +56,8 @@ struct idle_loop_skipper::pass_start {
 };
 
 idle_loop_skipper::idle_loop_skipper(core_state& state, const run_control& control, bus_unit& bus,
-                                     instruction_probes& probes, std::function<void()> execute)
-    : state_{state}, control_{control}, bus_{bus}, probes_{probes}, execute_{std::move(execute)} {}
+                                     instruction_probes& probes, calls processor)
+    : state_{state}, control_{control}, bus_{bus}, probes_{probes}, processor_{std::move(processor)} {}
 
 void idle_loop_skipper::repeat_pass(const pass_start& start, std::uint64_t passes) {
     const clock_count clocks = passes * (state_.clock - start.clock);
@@ -81,6 +81,7 @@ idle_loop_skipper::pass_result idle_loop_skipper::record_pass(unsigned most_inst
     const pass_start start{state_.r,           other_registers(state_), state_.clock,
                            control_.horizon,   state_.instructions,     state_.bus_cycles,
                            state_.jumps.count, state_.delayed};
+    const auto hidden_at_start = processor_.hidden_state();
     const std::uint32_t place = state_.fetch_address;
     const auto counter = delay_counter(state_);
     std::array<std::uint32_t, instructions_in_a_long_loop> addresses{};
@@ -89,7 +90,7 @@ idle_loop_skipper::pass_result idle_loop_skipper::record_pass(unsigned most_inst
     pass.begin();
     do {
         addresses.at(count++) = state_.next_instruction();
-        execute_();
+        processor_.execute();
         if (!pass.is_repeatable() || state_.clock >= control_.attention || state_.loop.active ||
             count == most_instructions)
             return pass_result::is_no_loop;
@@ -99,7 +100,8 @@ idle_loop_skipper::pass_result idle_loop_skipper::record_pass(unsigned most_inst
     if (counter)
         --expected[*counter];
     const clock_count length = state_.clock - start.clock;
-    if (state_.r != expected || other_registers(state_) != start.others || !pass.has_left_memory_as_it_was() ||
+    if (state_.r != expected || other_registers(state_) != start.others ||
+        processor_.hidden_state() != hidden_at_start || !pass.has_left_memory_as_it_was() ||
         state_.jumps.count - start.jumps > jump_history::length || probes_.wants_next(state_) ||
         (pass.has_waited_for_e() && length % clocks_per_e_cycle != 0))
         return pass_result::has_changed;

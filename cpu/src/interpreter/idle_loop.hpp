@@ -11,9 +11,14 @@ namespace vp68k::detail {
 /// was, or only counts a DBcc down, the passes up to the next event are counted instead of being run.
 class idle_loop_skipper {
 public:
-    /// `execute` runs one instruction by its bus handler.
+    struct calls {
+        std::function<void()> execute; ///< one instruction, with no shortcut
+        /// What else bears on the next instructions, beside the core_state.
+        std::function<std::array<std::uint32_t, 2>()> hidden_state = [] { return std::array<std::uint32_t, 2>{}; };
+    };
+
     idle_loop_skipper(core_state& state, const run_control& control, bus_unit& bus, instruction_probes& probes,
-                      std::function<void()> execute);
+                      calls processor);
 
     [[nodiscard]] clock_count next_look() const { return next_look_; }
     /// A look may come late for translated code, which is slow to stop and to start again.
@@ -38,7 +43,7 @@ private:
     const run_control& control_;
     bus_unit& bus_;
     instruction_probes& probes_;
-    std::function<void()> execute_;
+    calls processor_;
     clock_count next_look_ = 0;
     clock_count look_interval_ = 0;
     clock_count lateness_ = 0;

@@ -30,13 +30,17 @@ void instruction_probes::announce_leaving(const std::optional<code_range>& range
     note_change();
 }
 
-void instruction_probes::begin_counting() {
-    if (counts_)
-        return;
+instruction_probes::counter_block instruction_probes::make_block() {
     // calloc takes no memory for addresses where nothing runs.
-    counts_.reset(static_cast<std::uint64_t*>(std::calloc(address_lines_ / 2 + 1, sizeof(std::uint64_t))));
-    if (!counts_)
+    counter_block made{static_cast<std::uint64_t*>(std::calloc(address_space_of_68000 / 2, sizeof(std::uint64_t)))};
+    if (!made)
         throw std::bad_alloc{};
+    return made;
+}
+
+void instruction_probes::begin_counting() {
+    if (!is_counting())
+        counts_[0] = make_block();
     note_change();
 }
 

@@ -51,21 +51,36 @@ public:
                is_breakpoint(address);
     }
 
-    /// One for each word of the address space. Null unless it is counting.
-    [[nodiscard]] std::uint64_t* counts() const { return counts_.get(); }
+    [[nodiscard]] bool is_counting() const { return counts() != nullptr; }
+    /// One for each word of a 68000's address space. Null unless it is counting.
+    [[nodiscard]] std::uint64_t* counts() const { return counts_[0].get(); }
+    /// Null unless it is counting.
     [[nodiscard]] std::uint64_t* counter_of(std::uint32_t address) const {
-        return counts_ ? counts_.get() + (address & address_lines_) / 2 : nullptr;
+        if (!is_counting())
+            return nullptr;
+        address &= address_lines_;
+        counter_block& block = counts_[address / address_space_of_68000];
+        if (!block) [[unlikely]]
+            block = make_block();
+        return block.get() + address % address_space_of_68000 / 2;
     }
     void count(std::uint32_t address, std::uint64_t times) const {
-        if (counts_)
+        if (is_counting())
             *counter_of(address) += times;
     }
     [[nodiscard]] std::uint64_t count_at(std::uint32_t address) const {
-        return counts_ && address % 2 == 0 ? *counter_of(address) : 0;
+        const bool has_counter = counts_[(address & address_lines_) / address_space_of_68000] != nullptr;
+        return has_counter && address % 2 == 0 ? *counter_of(address) : 0;
     }
 
 private:
-    void note_change() { any_ = announces_all_ || follows_range_ || counts_ || !breakpoints_.empty(); }
+    struct free_block {
+        void operator()(std::uint64_t* block) const { std::free(block); }
+    };
+    using counter_block = std::unique_ptr<std::uint64_t, free_block>;
+
+    static counter_block make_block();
+    void note_change() { any_ = announces_all_ || follows_range_ || is_counting() || !breakpoints_.empty(); }
 
     bool any_ = false;
     bool announces_all_ = false;
@@ -76,9 +91,10 @@ private:
     // As they were when the range was set.
     std::uint64_t jumps_seen_ = 0;
     clock_count halted_seen_ = 0;
-    std::unique_ptr<std::uint64_t, decltype(&std::free)> counts_{nullptr, &std::free};
     std::vector<bus_address> breakpoints_;
     std::bitset<8192> breakpoint_filter_;
+    /// One for each 16 MiB, made when it is first needed.
+    mutable std::array<counter_block, 256> counts_;
 };
 
 } // namespace vp68k::detail

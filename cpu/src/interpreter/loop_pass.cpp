@@ -20,11 +20,11 @@ void loop_pass::note_write(std::uint8_t* host, unsigned bytes) {
     }
 }
 
-void loop_pass::note_cycle(const bus_cycle& cycle) {
+void loop_pass::note_cycle(const bus_cycle& cycle, clock_count shortest) {
     if (cycle.repeatable == nullptr || reads_.size() == reads_.capacity())
         return mark_unrepeatable();
     const bool on_e = cycle.ending == cycle_ending::vpa || cycle.waited_for_e;
-    reads_.push_back({*cycle.repeatable, cycle.clocks - shortest_bus_cycle, on_e});
+    reads_.push_back({*cycle.repeatable, cycle.clocks - shortest, on_e});
     has_waited_for_e_ = has_waited_for_e_ || on_e;
 }
 

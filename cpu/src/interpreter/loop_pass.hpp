@@ -16,7 +16,7 @@ public:
     /// Before the write.
     void note_write(std::uint8_t* host, unsigned bytes);
     /// For a cycle that has gone to the bus.
-    void note_cycle(const bus_cycle& cycle);
+    void note_cycle(const bus_cycle& cycle, clock_count shortest);
     void mark_unrepeatable() { is_repeatable_ = false; }
 
     [[nodiscard]] bool is_repeatable() const { return is_repeatable_; }

@@ -79,6 +79,7 @@ void visit_state(state_visitor& state, core_state& core) {
     state("r other_stack_pointer fetch_address irc ir flags supervisor trace interrupt_mask activity vbr sfc dfc",
           core.r, core.other_stack_pointer, core.fetch_address, core.irc, core.ir, core.flags, core.supervisor,
           core.trace, core.interrupt_mask, core.activity, core.vbr, core.sfc, core.dfc);
+    state("trace_flow master", core.trace_flow, core.master);
     state("clock instructions bus_cycles delayed stopped_since trace_pending is_looping", core.clock, core.instructions,
           core.bus_cycles, core.delayed, core.stopped_since, core.trace_pending, core.loop.active);
     state("sr_before_exception ssp_before_exception clock_before_exception level_of_exception last_fault double_fault",

@@ -23,11 +23,11 @@ constexpr std::uint32_t bytes_of(frame_format format) {
 std::uint16_t enter_supervisor_state(execution_unit& cpu, interrupt_level level = 0) {
     state& now = cpu.now;
     cpu.expect_jump();
-    now.sr_before_exception = now.whole_sr();
+    now.sr_before_exception = now.sr();
     now.ssp_before_exception = now.ssp();
     now.clock_before_exception = now.clock;
     now.level_of_exception = level;
-    now.load_sr((now.whole_sr() | sr_supervisor) & ~(sr_trace | sr_trace_flow));
+    now.load_sr((now.sr() | sr_supervisor) & ~(sr_trace | sr_trace_flow));
     return now.sr_before_exception;
 }
 
@@ -42,7 +42,7 @@ void push_header(execution_unit& cpu, std::uint16_t sr, std::uint32_t pc, frame_
 void go_to_handler(execution_unit& cpu, exception_vector vector) {
     const std::uint32_t handler = cpu.read(cpu.now.vbr + 4 * static_cast<std::uint32_t>(vector), 4);
     cpu.note_jump(handler, jump::cause::exception);
-    cpu.outside().exception_taken(static_cast<unsigned>(vector), handler);
+    cpu.bus().announce_exception(static_cast<unsigned>(vector), handler);
     cpu.jump(handler);
 }
 
@@ -85,12 +85,15 @@ bool return_from_fault(execution_unit& cpu, frame_format format, std::uint16_t s
         if (is_long && (place == version_place || place == unused_in_long_frame))
             continue;
         transfer part{.fc = cpu.now.data_space(), .address = now.sp() + place};
-        if (cpu.try_transfer(part) != cycle_ending::dtack)
+        if (cpu.try_transfer(part) != cycle_ending::dtack) {
+            now.double_fault = {.fc = part.fc, .address = part.address};
             return false;
+        }
         frame.at(place / 4) = part.data;
     }
     now.sp() += bytes_of(format);
     now.load_sr(sr);
+    now.sr_loaded_at = now.instruction_address;
     cpu.note_jump(pc, jump::cause::return_from_exception);
     cpu.forgo_trace();
     load_fault_frame(now, frame, is_long, pc);
@@ -105,10 +108,11 @@ void take_reset(execution_unit& cpu) {
     now.vbr = 0;
     now.cache.load_cacr(instruction_cache::clear);
     now.fpu = {};
+    now.own_clocks = {};
     cpu.expect_jump();
     now.sp() = cpu.move({.fc = function_code::supervisor_program, .address = 0});
     const std::uint32_t start = cpu.move({.fc = function_code::supervisor_program, .address = 4});
-    cpu.outside().exception_taken(0, start);
+    cpu.bus().announce_exception(0, start);
     cpu.jump(start);
 }
 
@@ -138,7 +142,7 @@ void take_interrupt(execution_unit& cpu, interrupt_level level) {
     const exception_vector vector = acknowledge(cpu, level);
     push_header(cpu, sr, cpu.pc(), frame_format::normal, vector);
     if (now.master) {
-        now.load_sr(now.whole_sr() & ~sr_master);
+        now.load_sr(now.sr() & ~sr_master);
         push_header(cpu, sr | sr_supervisor, cpu.pc(), frame_format::throwaway, vector);
     }
     go_to_handler(cpu, vector);

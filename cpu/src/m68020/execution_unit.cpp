@@ -1,29 +1,28 @@
 #include "execution_unit.hpp"
 
 namespace vp68k::detail::m68020 {
-namespace {
 
-constexpr unsigned pipe_stages = 3;
-
-} // namespace
-
-void execution_unit::begin(const step& next, const std::optional<continuation>& continued) {
+void execution_unit::begin(const step& next) {
     step_ = next;
-    start_ = {r, now.other_stack_pointer, now.spare_stack_pointer, now.whole_sr(), now.jumps.count};
+    start_ = {r, now.other_stack_pointer, now.spare_stack_pointer, now.sr(), now.jumps.count};
     log_.length = log_.transfers = 0;
-    continued_ = continued;
-    if (continued_ && !continued_->failed && continued_->log.length == 0)
-        continued_.reset();
+    continued_.reset();
     failed_result_.reset();
-    clocks_due_ = hidden_clocks_ = 0;
+    now.own_clocks.due = now.own_clocks.hidden = 0;
     fills_pipe_ = is_traceable_ = true;
     has_changed_flow_ = false;
+}
+
+void execution_unit::continue_from(const continuation& rest) {
+    if (rest.failed || rest.log.length != 0)
+        continued_ = rest;
 }
 
 std::optional<bus_fault> execution_unit::end() {
     continued_.reset();
     fills_pipe_ = now.activity == core_activity::running;
     catch_up();
+    now.own_clocks.hidden = 0;
     if (!failed_result_)
         return std::nullopt;
     return bus_fault{.stacked_pc = pc(),
@@ -63,12 +62,7 @@ bus_fault execution_unit::fault_here(exception_vector vector) const {
 void execution_unit::prefetch() {
     const clock_count start = now.clock;
     bus_.prefetch();
-    hidden_clocks_ += now.clock - start;
-}
-
-void execution_unit::fill_pipe() {
-    while (now.pipe.length < pipe_stages && now.pipe.address % 2 == 0)
-        prefetch();
+    now.own_clocks.note_prefetch(now.clock - start);
 }
 
 std::uint32_t execution_unit::next_word() {
@@ -85,7 +79,7 @@ std::uint32_t execution_unit::next_word() {
     if (pipe.stages[0].has_failed)
         throw fault_here(exception_vector::bus_error);
     const std::uint16_t word = pipe.stages[0].word;
-    std::shift_left(pipe.stages.begin(), pipe.stages.end(), 1);
+    pipe.stages = {pipe.stages[1], pipe.stages[2], pipe.stages[3]};
     --pipe.length;
     pipe.address += 2;
     now.fetch_address += 2;
@@ -101,7 +95,7 @@ void execution_unit::put_back(std::uint16_t word) {
     instruction_pipe& pipe = now.pipe;
     std::shift_right(pipe.stages.begin(), pipe.stages.end(), 1);
     pipe.stages[0] = {word};
-    pipe.length = std::min(pipe.length + 1, pipe_stages + 1);
+    pipe.length = std::min(pipe.length + 1, instruction_pipe::usual_length + 1);
     pipe.address -= 2;
     now.fetch_address -= 2;
 }
@@ -127,24 +121,11 @@ void execution_unit::load_sr(unsigned value) {
     jump(pc());
 }
 
-void execution_unit::spend(const timing& row) {
-    if (is_replaying())
-        return;
-    const clock_count own = row.cached - shortest_cycle * row.operand_cycles;
-    const clock_count overlapped = std::min<clock_count>({now.overlap, row.cached - row.best, own});
-    now.overlap = overlapped == own ? now.overlap - overlapped : 0;
-    clocks_due_ += own - overlapped;
-}
-
 void execution_unit::catch_up() {
     const clock_count before = now.clock;
-    if (fills_pipe_)
-        fill_pipe();
-    const clock_count hidden = std::min(clocks_due_, hidden_clocks_);
-    hidden_clocks_ -= hidden;
-    now.clock += std::exchange(clocks_due_, 0) - hidden;
-    if (now.clock != before)
-        now.overlap = 0;
+    while (fills_pipe_ && now.pipe.length < instruction_pipe::usual_length && now.pipe.address % 2 == 0)
+        prefetch();
+    now.clock += now.own_clocks.catch_up(now.clock != before);
 }
 
 void execution_unit::wait_until(clock_count clock) {
@@ -153,17 +134,15 @@ void execution_unit::wait_until(clock_count clock) {
     catch_up();
     if (clock > now.clock) {
         now.clock = clock;
-        hidden_clocks_ = now.overlap = 0;
+        now.own_clocks = {};
     }
 }
 
 cycle_ending execution_unit::try_transfer(transfer& operand) {
     if (fills_pipe_) // otherwise its own clocks run beside the prefetches at its target
         catch_up();
-    const std::uint64_t cycles_before = now.bus_cycles;
-    const clock_count start = now.clock;
     const cycle_ending ending = bus_.move(operand);
-    now.overlap = operand.dir == direction::write ? (now.clock - start) / (now.bus_cycles - cycles_before) - 1 : 0;
+    now.own_clocks.note_operand(operand.dir, bus_.clocks_of_last_cycle());
     return ending;
 }
 
@@ -188,11 +167,12 @@ bool execution_unit::skips_transfer() {
 
 /// If it is the one that has failed, the frame says what is left of it.
 bool execution_unit::complete(transfer& operand) {
-    if (const std::optional<continuation> continued = std::exchange(continued_, std::nullopt);
-        continued && continued->failed) {
-        operand = *continued->failed;
-        if (!continued->reruns) {
-            operand.data = joined(operand.data, continued->data_input, operand.bytes);
+    if (continued_) [[unlikely]] {
+        const continuation rest = *continued_;
+        continued_.reset();
+        operand = rest.failed.value_or(operand);
+        if (rest.failed && !rest.reruns) {
+            operand.data = joined(operand.data, rest.data_input, operand.bytes);
             ++log_.transfers;
             return true;
         }

@@ -7,17 +7,6 @@
 
 namespace vp68k::detail::m68020 {
 
-/// A row of section 8 of the user's manual.
-struct timing {
-    unsigned best = 0;
-    unsigned cached = 0;
-    unsigned operand_cycles = 0; ///< which those clocks include
-
-    constexpr timing operator+(const timing& more) const {
-        return {best + more.best, cached + more.cached, operand_cycles + more.operand_cycles};
-    }
-};
-
 /// It ends a step early, by being thrown.
 struct bus_fault {
     exception_vector vector = exception_vector::bus_error;
@@ -26,11 +15,11 @@ struct bus_fault {
 };
 
 /// Takes the steps of an instruction, or of exception processing: words, operands and clocks.
-///
-/// Prefetches run beside its own clocks, and so hide them. The end of a write hides the start of the next instruction,
-/// by no more than the best case allows.
 class execution_unit {
 public:
+    using value = std::uint32_t;
+    using flags_type = condition_flags;
+
     execution_unit(state& registers, bus_controller& bus, fpu::model coprocessor)
         : now{registers}, r{registers.r}, flags{registers.flags}, coprocessor{coprocessor}, bus_{bus} {}
 
@@ -39,8 +28,9 @@ public:
     condition_flags& flags;
     const fpu::model coprocessor;
 
-    /// With `continued`, it makes no cycle until it comes to the one that failed.
-    void begin(const step& next, const std::optional<continuation>& continued = std::nullopt);
+    void begin(const step& next);
+    /// After begin(): it makes no cycle until it comes to the one that failed.
+    void continue_from(const continuation& rest);
     [[nodiscard]] bool is_replaying() const { return continued_.has_value(); }
     /// Returns a fault of write_result().
     std::optional<bus_fault> end();
@@ -48,6 +38,13 @@ public:
     void undo();
     /// undo() will leave the register as it is now.
     void commit_register(unsigned number) { start_.r.at(number) = r.at(number); }
+
+    std::uint32_t& sp() { return now.sp(); }
+    [[nodiscard]] function_code data_space() const { return now.data_space(); }
+    [[nodiscard]] function_code program_space() const { return now.program_space(); }
+    [[nodiscard]] std::uint32_t instruction_address() const { return now.instruction_address; }
+    /// For a value that the text has to know, and not only compute with.
+    static std::uint32_t known(std::uint32_t number) { return number; }
 
     /// The address of the next word.
     [[nodiscard]] std::uint32_t pc() const { return now.next_instruction(); }
@@ -69,7 +66,10 @@ public:
     void forgo_trace() { is_traceable_ = false; }
     [[nodiscard]] bool is_traceable() const { return is_traceable_; }
 
-    void spend(const timing& row);
+    void spend(const timing& row) {
+        if (!is_replaying())
+            now.own_clocks.spend(row);
+    }
     void wait_until(clock_count clock);
 
     /// Returns what it has read.
@@ -98,7 +98,7 @@ public:
     /// The same, for any operand. It is made again if the step is continued.
     cycle_ending try_transfer(transfer& operand);
 
-    core_bus& outside() { return bus_.outside(); }
+    bus_controller& bus() { return bus_; }
 
 private:
     struct registers_at_start {
@@ -114,7 +114,6 @@ private:
     std::uint32_t next_logged(unsigned bytes);
     [[nodiscard]] bus_fault fault_here(exception_vector vector) const;
     void prefetch();
-    void fill_pipe();
     void catch_up();
     bool skips_transfer();
     bool complete(transfer& operand);
@@ -125,8 +124,6 @@ private:
     input_log log_;
     std::optional<continuation> continued_; ///< until the step is back at its fault
     std::optional<transfer> failed_result_;
-    clock_count clocks_due_ = 0;
-    clock_count hidden_clocks_ = 0;
     bool fills_pipe_ = true;
     bool has_changed_flow_ = false;
     bool is_traceable_ = true;

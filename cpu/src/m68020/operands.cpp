@@ -1,6 +1,7 @@
 #include "operands.hpp"
 
 #include "isa/index_word.hpp"
+#include "recording_unit.hpp"
 
 namespace vp68k::detail::m68020 {
 namespace {
@@ -30,7 +31,7 @@ bool is_move(ea_table table) {
     return table == ea_table::move_from_register || table == ea_table::move_from_memory;
 }
 
-void spend_column(execution_unit& cpu, ea_table table, std::size_t column) {
+void spend_column(auto& cpu, ea_table table, std::size_t column) {
     if (table == ea_table::untimed)
         return;
     const auto [best, cached] = ea_clocks.at(static_cast<std::size_t>(table)).at(column);
@@ -44,21 +45,22 @@ std::size_t column_of(operand_mode mode) {
     return static_cast<std::size_t>(like) - static_cast<std::size_t>(operand_mode::indirect);
 }
 
-std::uint32_t displacement_of(execution_unit& cpu, unsigned words) {
+std::uint32_t displacement_of(auto& cpu, unsigned words) {
     return words == 0 ? 0 : words == 1 ? sign_extended(cpu.next_word(), 2) : cpu.next_long_word();
 }
 
-std::uint32_t indexed_address(execution_unit& cpu, std::uint32_t base, function_code fc, ea_table table) {
+template <class Cpu>
+value_of<Cpu> indexed_address(Cpu& cpu, value_of<Cpu> base, function_code fc, ea_table table) {
     const index_word word{cpu.next_word()};
-    const std::uint32_t index =
-        sign_extended(cpu.r.at(word.index_register()), word.has_long_index() ? 4 : 2) * word.scale();
+    const value_of<Cpu> index = sign_extended(cpu.r.at(word.index_register()), word.has_long_index() ? 4 : 2)
+                                << static_cast<unsigned>(std::countr_zero(word.scale()));
     if (!word.is_full()) {
         spend_column(cpu, table, column_of(operand_mode::indexed));
         return base + index + sign_extended(word.bits, 1);
     }
 
-    const std::uint32_t inner = (word.has_base() ? base : 0) + displacement_of(cpu, word.base_displacement_words());
-    const std::uint32_t added = word.has_index() ? index : 0;
+    const value_of<Cpu> inner = (word.has_base() ? base : 0) + displacement_of(cpu, word.base_displacement_words());
+    const value_of<Cpu> added = word.has_index() ? index : 0;
     const unsigned displacement_clocks = std::array{0U, 2U, 6U}.at(word.base_displacement_words());
     spend_column(cpu, table, full_format_column);
     cpu.spend({displacement_clocks, displacement_clocks});
@@ -69,12 +71,13 @@ std::uint32_t indexed_address(execution_unit& cpu, std::uint32_t base, function_
     const unsigned clocks =
         (is_move(table) ? std::array{4U, 6U, 7U} : std::array{5U, 7U, 7U}).at(word.outer_displacement_words());
     cpu.spend({clocks, clocks, 1});
-    const std::uint32_t pointer = cpu.move({.fc = fc, .address = inner + (word.is_postindexed() ? 0 : added)});
+    const value_of<Cpu> pointer = cpu.move({.fc = fc, .address = inner + (word.is_postindexed() ? 0 : added)});
     return pointer + (word.is_postindexed() ? added : 0) + outer;
 }
 
-std::uint32_t address_of(execution_unit& cpu, operand_mode mode, unsigned number, unsigned bytes) {
-    std::uint32_t& pointer = cpu.r.at(number);
+template <class Cpu>
+value_of<Cpu> address_of(Cpu& cpu, operand_mode mode, unsigned number, unsigned bytes) {
+    value_of<Cpu>& pointer = cpu.r.at(number);
     const std::uint32_t step = bytes == 1 && number == 15 ? 2 : bytes; // the stack pointer stays even
     const std::uint32_t here = cpu.pc();
     switch (mode) {
@@ -90,11 +93,17 @@ std::uint32_t address_of(execution_unit& cpu, operand_mode mode, unsigned number
 
 } // namespace
 
-location locate(execution_unit& cpu, const decoded_opcode& in, const operand_form& operand, unsigned bytes,
-                ea_table table) {
+decoded_opcode meaning_of(unsigned opcode) {
+    const auto decoded = decode(static_cast<std::uint16_t>(opcode), instruction_set::m68020);
+    return {decoded ? decoded->form : instruction_form{}, opcode};
+}
+
+template <class Cpu>
+location_of<Cpu> locate(Cpu& cpu, const decoded_opcode& in, const operand_form& operand, unsigned bytes,
+                        ea_table table) {
     using enum operand_mode;
     const auto constant = [bytes](std::uint32_t value) {
-        return location{.number = low_bytes(value, bytes), .bytes = bytes};
+        return location_of<Cpu>{.number = low_bytes(value, bytes), .bytes = bytes};
     };
     const unsigned number = in.register_of(operand);
     const bool has_word_before = table == ea_table::fetch_immediate || table == ea_table::calculate_immediate;
@@ -102,7 +111,7 @@ location locate(execution_unit& cpu, const decoded_opcode& in, const operand_for
     case data_register:
     case address_register:
         cpu.spend({0, has_word_before ? 2U : 0U});
-        return {.where = location::kind::in_register, .number = number, .bytes = bytes};
+        return location_of<Cpu>::of_register(number, bytes);
     case quick: return constant((number - 1) % 8 + 1);
     case quick_byte: return constant(sign_extended(in.opcode, 1));
     case immediate:
@@ -113,25 +122,16 @@ location locate(execution_unit& cpu, const decoded_opcode& in, const operand_for
     }
 
     const bool is_relative = operand.mode == pc_displacement || operand.mode == pc_indexed;
-    const function_code fc = is_relative ? cpu.now.program_space() : cpu.now.data_space();
+    const function_code fc = is_relative ? cpu.program_space() : cpu.data_space();
     if (operand.mode == indexed || operand.mode == pc_indexed)
-        return {location::kind::in_memory, indexed_address(cpu, is_relative ? cpu.pc() : cpu.r.at(number), fc, table),
+        return {operand_place::in_memory, indexed_address(cpu, is_relative ? cpu.pc() : cpu.r.at(number), fc, table),
                 fc, bytes};
     spend_column(cpu, table, column_of(operand.mode));
-    return {location::kind::in_memory, address_of(cpu, operand.mode, number, bytes), fc, bytes};
+    return {operand_place::in_memory, address_of(cpu, operand.mode, number, bytes), fc, bytes};
 }
 
-std::uint32_t load(execution_unit& cpu, const location& place) {
-    if (place.is_in_memory())
-        return cpu.move(place.to_read());
-    return place.where == location::kind::constant ? place.number : low_bytes(cpu.r.at(place.number), place.bytes);
-}
-
-void store(execution_unit& cpu, const location& place, std::uint32_t value) {
-    if (place.is_in_memory())
-        return cpu.write_result(place.to_write(value));
-    std::uint32_t& target = cpu.r.at(place.number);
-    target ^= low_bytes(target ^ value, place.number < 8 ? place.bytes : 4);
-}
+template location locate(execution_unit&, const decoded_opcode&, const operand_form&, unsigned, ea_table);
+template location_of<recording_unit> locate(recording_unit&, const decoded_opcode&, const operand_form&, unsigned,
+                                            ea_table);
 
 } // namespace vp68k::detail::m68020

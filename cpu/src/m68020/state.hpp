@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fpu/fpu_state.hpp"
+#include "overlap.hpp"
 
 #include <vp68k/cpu/core.hpp>
 
@@ -8,19 +9,18 @@
 
 namespace vp68k::detail::m68020 {
 
-inline constexpr unsigned sr_trace_flow = 0x4000;
-inline constexpr unsigned sr_master = 0x1000;
-inline constexpr clock_count shortest_cycle = 3;
-
 /// An operand on its way over the bus, or what is left of it.
-struct transfer {
+template <class Value>
+struct basic_transfer {
     direction dir = direction::read;
     function_code fc = function_code::supervisor_data;
-    std::uint32_t address = 0;
+    Value address = 0;
     unsigned bytes = 4;
-    std::uint32_t data = 0; ///< what is to be written, or has been read so far
+    Value data = 0; ///< what is to be written, or has been read so far
     bool is_locked = false;
+    bool keeps_bus = false; ///< see bus_extension
 };
+using transfer = basic_transfer<std::uint32_t>;
 
 struct instruction_cache {
     static constexpr std::uint32_t enable = 1;
@@ -29,22 +29,26 @@ struct instruction_cache {
     static constexpr std::uint32_t clear = 8;
 
     struct entry {
-        std::uint32_t address = 0;
+        std::uint32_t tag = 0; ///< 0 if it is not valid
         std::uint32_t data = 0;
-        bool supervisor = false;
-        bool is_valid = false;
     };
 
     std::array<entry, 64> entries{};
     std::uint32_t cacr = 0;
     std::uint32_t caar = 0;
 
+    /// Of an aligned long word.
+    static constexpr std::uint32_t tag_of(std::uint32_t address, bool supervisor) {
+        return address | (supervisor ? 3 : 1);
+    }
+    [[nodiscard]] constexpr bool is_enabled() const { return (cacr & enable) != 0; }
+    [[nodiscard]] constexpr bool takes_misses() const { return cacr == enable; }
     entry& entry_for(std::uint32_t address) { return entries[address / 4 % entries.size()]; }
     void load_cacr(std::uint32_t value) {
         if ((value & clear) != 0)
             entries = {};
         if ((value & clear_entry) != 0)
-            entry_for(caar).is_valid = false;
+            entry_for(caar) = {};
         cacr = value & (enable | freeze);
     }
 };
@@ -56,6 +60,9 @@ struct instruction_pipe {
         bool has_failed = false; ///< which is a fault only once the word is used
     };
 
+    /// It is filled up to this between two instructions.
+    static constexpr unsigned usual_length = 3;
+
     std::array<stage, 4> stages{};
     unsigned length = 0;
     std::uint32_t address = 0; ///< of the first
@@ -63,11 +70,20 @@ struct instruction_pipe {
 
 /// What the processor does between two looks at what is pending.
 struct step {
-    enum class task : std::uint8_t { instruction, interrupt, trace, next_frame };
+    enum class task : std::uint8_t {
+        instruction,
+        interrupt,
+        trace,
+        next_frame,
+        reset,
+        refill, ///< the last prefetches of an instruction, which translated code has left
+    };
 
     task doing = task::instruction;
     interrupt_level level = 0;
     std::uint32_t address = 0; ///< of the instruction, or of the next one
+
+    void visit_state(state_visitor& visitor);
 };
 
 /// What a step has taken in. After a bus error it begins again, and takes that from here.
@@ -91,20 +107,15 @@ struct continuation {
 /// Of core_state's two stack pointers, the supervisor's is the one that M selects.
 struct state : core_state {
     std::uint32_t spare_stack_pointer = 0;
-    bool master = false;
-    bool trace_flow = false;
+    bool has_loaded_sr = false; ///< in this step
 
     instruction_cache cache;
     instruction_pipe pipe;
-    /// The last clocks of a write, in which the next instruction can begin.
-    clock_count overlap = 0;
+    overlapped_clocks own_clocks;
     bool has_thrown_frame_away = false; ///< so that RTE is to go on with the next
     std::optional<continuation> continued;
     fpu::fpu_state fpu;
 
-    [[nodiscard]] constexpr std::uint16_t whole_sr() const {
-        return static_cast<std::uint16_t>(sr() | (trace_flow ? sr_trace_flow : 0) | (master ? sr_master : 0));
-    }
     [[nodiscard]] constexpr function_code data_space() const {
         return supervisor ? function_code::supervisor_data : function_code::user_data;
     }
@@ -125,6 +136,7 @@ struct state : core_state {
         trace_flow = (value & sr_trace_flow) != 0;
         interrupt_mask = value >> sr_mask_shift & 7U;
         flags.set_bits(value);
+        has_loaded_sr = true;
     }
     /// Sets it running from there, with nothing prefetched.
     constexpr void load_pc(std::uint32_t address) {
@@ -133,5 +145,7 @@ struct state : core_state {
         pipe = {.address = address};
     }
 };
+
+void visit_state(state_visitor& visitor, state& now);
 
 } // namespace vp68k::detail::m68020

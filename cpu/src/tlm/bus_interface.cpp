@@ -1,7 +1,7 @@
 #include "bus_interface.hpp"
 
-#include "interpreter/engine.hpp"
 #include "interpreter/fast_path.hpp"
+#include "interpreter/processor.hpp"
 
 #include <algorithm>
 
@@ -80,8 +80,10 @@ bus_interface::bus_interface(m68000& owner, const clock_domain& clock, const cpu
                               {owner.reset_n, owner.halt_n, owner.in_reset_n, owner.br_n, owner.bgack_n, owner.bg_n},
                               peers},
       keeper{cpu, clock, pins, peers, [this](bool was_lockstep) { visible.note_new_horizon(was_lockstep); }},
-      observers{cpu}, grants{owner.socket, cpu, clock, transactions, keeper, pins}, visible{cpu, keeper, clock},
-      clock_{clock}, kind_{options.bus}, model_{options.model} {
+      observers{cpu}, grants{owner.socket, cpu, clock, transactions, keeper, pins, options.model.widths()},
+      visible{cpu, keeper, clock}, clock_{clock}, kind_{options.bus}, model_{options.model} {
+    if (kind_ == bus_kind::pins && model_.widths().has_dynamic_sizing())
+        throw std::invalid_argument{"a 68020 cannot have a bus of pins"};
     set_mode(options.mode);
 }
 
@@ -119,17 +121,20 @@ void bus_interface::set_monitoring(bus_monitor& monitor, std::optional<monitored
 
 void bus_interface::report(const bus_cycle& cycle) const {
     using enum monitored_cycle::result;
-    const monitored_cycle seen{.start = cycle.start,
-                               .address = cycle.address,
-                               .bytes = cycle.bytes,
-                               .dir = cycle.dir,
-                               .fc = cycle.fc,
-                               .read_modify_write = cycle.read_modify_write,
-                               .data = static_cast<std::uint16_t>(cycle.data),
-                               .clocks = cycle.clocks,
-                               .ending = cycle.ending == cycle_ending::dtack ? dtack
-                                         : cycle.ending == cycle_ending::vpa ? vpa
-                                                                             : berr};
+    const monitored_cycle seen{
+        .start = cycle.start,
+        .address = cycle.address,
+        .bytes = static_cast<std::uint8_t>(cycle.bytes_moved()),
+        .dir = cycle.dir,
+        .fc = cycle.fc,
+        .read_modify_write = cycle.read_modify_write,
+        .operand_bytes = model_.widths().has_dynamic_sizing() ? cycle.bytes : std::uint8_t{0},
+        .port_bytes = cycle.port_bytes,
+        .data = cycle.dir == direction::read ? cycle.data : cycle.data >> 8 * (cycle.bytes - cycle.bytes_moved()),
+        .clocks = cycle.clocks,
+        .ending = cycle.ending == cycle_ending::dtack ? dtack
+                  : cycle.ending == cycle_ending::vpa ? vpa
+                                                      : berr};
     for (const auto& each : monitors_)
         each.first->cycle_ended(seen);
 }
@@ -199,7 +204,7 @@ void bus_interface::visit_state(state_visitor& state, bool is_at_break) {
 void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
     const clock_count lead = kind_ == bus_kind::pins ? 0 : clocks_before_request;
     keeper.carry_kernel_towards(cycle.start + lead);
-    if (cycle.read_modify_write && cycle.dir == direction::write) // TAS has kept the bus
+    if (cycle.continues_lock) // it has kept the bus
         pins.pass_time_until(clock_.start_of(cycle.start + lead));
     else
         pins.claim_bus(cycle, lead, purpose_of(cycle));
@@ -208,8 +213,11 @@ void bus_interface::run_cycle_in_step(bus_cycle& cycle) {
         transact(cycle, clock_.start_of(cycle.start + clocks_before_request));
         cycle.clocks = clock_.first_clock_from(keeper.now()) - cycle.start;
     } else if (kind_ == bus_kind::foreign && cycle.fc == function_code::cpu_space) {
-        cycle.ending = cycle_ending::vpa;
-        cycle.clocks = route_timing{.on_e = model_.has_6800_interface}.end_of_cycle(cycle.start) - cycle.start;
+        const bool is_heard = !model_.widths().has_dynamic_sizing() || is_68020_acknowledge(cycle.address);
+        cycle.ending = is_heard ? cycle_ending::vpa : cycle_ending::berr;
+        cycle.clocks = route_timing{.on_e = model_.has_6800_interface}.end_of_cycle(cycle.start,
+                                                                                    model_.widths().shortest_cycle()) -
+                       cycle.start;
         report(cycle);
     } else if (pins.may_hold_from(cycle.start) || !cpu.access_directly(cycle)) {
         if (peers.has_active_peer())
@@ -282,7 +290,7 @@ void bus_interface::exception_taken(unsigned vector, std::uint32_t handler) {
     stage_ = stage::before_observers;
     keeper.settle_peers();
     // Observers are to see the requests as they were in the last cycle.
-    if (const clock_count last_request = cpu.state().clock - shortest_bus_cycle + clocks_before_request;
+    if (const clock_count last_request = cpu.state().clock - model_.widths().shortest_cycle() + clocks_before_request;
         keeper.timers().next() < clock_.start_of(last_request))
         keeper.look_ahead(last_request);
     stage_ = stage::in_observers;

@@ -1,6 +1,6 @@
 #include "grant_holder.hpp"
 
-#include "interpreter/engine.hpp"
+#include "interpreter/processor.hpp"
 
 #include <vp68k/interconnect/dmi_latency.hpp>
 
@@ -19,27 +19,39 @@ void grant_holder::ask_for_memory(const bus_cycle& cycle) {
     const auto rejects_it = [&](const direct_region& each) {
         return each.dir == cycle.dir && each.first <= cycle.address && cycle.address <= each.last;
     };
-    if (cycle.ending != cycle_ending::dtack || core_.has_grant(cycle) || std::ranges::any_of(rejected_, rejects_it))
+    // Three bytes go by the clocks of two and of four.
+    const unsigned bytes = cycle.bytes_moved();
+    if (cycle.ending != cycle_ending::dtack || bytes == 3 || core_.has_grant(cycle) ||
+        std::ranges::any_of(rejected_, rejects_it))
         return;
     bus_payload& payload = transactions_.payload_for(cycle);
     grant_request request;
     tlm::tlm_dmi dmi;
     if (!ask_for_grant(socket_, payload, request, dmi) ||
         !(cycle.dir == direction::read ? dmi.is_read_allowed() : dmi.is_write_allowed()) ||
-        dmi.get_start_address() > cycle.address || dmi.get_end_address() < cycle.address + cycle.bytes - 1)
+        dmi.get_start_address() > cycle.address || dmi.get_end_address() < cycle.address + bytes - 1)
         return;
 
-    const clock_count clocks = cycle_length(clock_, dmi_latency(dmi, &request, cycle.dir, cycle.bytes), true);
+    const clock_count clocks =
+        cycle_length(clock_, dmi_latency(dmi, &request, cycle.dir, bytes), true, shortest_cycle_);
     bus_unit& bus = core_.engine().bus;
+    // A long word that the target does not fill is no port of 32 bits.
+    const sc_dt::uint64 within_port = widths_.has_dynamic_sizing() && cycle.port_bytes == 4 ? 3 : 0;
+    const sc_dt::uint64 first = (dmi.get_start_address() + within_port) & ~within_port;
+    const sc_dt::uint64 end = (std::min<sc_dt::uint64>(dmi.get_end_address(), bus.address_lines()) + 1) & ~within_port;
+    if (cycle.address < first || cycle.address >= end)
+        return;
     const direct_region region{
-        .first = static_cast<bus_address>(dmi.get_start_address()),
-        .last = static_cast<bus_address>(std::min<sc_dt::uint64>(dmi.get_end_address(), bus.address_lines())),
-        .host = dmi.get_dmi_ptr(),
+        .first = static_cast<bus_address>(first),
+        .last = static_cast<bus_address>(end - 1),
+        .host = dmi.get_dmi_ptr() + (first - dmi.get_start_address()),
         .fc = cycle.fc,
         .dir = cycle.dir,
-        .byte_clocks = cycle.bytes == 1 ? clocks : 0,
-        .word_clocks = cycle.bytes == 2 ? clocks : 0,
+        .byte_clocks = bytes == 1 ? clocks : 0,
+        .word_clocks = bytes == 2 ? clocks : 0,
         .terms = request.terms,
+        .long_clocks = bytes == 4 ? clocks : 0,
+        .port_bytes = cycle.port_bytes,
     };
     // A refresh may have lengthened the transaction. Only models that know the contract have timed such a grant.
     const bool is_vouched_for = request.is_vouched_for(socket_);
@@ -47,7 +59,7 @@ void grant_holder::ask_for_memory(const bus_cycle& cycle) {
         rejected_.push_back(region);
         return core_.revoke(region.first, region.last);
     }
-    if (!is_vouched_for && pins_.can_lose_bus() && clocks > shortest_bus_cycle)
+    if (!is_vouched_for && pins_.can_lose_bus() && clocks > shortest_cycle_)
         bus.send_last_cycles_to_bus();
     core_.grant(region);
 }
@@ -56,12 +68,13 @@ bool grant_holder::is_kept_on_bus(const bus_cycle& cycle) const {
     const bus_unit& bus = core_.engine().bus;
     return (bus.announces_data_cycles() && cycle.fc != function_code::cpu_space) ||
            std::ranges::any_of(bus.memory().watched(), [&](const watched_range& each) {
-               return each.covers(cycle.dir) && cycle.address <= each.last && cycle.address + cycle.bytes > each.first;
+               return each.covers(cycle.dir) && cycle.address <= each.last &&
+                      cycle.address + (cycle.bytes_moved() - 1) >= each.first;
            });
 }
 
 void grant_holder::ask_for_port(const bus_cycle& cycle) {
-    const std::uint32_t key = key_of(cycle);
+    const std::uint64_t key = key_of(cycle);
     if (ports_[slot_of(key)].key == key || cycle.read_modify_write ||
         (cycle.ending != cycle_ending::dtack && cycle.ending != cycle_ending::vpa))
         return;
@@ -71,9 +84,9 @@ void grant_holder::ask_for_port(const bus_cycle& cycle) {
     const port_route& route = request.route;
     const bool is_usable =
         request.is_vouched_for(socket_) && !is_kept_on_bus(cycle) &&
-        route.timing.end_of_cycle(cycle.start + request.terms.delay) == cycle.start + cycle.clocks &&
+        route.timing.end_of_cycle(cycle.start + request.terms.delay, shortest_cycle_) == cycle.start + cycle.clocks &&
         (route.lane_count != 0 || (request.interrupts != nullptr && request.interrupts == keeper_.timers().queue()));
-    ports_[slot_of(key)] = {key, is_usable, route, request.terms};
+    ports_[slot_of(key)] = {key, is_usable, static_cast<std::uint8_t>(cycle.bytes_moved()), route, request.terms};
 }
 
 void grant_holder::drop_ports() {
@@ -83,7 +96,7 @@ void grant_holder::drop_ports() {
 
 void grant_holder::revoke(sc_dt::uint64 first, sc_dt::uint64 last) {
     for (port& each : ports_)
-        if (const bus_address address = each.key >> 8U; address <= last && first <= address + 1)
+        if (const std::uint64_t address = each.key >> 8U; address <= last && first <= address + 1)
             each.key = 0;
     std::erase_if(rejected_, [&](const direct_region& each) { return each.first <= last && first <= each.last; });
     if (const bus_address lines = core_.engine().bus.address_lines(); first <= lines)

@@ -12,8 +12,9 @@ namespace vp68k::detail {
 class grant_holder {
 public:
     grant_holder(tlm::tlm_initiator_socket<>& socket, core& own, const clock_domain& clock, transactor& transactions,
-                 quantum_keeper& keeper, const bus_control& pins)
-        : socket_{socket}, core_{own}, clock_{clock}, transactions_{transactions}, keeper_{keeper}, pins_{pins} {}
+                 quantum_keeper& keeper, const bus_control& pins, const bus_widths& widths)
+        : socket_{socket}, core_{own}, clock_{clock}, transactions_{transactions}, keeper_{keeper}, pins_{pins},
+          widths_{widths} {}
 
     /// Null unless the bus grants them.
     local_event_queue* ask_for_interrupts();
@@ -38,7 +39,7 @@ public:
         const tick moment = route.timing.access_time(clock_, start_on_bus);
         if (moment >= keeper_.next_event())
             return false;
-        const clock_count end = route.timing.end_of_cycle(start_on_bus);
+        const clock_count end = route.timing.end_of_cycle(start_on_bus, shortest_cycle_);
         if (route.lane_count != 0)
             access_lanes<Dir>(found, moment, cycle);
         else if (!keeper_.timers().queue()->acknowledge_by_autovector(
@@ -47,8 +48,9 @@ public:
 
         cycle.clocks = end - cycle.start;
         cycle.ending = route.ends_with_vpa ? cycle_ending::vpa : cycle_ending::dtack;
+        cycle.port_bytes = route.port_bytes;
         cycle.waited_for_e = route.timing.on_e;
-        found.terms.count(1, cycle.clocks - shortest_bus_cycle, route.timing.on_e);
+        found.terms.count(1, cycle.clocks - shortest_cycle_, route.timing.on_e);
         found.terms.note_end_of_cycle(end);
         return true;
     }
@@ -56,20 +58,21 @@ public:
 private:
     /// What the bus has answered for one kind of cycle.
     struct port {
-        std::uint32_t key = 0;
+        std::uint64_t key = 0;
         bool is_granted = false;
+        std::uint8_t bytes = 0; ///< that the cycle moves
         port_route route = {};
         grant_terms terms = {};
     };
     static constexpr unsigned slot_bits = 7;
 
-    static std::uint32_t key_of(const bus_cycle& cycle) {
-        return cycle.address << 8U | static_cast<unsigned>(cycle.fc) << 3U | unsigned{cycle.bytes} << 1U |
-               static_cast<unsigned>(cycle.dir);
+    static std::uint64_t key_of(const bus_cycle& cycle) {
+        return std::uint64_t{cycle.address} << 8U | static_cast<unsigned>(cycle.fc) << 4U |
+               unsigned{cycle.bytes} << 1U | static_cast<unsigned>(cycle.dir);
     }
-    static std::size_t slot_of(std::uint32_t key) {
+    static std::size_t slot_of(std::uint64_t key) {
         constexpr std::uint32_t golden_ratio = 0x9E37'79B1;
-        return key * golden_ratio >> (32 - slot_bits);
+        return static_cast<std::uint32_t>(key) * golden_ratio >> (32 - slot_bits);
     }
     [[nodiscard]] bool is_kept_on_bus(const bus_cycle& cycle) const;
 
@@ -79,10 +82,11 @@ private:
         local_event_queue* queue = keeper_.timers().queue();
         if (queue != nullptr)
             queue->begin_access(moment);
-        unsigned data = Dir == direction::read ? floating_lanes >> (16 - 8 * cycle.bytes) : cycle.data;
+        unsigned data = Dir == direction::read ? floating_lanes >> (16 - 8 * granted.bytes)
+                                               : cycle.data >> 8 * (cycle.bytes - granted.bytes);
         std::array<steadiness, 2> steady{};
         for (const port_route::lane& each : granted.route.lanes()) {
-            const unsigned shift = 8U * (cycle.bytes - each.first_byte - each.bytes);
+            const unsigned shift = 8U * (granted.bytes - each.first_byte - each.bytes);
             const unsigned mask = floating_lanes >> (16 - 8 * each.bytes);
             if constexpr (Dir == direction::read)
                 data = (data & ~(mask << shift)) |
@@ -94,7 +98,8 @@ private:
         }
         if (queue != nullptr)
             queue->end_access(moment);
-        cycle.data = static_cast<std::uint16_t>(data);
+        if constexpr (Dir == direction::read)
+            cycle.data = data;
         if (Dir == direction::read && cycle.asks_if_repeatable)
             cycle.repeatable = promise_of(granted, steady);
     }
@@ -106,6 +111,8 @@ private:
     transactor& transactions_;
     quantum_keeper& keeper_;
     const bus_control& pins_;
+    bus_widths widths_;
+    clock_count shortest_cycle_ = widths_.shortest_cycle();
     /// Memory that has been granted on terms that cannot be kept, until that is revoked.
     std::vector<direct_region> rejected_;
     repeatable_read promise_;

@@ -1,7 +1,7 @@
 #include <vp68k/cpu/m68000.hpp>
 
 #include "bus_interface.hpp"
-#include "interpreter/engine.hpp"
+#include "interpreter/processor.hpp"
 
 #include <utility>
 
@@ -78,6 +78,10 @@ void m68000::set_registers(const register_set& registers) {
         interface_->cpu.idle_until(clock_.first_clock_from(interface_->keeper.now()));
         wake();
     }
+}
+
+void m68000::discard_code(const code_range& written) {
+    interface_->cpu.discard_code(written);
 }
 
 timing_mode m68000::mode() const {

@@ -1,5 +1,7 @@
 #include "quantum_keeper.hpp"
 
+#include "interpreter/processor.hpp"
+
 #include <vp68k/interconnect/detail/kernel.hpp>
 
 #include <algorithm>
@@ -137,8 +139,8 @@ void quantum_keeper::try_to_speculate() {
 
 /// The kernel goes no further than the core's last cycle, since in AT no later event would have come first.
 void quantum_keeper::end_all_speculation() {
-    const clock_count last_request =
-        std::max(core_.state().clock, shortest_bus_cycle) - shortest_bus_cycle + clocks_before_request;
+    const clock_count shortest = core_.engine().model.widths().shortest_cycle();
+    const clock_count last_request = std::max(core_.state().clock, shortest) - shortest + clocks_before_request;
     confirm(clock_.start_of(last_request), wake_for::anything);
     if (!peers_.has_active_peer())
         return;

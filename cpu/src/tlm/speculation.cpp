@@ -1,6 +1,6 @@
 #include "speculation.hpp"
 
-#include "interpreter/engine.hpp"
+#include "interpreter/processor.hpp"
 
 #include <algorithm>
 #include <functional>

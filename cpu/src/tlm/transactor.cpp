@@ -6,7 +6,8 @@ namespace vp68k::detail {
 
 transactor::transactor(tlm::tlm_initiator_socket<>& socket, const clock_domain& clock, const cpu_model& model,
                        std::function<void(sc_dt::uint64, sc_dt::uint64)> on_invalidate)
-    : clock_{clock}, socket_{socket}, notices_late_errors_{model.is_68010()}, on_invalidate_{std::move(on_invalidate)} {
+    : clock_{clock}, socket_{socket}, notices_late_errors_{model.instructions >= instruction_set::m68010},
+      widths_{model.widths()}, on_invalidate_{std::move(on_invalidate)} {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
     for (std::size_t kind = 0; kind < ready_.size(); ++kind)
         renew_payload(kind);
@@ -20,12 +21,15 @@ void transactor::renew_payload(std::size_t kind) {
 
 bus_payload& transactor::payload_for(const bus_cycle& cycle) {
     bus_payload& payload = pool_.next();
+    const unsigned bytes = bytes_moved(cycle.address, cycle.bytes, 4);
     payload.prepare(cycle.dir == direction::read ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND, cycle.address,
-                    cycle.bytes);
+                    bytes);
     payload.signals.space = cycle.fc;
     payload.signals.read_modify_write = cycle.read_modify_write;
+    payload.signals.operand_bytes = widths_.has_dynamic_sizing() ? cycle.bytes : 0;
+    payload.signals.keeps_bus = cycle.read_modify_write && (cycle.keeps_bus || bytes < cycle.bytes);
     if (cycle.dir == direction::write)
-        put_data(payload, cycle.bytes, cycle.data);
+        boost::endian::store_big_u32(payload.data.data(), cycle.data << (32 - 8 * cycle.bytes));
     return payload;
 }
 
@@ -33,8 +37,8 @@ transactor::hints transactor::transport_blocking(bus_cycle& cycle, tick request)
     bus_payload& payload = payload_for(cycle);
     sc_core::sc_time delay = to_time(std::max(request, now()) - now());
     socket_->b_transport(payload, delay);
-    cycle.clocks =
-        cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request, payload.is_response_ok());
+    cycle.clocks = cycle_length(clock_, std::max<tick>(now() + delay.value(), request) - request,
+                                payload.is_response_ok(), widths_.shortest_cycle());
     return read_answer(cycle, payload);
 }
 
@@ -61,7 +65,8 @@ clock_count transactor::end_response(bus_payload& payload, tick request, tlm::tl
             sc_core::wait(responded_);
         response = std::exchange(response_time_, never);
     }
-    const clock_count clocks = cycle_length(clock_, std::max(response, request) - request, payload.is_response_ok());
+    const clock_count clocks =
+        cycle_length(clock_, std::max(response, request) - request, payload.is_response_ok(), widths_.shortest_cycle());
     if (status != tlm::TLM_COMPLETED) {
         phase_ = tlm::END_RESP;
         delay_ = to_time(request + strobe_length(clock_, clocks) - now());
@@ -81,7 +86,11 @@ tlm::tlm_sync_enum transactor::nb_transport_bw(tlm::tlm_generic_payload& /*paylo
 
 transactor::hints transactor::read_answer(bus_cycle& cycle, const bus_payload& payload) const {
     const bus_extension& signals = payload.signals;
-    cycle.data = data_in(payload, cycle.bytes);
+    // Whatever else a target says, the cycle moves at least a byte.
+    if (widths_.has_dynamic_sizing() && (signals.port_bytes == 1 || signals.port_bytes == 2))
+        cycle.port_bytes = signals.port_bytes;
+    if (cycle.dir == direction::read)
+        cycle.data = boost::endian::load_big_u32(payload.data.data()) >> (32 - 8 * cycle.bytes_moved());
     if (!payload.is_response_ok() || (signals.late_error && notices_late_errors_))
         cycle.ending = signals.rerun ? cycle_ending::rerun : cycle_ending::berr;
     else if (signals.vpa)
@@ -89,7 +98,7 @@ transactor::hints transactor::read_answer(bus_cycle& cycle, const bus_payload& p
     cycle.waited_for_e = payload.details.waited_for_e;
     if (payload.details.waited_for_bus != 0)
         cycle.waited_for_bus = static_cast<std::uint32_t>(
-            std::min(clock_.first_clock_from(payload.details.waited_for_bus), cycle.clocks - shortest_bus_cycle));
+            std::min(clock_.first_clock_from(payload.details.waited_for_bus), cycle.clocks - widths_.shortest_cycle()));
     return {payload.is_dmi_allowed(), payload.details.port_allowed};
 }
 

@@ -100,6 +100,7 @@ private:
     std::optional<open_transaction> open_;
     tlm::tlm_initiator_socket<>& socket_;
     bool notices_late_errors_;
+    bus_widths widths_;
     std::function<void(sc_dt::uint64, sc_dt::uint64)> on_invalidate_;
     payload_pool pool_;
     std::array<payload_pool, 4> pools_of_ready_;

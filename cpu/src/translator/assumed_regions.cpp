@@ -4,20 +4,23 @@
 
 namespace vp68k::detail {
 
-assumed_regions::terms assumed_regions::terms_of(const direct_memory::region& found, bool of_bytes) {
+assumed_regions::terms assumed_regions::terms_of(const direct_memory::region& found, unsigned width) const {
     return {found.first_word,
             found.bytes,
             found.host_of_words,
             found.fc,
             found.dir,
-            of_bytes,
-            of_bytes ? found.byte_cost : found.word_cost,
+            width,
+            found.port_bytes,
+            memory_.widths().has_dynamic_sizing() ? packed::clocks(found.clocks_of_sized_cycle(width))
+            : width == 1                          ? found.byte_cost
+                                                  : found.word_cost,
             found.terms.refresh,
             found.terms.delay};
 }
 
-std::optional<unsigned> assumed_regions::lane_of(direct_memory::region& found, bool of_bytes) {
-    const terms wanted = terms_of(found, of_bytes);
+std::optional<unsigned> assumed_regions::lane_of(direct_memory::region& found, unsigned width) {
+    const terms wanted = terms_of(found, width);
     for (unsigned lane = 1; lane < size(); ++lane)
         if (lanes_[lane].assumed == wanted)
             return lane;
@@ -59,7 +62,7 @@ bool assumed_regions::refresh() {
     for (lane& each : std::span{lanes_}.subspan(1)) {
         each.present = nullptr;
         for (direct_memory::region& found : memory_.regions())
-            if (found.first_word == each.assumed.first_word && terms_of(found, each.assumed.of_bytes) == each.assumed)
+            if (found.first_word == each.assumed.first_word && terms_of(found, each.assumed.width) == each.assumed)
                 each.present = &found;
     }
     return true;
@@ -69,7 +72,11 @@ void assumed_regions::count(const lane_counts& counts) {
     for (unsigned lane = 1; lane < size(); ++lane)
         if (counts[lane] != 0) {
             direct_memory::region& used = *lanes_[lane].present;
-            (lanes_[lane].assumed.of_bytes ? used.uncounted_bytes : used.uncounted_words) += counts[lane];
+            const terms& assumed = lanes_[lane].assumed;
+            if (memory_.widths().has_dynamic_sizing())
+                used.count_sized_cycles(counts[lane], packed::clocks_in(assumed.cost));
+            else
+                (assumed.width == 1 ? used.uncounted_bytes : used.uncounted_words) += counts[lane];
         }
     memory_.note_use();
 }

@@ -11,8 +11,8 @@ class assumed_regions {
 public:
     explicit assumed_regions(direct_memory& memory) : memory_{memory} {}
 
-    /// For accesses of bytes or of words. Nothing if all lanes are taken.
-    std::optional<unsigned> lane_of(direct_memory::region& found, bool of_bytes);
+    /// For bytes or words, or a 68020's cycles that move so many bytes. Nothing if all lanes are taken.
+    std::optional<unsigned> lane_of(direct_memory::region& found, unsigned width);
     void note_code_in(unsigned lane) { lanes_[lane].holds_code = true; }
     void clear();
 
@@ -38,7 +38,8 @@ private:
         const std::uint8_t* host = nullptr;
         function_code fc = function_code::user_data;
         direction dir{};
-        bool of_bytes = false;
+        unsigned width = 0;
+        unsigned port_bytes = 0;
         packed_counters cost = 0;
         const dram_refresh* refresh = nullptr;
         clock_count delay = 0;
@@ -51,7 +52,7 @@ private:
         direct_memory::region* present = nullptr;
     };
 
-    static terms terms_of(const direct_memory::region& found, bool of_bytes);
+    [[nodiscard]] terms terms_of(const direct_memory::region& found, unsigned width) const;
 
     direct_memory& memory_;
     std::uint64_t generation_ = 0;

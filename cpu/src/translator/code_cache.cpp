@@ -44,26 +44,24 @@ const std::uint8_t* code_cache::add_code(std::span<const std::uint8_t> code) {
     return nullptr;
 }
 
-std::uint64_t code_cache::key_of(const trace_start& start) {
-    return std::uint64_t{start.variant} << 32U | start.address | (start.supervisor ? 1U : 0U);
-}
-
-head_id code_cache::find(std::uint32_t address, bool supervisor) {
-    if (!may_have_head_[address / 2 % may_have_head_.size()])
+head_id code_cache::find(const trace_start& start) {
+    if (!may_have_head_[start.address / 2 % may_have_head_.size()])
         return 0;
-    const std::uint64_t key = key_of({address, supervisor});
-    run_frame::recent_head& recent = frame_.recent[address / 2 % frame_.recent.size()];
-    if (recent.key == key && recent.head != 0)
+    const std::uint32_t key = start.address | (start.supervisor ? 1U : 0U);
+    const std::size_t slot = start.address / 2 % frame_.recent.size();
+    run_frame::recent_head& recent = frame_.recent[slot];
+    if (recent.key == key && recent.head != 0 && frame_.recent_carries[slot] == start.carry)
         return recent.head;
-    const auto known = heads_by_key_.find(key);
-    if (known == heads_by_key_.end())
+    const auto known = heads_by_start_.find(start);
+    if (known == heads_by_start_.end())
         return 0;
-    recent = {static_cast<std::uint32_t>(key), known->second};
+    recent = {key, known->second};
+    frame_.recent_carries[slot] = start.carry;
     return known->second;
 }
 
 head_id code_cache::find_or_add(const trace_start& start) {
-    const auto [entry, is_new] = heads_by_key_.emplace(key_of(start), static_cast<head_id>(heads_.size()));
+    const auto [entry, is_new] = heads_by_start_.emplace(start, static_cast<head_id>(heads_.size()));
     if (is_new) {
         heads_.emplace_back().start = start;
         may_have_head_.set(start.address / 2 % may_have_head_.size());
@@ -83,7 +81,7 @@ void code_cache::install(head_id id, trace& recorded, bool notes_previous_instru
     const auto target_of = [&](const trace_exit& exit) -> std::optional<head_id> {
         if (!graph.is_constant(exit.target))
             return std::nullopt;
-        return find_or_add({graph[exit.target].sample, recorded.start.supervisor, exit.variant});
+        return find_or_add({graph[exit.target].sample, recorded.start.supervisor, exit.carry, exit.variant});
     };
     const auto needs_flags = [&](const trace_exit& exit) {
         const translation* next = heads_[target_of(exit).value_or(0)].code.get();
@@ -103,6 +101,7 @@ void code_cache::install(head_id id, trace& recorded, bool notes_previous_instru
                                               ? std::optional{graph[exit.since_sample].sample}
                                               : std::nullopt,
                           .last_instruction = exit.last_instruction,
+                          .carry = exit.carry,
                           .deferred_flags = each.deferred_flags});
     }
     sort_and_unite(recorded.decoded);
@@ -171,7 +170,7 @@ void code_cache::clear() {
     heads_.emplace_back();
     links_.assign(1, {});
     stretches_ = {};
-    heads_by_key_.clear();
+    heads_by_start_.clear();
     may_have_head_.reset();
     keeps_flags_after_.clear();
     code_bytes_ = gateway_bytes_;

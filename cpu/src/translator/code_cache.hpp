@@ -41,6 +41,7 @@ public:
         std::optional<head_id> target;
         std::optional<std::uint32_t> since_sample; ///< unless it varies
         std::uint32_t last_instruction = 0;
+        carry_over carry = 0;
         unsigned flag_misses = 0;
         flags_recipe deferred_flags;
     };
@@ -54,8 +55,8 @@ public:
     run_frame& frame() { return frame_; }
     void run_from(head_id start) { runner_(&frame_, frame_.entries[start]); }
 
-    /// 0 if there is none.
-    head_id find(std::uint32_t address, bool supervisor);
+    /// Of variant 0. 0 if there is none.
+    head_id find(const trace_start& start);
     head_id find_or_add(const trace_start& start);
     head& operator[](head_id id) { return heads_[id]; }
     link& link_at(link_id id) { return links_[id]; }
@@ -83,7 +84,12 @@ public:
     void forget_validations();
 
 private:
-    static std::uint64_t key_of(const trace_start& start);
+    struct hash_of_start {
+        std::size_t operator()(const trace_start& start) const {
+            return (std::size_t{start.carry} * 8 + start.variant) << 24U ^ start.address ^ (start.supervisor ? 1U : 0U);
+        }
+    };
+
     const std::uint8_t* add_code(std::span<const std::uint8_t> code);
     void attach(head_id id, std::unique_ptr<translation> code);
     std::unique_ptr<translation> detach(head_id id);
@@ -102,7 +108,7 @@ private:
     std::vector<head> heads_;
     std::deque<link> links_;
     dram_stretches stretches_;
-    std::unordered_map<std::uint64_t, head_id> heads_by_key_;
+    std::unordered_map<trace_start, head_id, hash_of_start> heads_by_start_;
     std::bitset<0x10000> may_have_head_; ///< by the low bits of a word's number, since most searches fail
     std::unordered_set<std::uint32_t> keeps_flags_after_;
 };

@@ -30,12 +30,12 @@ public:
     }
 
 private:
-    static constexpr std::size_t period = std::size_t{4} * widest_address_space;
+    static constexpr std::size_t period = std::size_t{4} * address_space_of_68000;
 
     static std::size_t index_of(const std::uint8_t* host) { return reinterpret_cast<std::uintptr_t>(host) % period; }
 
     /// The start comes again after the end, for a region that runs over it.
-    host_pages pages_{period + widest_address_space};
+    host_pages pages_{period + address_space_of_68000};
 };
 
 } // namespace vp68k::detail

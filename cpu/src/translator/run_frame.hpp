@@ -11,8 +11,10 @@ inline constexpr link_id no_link = 0;
 /// What translated code and the translator share. It lies in host_pages, so all begins as zeros.
 struct run_frame {
     static constexpr std::size_t most_heads = 1U << 16U;
-    /// In clocks. A bus cycle takes four or more, and so does an instruction, so the lanes and the logs have room.
+    /// In clocks. A 68000's bus cycle takes four or more, and so does its instruction, so the lanes and the logs have
+    /// room. A 68020's instruction may take one.
     static constexpr clock_count longest_run = 240'000;
+    static constexpr clock_count longest_68020_run = longest_run / 4;
     static constexpr std::size_t most_logged = 1U << 16U;
 
     /// For a jump to a target that varies.
@@ -52,6 +54,7 @@ struct run_frame {
     std::array<const void*, lane_count> regions;
     std::array<std::uint32_t, expression_graph::capacity> spills;
     std::array<recent_head, 4096> recent;
+    std::array<carry_over, 4096> recent_carries;
     /// Links jump through these, so no code is ever patched: to `leave`, to a translation's validation, or past that.
     std::array<const void*, most_heads> entries;
     /// The heads whose entries lead past their validation.

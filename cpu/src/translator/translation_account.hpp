@@ -11,6 +11,9 @@ namespace vp68k::detail {
 /// Its unit is the time of a host instruction in the interpreter. It reads no clock of the host's, so a run repeats.
 class translation_account {
 public:
+    /// With what a translated instruction saves.
+    explicit translation_account(std::int64_t saving) : saving_{saving} {}
+
     [[nodiscard]] bool may_translate() const { return for_translating_ > 0; }
     [[nodiscard]] bool may_run() const { return for_running_ > 0; }
 
@@ -22,7 +25,7 @@ public:
         instructions_seen_ = instructions;
     }
     void note_run(std::uint32_t instructions, std::uint32_t validations) {
-        const std::int64_t saved = std::int64_t{24} * instructions - 400 - std::int64_t{30} * validations;
+        const std::int64_t saved = saving_ * instructions - 400 - std::int64_t{30} * validations;
         saved > 0 ? credit(saved / 2, saved / 2) : credit(0, saved);
         instructions_seen_ += instructions;
     }
@@ -48,6 +51,7 @@ private:
     }
     void debit(std::size_t amount) { for_translating_ -= static_cast<std::int64_t>(amount); }
 
+    std::int64_t saving_;
     std::int64_t for_translating_ = most;
     std::int64_t for_running_ = most;
     std::uint64_t instructions_seen_ = 0;

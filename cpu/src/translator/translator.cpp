@@ -1,9 +1,7 @@
 #include "translator.hpp"
 
-#include "interpreter/engine.hpp"
+#include "interpreter/processor.hpp"
 #include "recording/trace_recorder.hpp"
-
-#include <boost/endian/conversion.hpp>
 
 namespace vp68k::detail {
 namespace {
@@ -18,7 +16,6 @@ constexpr std::uint64_t instructions_that_pay = 5'000;
 constexpr std::uint32_t heat_of_a_visit = 400;
 
 // In clocks.
-constexpr clock_count longest_run = run_frame::longest_run;
 constexpr clock_count shortest_run = 128;
 /// A trace that is recorded for less would be cut short.
 constexpr clock_count budget_for_recording = 1024;
@@ -27,11 +24,17 @@ constexpr clock_count most_patience = 4096;
 /// What has stopped the interpreter, such as a chip's register, often comes again at once.
 constexpr clock_count patience_after_a_stop = 24;
 constexpr std::uint64_t instructions_in_a_good_run = 16;
+// By a translated instruction, in host instructions. A 68020 has no threaded interpreter.
+constexpr std::int64_t saved_on_68000 = 24;
+constexpr std::int64_t saved_on_68020 = 300;
 constexpr unsigned flag_misses_to_retranslate = 8;
 
 } // namespace
 
-translator::translator(engine& cpu, bool is_eager) : cpu_{cpu}, is_eager_{is_eager}, assumed_{cpu.bus.memory()} {}
+translator::translator(processor& cpu, bool is_eager)
+    : cpu_{cpu}, is_eager_{is_eager},
+      longest_run_{cpu.model.widths().has_dynamic_sizing() ? run_frame::longest_68020_run : run_frame::longest_run},
+      assumed_{cpu.bus.memory()}, account_{cpu.model.widths().has_dynamic_sizing() ? saved_on_68020 : saved_on_68000} {}
 
 void translator::discard_all() {
     if (cache_ && cache_->works())
@@ -57,12 +60,12 @@ void translator::note_new_breakpoints(const std::vector<bus_address>& added) {
 [[gnu::always_inline]] inline clock_count translator::budget(clock_count until) const {
     const bool has_dram = assumed_.dram_count() != 0;
     const auto clocks_before = [&](clock_count end) {
-        const clock_count clocks = std::max(end, cpu_.state.clock) - cpu_.state.clock;
-        return has_dram ? assumed_.without_stalls(std::min(clocks, longest_run)) : clocks;
+        const clock_count clocks = std::max(end, cpu_.common.clock) - cpu_.common.clock;
+        return has_dram ? assumed_.without_stalls(std::min(clocks, longest_run_)) : clocks;
     };
     return std::min({clocks_before(until),
                      std::max(clocks_before(cpu_.bus.direct_horizon()), longest_instruction_) - longest_instruction_,
-                     longest_run});
+                     longest_run_});
 }
 
 /// The interpreter is about to run for as long as its patience lasts.
@@ -70,19 +73,10 @@ std::uint32_t translator::heat() const {
     return heat_of_a_visit + static_cast<std::uint32_t>(patience_);
 }
 
-/// Translated code takes the queue to be as memory is.
-bool translator::may_enter() {
-    const core_state& state = cpu_.state;
-    const bus_address address = state.next_instruction() & cpu_.bus.address_lines();
-    const direct_region* code =
-        cpu_.bus.memory().find(address, 4, cpu_.bus.code_of(address_space::program), direction::read);
-    return code != nullptr && boost::endian::load_big_u32(code->host + (address - code->first)) ==
-                                  (std::uint32_t{state.ir} << 16U | state.irc);
-}
-
 head_id translator::find_head() {
-    const std::uint32_t address = cpu_.state.next_instruction();
-    if (const head_id known = cache_ ? cache_->find(address, cpu_.state.supervisor) : 0; known != 0)
+    const std::uint32_t address = cpu_.common.next_instruction();
+    const trace_start start{address, cpu_.common.supervisor, carry_};
+    if (const head_id known = cache_ ? cache_->find(start) : 0; known != 0)
         return known;
     warmth& entry = warmth_[address / 2 % warmth_.size()];
     entry = {address, (entry.address == address ? entry.heat : 0) + heat()};
@@ -96,7 +90,7 @@ head_id translator::find_head() {
         account_.note_overflow();
         discard_all();
     }
-    const head_id added = cache_->find_or_add({address, cpu_.state.supervisor});
+    const head_id added = cache_->find_or_add(start);
     (*cache_)[added].heat = std::exchange(entry.heat, 0);
     return added;
 }
@@ -164,9 +158,9 @@ bool translator::translate(head_id& id, clock_count budget) {
         made.start = start;
         trace_memory memory{made, cpu_.bus.memory(), assumed_, cache_->marks(), cpu_.bus.address_lines()};
         const bool was_empty = assumed_.size() == 1;
+        const auto recorder = cpu_.make_recorder(made, memory);
         const bool has_any =
-            trace_recorder{made, memory, cpu_.probes, {cpu_.model.instructions, checks_pages_, budget}}.record(
-                cpu_.state);
+            trace_recorder{made, memory, *recorder, cpu_.probes, {checks_pages_, budget}}.record(cpu_.common);
         account_.note_recording(made.instructions.size());
         refresh_regions();
         if (cache_->marks() == nullptr && assumed_.is_code_writable()) {
@@ -182,7 +176,7 @@ bool translator::translate(head_id& id, clock_count budget) {
                 return false;
             account_.note_translation(made.instructions.size());
             longest_instruction_ = std::max(longest_instruction_, made.longest_instruction);
-            cache_->install(id, made, cpu_.probes.follows_range(), cpu_.state.jumps, cpu_.bus.address_lines());
+            cache_->install(id, made, cpu_.probes.follows_range(), cpu_.common.jumps, cpu_.bus.address_lines());
             ++counts_.traces;
             return (*cache_)[id].code != nullptr && cache_->works();
         }
@@ -221,7 +215,7 @@ void translator::note_flag_miss(link_id deferring) {
 /// The last may lead to an instruction that has not begun, and that an interrupt may yet hold back.
 void translator::report_crossings(clock_count budget) {
     run_frame& frame = cache_->frame();
-    const core_state& state = cpu_.state;
+    const core_state& state = cpu_.common;
     std::size_t count = std::exchange(frame.crossing_bytes, 0) / sizeof(run_frame::logged_crossing);
     const bool has_left = count != 0 && frame.crossings[count - 1].instructions == frame.counts[instruction_lane];
     count -= has_left ? 1 : 0;
@@ -244,7 +238,7 @@ void translator::report_crossings(clock_count budget) {
 
 void translator::add_stalls(clock_count end_of_budget) {
     run_frame& frame = cache_->frame();
-    core_state& state = cpu_.state;
+    core_state& state = cpu_.common;
     const auto log =
         std::span{frame.stretches}.first(std::exchange(frame.stretch_bytes, 0) / sizeof frame.stretches[0]);
     const auto stalls = cache_->stretches().take_stalls(log, assumed_, {end_of_budget, state.ipl_sample_clock});
@@ -254,7 +248,7 @@ void translator::add_stalls(clock_count end_of_budget) {
 
 /// Returns the head at which it has stopped, or 0 if there is none yet.
 head_id translator::execute(head_id start, clock_count budget) {
-    core_state& state = cpu_.state;
+    core_state& state = cpu_.common;
     run_frame& frame = cache_->frame();
     auto& variables = frame.variables;
     std::ranges::copy(state.r, variables.begin());
@@ -288,15 +282,8 @@ head_id translator::execute(head_id start, clock_count budget) {
 
     const code_cache::link& last = cache_->link_at(frame.last_link);
     const std::uint32_t address = last.target ? (*cache_)[*last.target].start.address : variables[variable::target];
-    const auto word_at = [this](std::uint32_t place) {
-        place &= cpu_.bus.address_lines();
-        const direct_region& code =
-            *cpu_.bus.memory().find(place, 2, cpu_.bus.code_of(address_space::program), direction::read);
-        return boost::endian::load_big_u16(code.host + (place - code.first));
-    };
-    state.fetch_address = address + 4;
-    state.ird = state.ir = word_at(address);
-    state.irc = word_at(address + 2);
+    carry_ = last.carry;
+    cpu_.leave_translation(address, carry_, last.last_instruction);
     const clock_count end_of_budget = state.clock + budget;
     state.clock = end_of_budget - static_cast<clock_count>(frame.budget);
     state.ipl_sample_clock = state.clock - last.since_sample.value_or(variables[variable::since_sample]);
@@ -319,7 +306,7 @@ void translator::run_heads(head_id next, clock_count until) {
             shelve(next);
         if (!(*cache_)[next].code && !warm(next, budget(until)))
             return;
-        if (cpu_.probes.follows_range() && cpu_.probes.wants_next(cpu_.state)) // a link will find it next time
+        if (cpu_.probes.follows_range() && cpu_.probes.wants_next(cpu_.common)) // a link will find it next time
             return;
         code = (*cache_)[next].code.get();
         const clock_count clocks = budget(until);
@@ -344,7 +331,7 @@ void translator::run_heads(head_id next, clock_count until) {
 }
 
 clock_count translator::run(clock_count until, bool has_jumped) {
-    const core_state& state = cpu_.state;
+    const core_state& state = cpu_.common;
     if (!has_jumped && !is_eager_)
         return state.clock +
                std::max(patience_ - std::min(patience_, state.clock - sampled_at_), patience_after_a_stop);
@@ -360,8 +347,11 @@ clock_count translator::run(clock_count until, bool has_jumped) {
     account_.note_visit();
     const std::uint64_t before = counts_.instructions;
     is_at_limit_ = false;
-    if (const head_id first = find_head(); first != 0 && may_enter())
-        run_heads(first, until);
+    if (const std::optional<carry_over> carry = cpu_.enter_translation()) {
+        carry_ = *carry;
+        if (const head_id first = find_head(); first != 0)
+            run_heads(first, until);
+    }
     if (is_eager_)
         return state.clock;
     if (counts_.instructions - before >= instructions_in_a_good_run)

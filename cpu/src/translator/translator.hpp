@@ -6,12 +6,12 @@
 
 namespace vp68k::detail {
 
-class engine;
+class processor;
 
 /// Decides what is translated and when it runs, and carries the core's state into translated code and back.
 class translator {
 public:
-    translator(engine& cpu, bool is_eager);
+    translator(processor& cpu, bool is_eager);
 
     /// Between instructions. It runs what is translated, and begins no instruction from `until` on. Returns the clock
     /// from which the interpreter is to come back, at its next jump. Traces begin only at the targets of jumps, and
@@ -34,7 +34,6 @@ private:
 
     [[nodiscard]] clock_count budget(clock_count until) const;
     [[nodiscard]] std::uint32_t heat() const;
-    bool may_enter();
     head_id find_head();
     bool warm(head_id& id, clock_count budget);
     bool translate(head_id& id, clock_count budget);
@@ -49,9 +48,11 @@ private:
     void note_flag_miss(link_id deferring);
     void report_crossings(clock_count budget);
 
-    engine& cpu_;
+    processor& cpu_;
     bool is_eager_;
     bool checks_pages_ = false;
+    clock_count longest_run_;
+    carry_over carry_ = 0; ///< at the core's next instruction
     /// Made when it is first needed, so that a short run pays nothing.
     std::unique_ptr<code_cache> cache_;
     assumed_regions assumed_;

@@ -63,18 +63,21 @@ void bus_arbiter::note_response(tlm::tlm_generic_payload& payload, const sc_core
         processor_.request = std::exchange(restored_request_, never);
     processor_.response = simcontext()->time_stamp().value() + delay.value();
     processor_.succeeded = payload.is_response_ok();
-    processor_.is_tas_read = signals != nullptr && signals->read_modify_write && payload.is_read();
+    processor_.keeps_bus =
+        signals != nullptr && signals->read_modify_write && (payload.is_read() || signals->keeps_bus);
+    processor_.shortest = signals != nullptr ? signals->shortest_cycle() : shortest_bus_cycle;
+    plain_length_ = processor_.shortest == shortest_bus_cycle ? 2 : 0;
     if (requesting_since_ != never) [[unlikely]]
         step_from(processor_done_at());
 }
 
 clock_count bus_arbiter::processor_done_at() const {
-    const auto& [request, response, succeeded, is_tas_read] = processor_;
+    const auto& [request, response, succeeded, keeps_bus, shortest] = processor_;
     if (response == never || request == never)
         return std::max(response, granted_cycle_end_);
     const clock_count end = clock_.first_clock_from(request) - clocks_before_request +
-                            cycle_length(clock_, std::max(response, request) - request, succeeded);
-    return std::max(end + (is_tas_read && succeeded ? hold_after_tas_read : 0), granted_cycle_end_);
+                            cycle_length(clock_, std::max(response, request) - request, succeeded, shortest);
+    return std::max(end + (keeps_bus && succeeded ? hold_after_tas_read : 0), granted_cycle_end_);
 }
 
 void bus_arbiter::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -91,13 +94,12 @@ tlm::tlm_sync_enum bus_arbiter::nb_transport_fw(tlm::tlm_generic_payload& payloa
     processor_.request = simcontext()->time_stamp().value() + delay.value();
     call_ = {&payload, &phase, &delay};
     const tlm::tlm_sync_enum status = forward_path_->nb_transport_fw(payload, phase, delay);
-    // A word is no part of a TAS.
-    if (status != tlm::TLM_COMPLETED || call_.payload->get_data_length() != 2 || !call_.payload->is_response_ok() ||
-        requesting_since_ != never) [[unlikely]]
+    if (status != tlm::TLM_COMPLETED || call_.payload->get_data_length() != plain_length_ ||
+        !call_.payload->is_response_ok() || requesting_since_ != never) [[unlikely]]
         return follow_call(status);
     processor_.response = simcontext()->time_stamp().value() + call_.delay->value();
     processor_.succeeded = true;
-    processor_.is_tas_read = false;
+    processor_.keeps_bus = false;
     return tlm::TLM_COMPLETED;
 }
 
@@ -292,10 +294,11 @@ void bus_arbiter::visit_state(state_visitor& state) {
     std::size_t owner = owner_ == nullptr ? 0 : granted() ? owner_->number_ : default_number;
     state("owner last_owner granted_at release_at free_from", owner, last_owner_, granted_at_, release_at_, free_from_);
     state.bookkeeping("requesting_since stalled_since", requesting_since_, stalled_since_);
-    state.bookkeeping("next_step request response succeeded is_tas_read granted_cycle_end", next_step_,
-                      processor_.request, processor_.response, processor_.succeeded, processor_.is_tas_read,
-                      granted_cycle_end_);
+    state.bookkeeping("next_step request response succeeded keeps_bus shortest plain_length granted_cycle_end",
+                      next_step_, processor_.request, processor_.response, processor_.succeeded, processor_.keeps_bus,
+                      processor_.shortest, plain_length_, granted_cycle_end_);
     state.require(owner <= default_number && last_owner_ < default_number &&
+                  processor_.shortest <= shortest_bus_cycle &&
                   (next_step_ == never || clock_.start_of(next_step_) > current_tick()));
     if (!state.is_restoring())
         return;

@@ -15,6 +15,11 @@ sc_dt::uint64 address_of(const tlm::tlm_generic_payload& payload, unsigned byte)
     return payload.get_address() + offset_of_byte(payload, byte);
 }
 
+/// A processor's cycle may become several, and it has none of their data when it sends that again after a restore.
+bool is_kept_whole(const tlm::tlm_generic_payload& payload) {
+    return payload.get_data_length() <= 4 && payload.get_byte_enable_ptr() == nullptr;
+}
+
 } // namespace
 
 master_port::master_port(const sc_core::sc_module_name& name, bus_arbiter& arbiter, std::uint16_t number,
@@ -50,8 +55,8 @@ void master_port::ask_for_bus() {
 
 void master_port::make_way(const tlm::tlm_generic_payload& payload) {
     const auto* signals = payload.get_extension<bus_extension>();
-    const bool ends_tas = signals != nullptr && signals->read_modify_write && payload.is_write();
-    if (last_.request != never || ends_tas || !options_.obeys_bus_clear || !arbiter_.clears_bus())
+    const bool is_locked = signals != nullptr && signals->read_modify_write && (payload.is_write() || last_.was_locked);
+    if (last_.request != never || is_locked || !options_.obeys_bus_clear || !arbiter_.clears_bus())
         return;
     give_up_bus(0);
     parked_until_ = never;
@@ -92,7 +97,18 @@ tick master_port::next_strobe() const {
     return clock.start_of(std::max(next_start_ + clocks_before_request, clock.first_clock_from(current_tick())));
 }
 
-void master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes) {
+unsigned master_port::bytes_in_cycle(const tlm::tlm_generic_payload& payload, unsigned first) const {
+    const sc_dt::uint64 address = address_of(payload, first);
+    const unsigned most = bytes_moved(address, payload.get_data_length() - first, options_.data_bits / 8);
+    unsigned bytes = 1;
+    while (bytes < most && is_byte_enabled(payload, first + bytes) &&
+           address_of(payload, first + bytes) == address + bytes)
+        ++bytes;
+    return bytes;
+}
+
+unsigned master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first,
+                                unsigned bytes) {
     const clock_domain& clock = arbiter_.clock_;
     auto* signals = payload.get_extension<bus_extension>();
     bus_payload& cycle = pool_.next();
@@ -100,7 +116,10 @@ void master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
     cycle.set_address(address);
     cycle.signals.space = function_code_of(payload);
     cycle.signals.read_modify_write = signals != nullptr && signals->read_modify_write;
+    cycle.signals.keeps_bus =
+        cycle.signals.read_modify_write && (signals->keeps_bus || first + bytes < payload.get_data_length());
     cycle.signals.master = number_;
+    cycle.signals.operand_bytes = static_cast<std::uint8_t>(options_.data_bits == 32 ? bytes : 0);
     if (payload.is_write())
         std::copy_n(payload.get_data_ptr() + first, bytes, cycle.data.data());
 
@@ -110,19 +129,24 @@ void master_port::run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 add
     sc_core::sc_time delay;
     is_aside_ ? options_.transport_aside(cycle, delay) : arbiter_.to_bus->b_transport(cycle, delay);
     const tick latency = std::max<tick>(current_tick() + delay.value() - request, free_latency(clock));
-    next_start_ = strobe - clocks_before_request + cycle_length(clock, latency, cycle.is_response_ok());
+    next_start_ = strobe - clocks_before_request +
+                  cycle_length(clock, latency, cycle.is_response_ok(), cycle.signals.shortest_cycle());
 
     last_.request = never;
     last_.response = request + latency;
     last_.status = cycle.get_response_status();
-    std::copy_n(cycle.data.data(), bytes, last_.data.data());
+    std::copy_n(cycle.data.data(), bytes, last_.data.data() + (is_kept_whole(payload) ? first : 0));
     last_.signals = cycle.signals;
     last_.waited_for_e = cycle.signals.vpa || cycle.details.waited_for_e;
-    pass_answer_on(payload, first, bytes);
+    const unsigned moved = options_.data_bits == 32 ? bytes_moved(address, bytes, cycle.signals.port_bytes) : bytes;
+    pass_answer_on(payload, first, moved);
+    return moved;
 }
 
 void master_port::pass_answer_on(tlm::tlm_generic_payload& payload, unsigned first, unsigned bytes) const {
-    if (payload.is_read())
+    if (payload.is_read() && is_kept_whole(payload))
+        std::copy_n(last_.data.data(), first + bytes, payload.get_data_ptr());
+    else if (payload.is_read())
         std::copy_n(last_.data.data(), bytes, payload.get_data_ptr() + first);
     payload.set_response_status(last_.status);
     if (auto* signals = payload.get_extension<bus_extension>()) {
@@ -141,7 +165,8 @@ void master_port::begin_transaction(tick asked) {
     if (!std::exchange(busy_, true)) {
         last_.asked = asked;
         last_.done = 0;
-        if (current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0))) {
+        last_.was_locked = current_tick() < arbiter_.clock_.start_of(std::exchange(locked_until_, 0));
+        if (last_.was_locked) {
             parked_until_ = never;
             arbiter_.release_at(never);
         } else if (!acquired_) {
@@ -156,7 +181,7 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
     const tick asked = current_tick() + delay.value();
     // The socket holds an answer to nb_transport back until its time, and a checkpoint may have come meanwhile.
     if (std::exchange(restored_at_, never) == asked && !busy_ && asked < last_.response) {
-        pass_answer_on(payload, 0, std::min(payload.get_data_length(), 2U));
+        pass_answer_on(payload, 0, std::min(payload.get_data_length(), 4U));
         delay = to_time(last_.response - current_tick());
         return;
     }
@@ -180,16 +205,12 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
         make_way(payload);
         if (last_.request == never && byte == 0)
             last_.waited_for_bus = next_strobe() - last_.asked;
-        const sc_dt::uint64 address = address_of(payload, byte);
-        const bool is_word = options_.data_bits == 16 && address % 2 == 0 && byte + 1 < length &&
-                             is_byte_enabled(payload, byte + 1) && address_of(payload, byte + 1) == address + 1;
-        run_cycle(payload, address, byte, is_word ? 2 : 1);
-        byte += is_word ? 1 : 0;
+        byte += run_cycle(payload, address_of(payload, byte), byte, bytes_in_cycle(payload, byte)) - 1;
     }
 
     if (!acquired_) {
-        if (signals != nullptr && signals->read_modify_write && payload.is_read() && payload.is_response_ok() &&
-            !is_aside_)
+        if (signals != nullptr && signals->read_modify_write && (payload.is_read() || signals->keeps_bus) &&
+            payload.is_response_ok() && !is_aside_)
             locked_until_ = std::max(next_start_, arbiter_.first_clock_after(last_.response + longest_lock_));
         give_up_bus(locked_until_);
     }
@@ -199,7 +220,7 @@ void master_port::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time&
 
 void master_port::visit_state(state_visitor& state) {
     state("asked_at next_start locked_until acquired busy", asked_at_, next_start_, locked_until_, acquired_, busy_);
-    state("parked_until is_aside done", parked_until_, is_aside_, last_.done);
+    state("parked_until is_aside done was_locked", parked_until_, is_aside_, last_.done, last_.was_locked);
     state.require(!is_aside_ || options_.transport_aside);
     if (waiting_callers_ != 0)
         state.refuse_for_now("two transactions of one master");

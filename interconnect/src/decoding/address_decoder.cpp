@@ -11,7 +11,7 @@ address_decoder::address_decoder(const clock_domain& clock, tick watchdog, addre
 void address_decoder::add_region(target_link& link) {
     const entry& added = map_.entries().back();
     regions_.push_back({&link, dram_refresh{added.refresh},
-                        added.dram ? std::make_unique<dram_controller>(clock_, *added.dram) : nullptr});
+                        added.dram ? std::make_unique<dram_controller>(clock_, *added.dram, map_.widths()) : nullptr});
 }
 
 void address_decoder::drop_timing(std::size_t index) {
@@ -30,8 +30,9 @@ const address_decoder::entry* address_decoder::find(const tlm::tlm_generic_paylo
 }
 
 void address_decoder::forget(bus_address first, bus_address last) {
-    for (bus_address index = first >> window_bits; index <= last >> window_bits; ++index)
-        windows_[index].size = 0;
+    const std::size_t end = std::min<std::size_t>((last >> window_bits) + 1, (first >> window_bits) + windows_.size());
+    for (std::size_t index = first >> window_bits; index < end; ++index)
+        windows_[index % windows_.size()].size = 0;
     on_change_(first, last);
 }
 
@@ -50,9 +51,38 @@ cycle_counters* address_decoder::counters_of(function_code fc, const cycle_route
                        route.part_count == 2 ? std::optional{route.parts().back().where->index} : std::nullopt);
 }
 
+/// A long word that one target does not fill has two byte lanes, as does an address with no target.
+unsigned address_decoder::port_bytes_for(const tlm::tlm_generic_payload& payload) const {
+    const function_code fc = function_code_of(payload);
+    const entry* where = find(payload, fc, 0);
+    if (where == nullptr || where->port_bytes != 4)
+        return where != nullptr ? where->port_bytes : 2;
+    const bus_address first = static_cast<bus_address>(payload.get_address()) & ~3U;
+    for (unsigned byte = 0; byte < 4; ++byte)
+        if (map_.find(first + byte, fc, direction_of(payload)) != where ||
+            where->target_address(first + byte) != where->target_address(first) + byte)
+            return 2;
+    return 4;
+}
+
+bool address_decoder::size_cycle(tlm::tlm_generic_payload& payload) const {
+    if (!map_.widths().has_dynamic_sizing())
+        return is_byte_or_aligned_word(payload);
+    bus_extension* signals = signals_of(payload);
+    const unsigned port_bytes = port_bytes_for(payload);
+    if (signals == nullptr || signals->operand_bytes == 0)
+        return fits_port(payload, std::max(port_bytes, 2U));
+    signals->port_bytes = static_cast<std::uint8_t>(port_bytes);
+    if (signals->read_modify_write && !fits_port(payload, port_bytes))
+        signals->keeps_bus = true;
+    return fits_port(payload, 4);
+}
+
 cycle_route address_decoder::route_of(const tlm::tlm_generic_payload& payload) const {
     const entry* first = find(payload);
-    const entry* second = payload.get_data_length() == 2 ? find(payload, 1) : nullptr;
+    const auto moved = static_cast<std::uint8_t>(bytes_moved(payload));
+    const bool has_two_lanes = moved == 2 && payload.get_address() % 2 == 0;
+    const entry* second = has_two_lanes ? find(payload, 1) : nullptr;
     const auto is_fallback = [](const entry* where) { return where->layer == region_layer::fallback; };
     // A cycle stays on this bus if either lane does.
     if (first != nullptr && second != nullptr && is_fallback(first) != is_fallback(second))
@@ -76,7 +106,7 @@ cycle_route address_decoder::route_of(const tlm::tlm_generic_payload& payload) c
         return where.target_address(address + 1 - swapped) == where.target_address(address + swapped) + 1;
     };
     if (first != nullptr)
-        select(*first, 0, second == first && is_whole_word(*first) ? 2 : 1);
+        select(*first, 0, !has_two_lanes || (second == first && is_whole_word(*first)) ? moved : 1);
     // A target takes one request at a time, so it cannot be on both lanes separately.
     if (second != nullptr && (first == nullptr || &link_of(*first) != &link_of(*second)))
         select(*second, 1, 1);
@@ -165,16 +195,19 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
         return std::nullopt;
     const auto address = static_cast<bus_address>(payload.get_address());
     const address_map::stretch bytes = stretch_around(*where, address);
-    const bus_address first = (bytes.first + 1) & ~1U;
-    const bus_address end = std::max((bytes.last + 1) & ~1U, first);
+    const std::uint64_t within_port = std::max(where->port_bytes, std::uint8_t{2}) - 1;
+    const std::uint64_t aligned = (bytes.first + within_port) & ~within_port;
+    const std::uint64_t end = std::max((std::uint64_t{bytes.last} + 1) & ~within_port, aligned);
+    const auto first = static_cast<bus_address>(aligned);
     const auto narrow = [](clock_count wait) { return static_cast<std::uint32_t>(wait); };
     window opened{.first = first,
-                  .size = end - first,
+                  .size = static_cast<std::uint32_t>(end - aligned),
                   .target_first = where->target_address(address) - (address - first),
                   .codes = {bytes.readers, bytes.writers},
                   .wait = {narrow(where->wait_for(direction::read)), narrow(where->wait_for(direction::write))},
                   .link = &link_of(*where),
-                  .route = traffic_.find(0, where->index)};
+                  .route = traffic_.find(0, where->index),
+                  .port_bytes = where->port_bytes};
     if (!opened.takes(payload, function_code_of(payload)))
         return std::nullopt;
     opened.target = opened.link->forward_path();
@@ -183,7 +216,7 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
         if (opened.codes.at(bit / 8).contains(static_cast<function_code>(bit % 8)))
             opened.prompt_cycles |= 1U << bit;
     if (allows_dmi(*where) && where->refresh.interval == 0 && !monitoring_)
-        windows_[address >> window_bits] = opened;
+        windows_[(address >> window_bits) % windows_.size()] = opened;
     else
         opened.wait.fill(narrow(begin_access(*where, where->target_address(address), direction_of(payload), request)));
     return opened;
@@ -197,7 +230,7 @@ clock_count address_decoder::begin_access(const entry& where, std::uint32_t offs
     const clock_count start = std::max(clock_.clock_at(request), clocks_before_request) - clocks_before_request;
     if (where.dram)
         return regions_[where.index].dram->begin_access(offset, start, wait, refresh);
-    return wait + refresh->begin_access(start, shortest_bus_cycle + wait);
+    return wait + refresh->begin_access(start, map_.widths().shortest_cycle() + wait);
 }
 
 void address_decoder::visit_region(state_visitor& state, const entry& where) {

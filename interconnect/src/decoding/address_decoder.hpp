@@ -59,7 +59,9 @@ public:
     [[nodiscard]] const entry* find(const tlm::tlm_generic_payload& payload, unsigned byte = 0) const {
         return find(payload, function_code_of(payload), byte);
     }
-    /// Of a byte, or a word at an even address.
+    /// Tells a master that knows dynamic sizing how wide the port is. False if the bus cannot make such a cycle.
+    bool size_cycle(tlm::tlm_generic_payload& payload) const;
+    /// After size_cycle().
     [[nodiscard]] cycle_route route_of(const tlm::tlm_generic_payload& payload) const;
     /// Null unless the region is dynamic RAM.
     dram_refresh* refresh_of(const entry& where) {
@@ -128,6 +130,7 @@ private:
         overlay_end end;
     };
 
+    [[nodiscard]] unsigned port_bytes_for(const tlm::tlm_generic_payload& payload) const;
     [[nodiscard]] bool passes_payloads(const entry& where) const;
     void count_towards_overlays(const entry* written, const entry* also_written);
     void forget(const entry& where);

@@ -21,10 +21,12 @@ struct product_term {
 std::vector<product_term> terms_of(const region& where) {
     std::vector<product_term> terms;
     const bus_address lane = where.base & (where.stride - 1);
-    const auto end = static_cast<bus_address>(where.last()) - lane + where.stride;
-    for (bus_address next = where.base - lane; next < end;) {
-        const bus_address length = std::min(std::bit_floor(end - next), 1U << std::countr_zero(next | 1U << 31U));
-        terms.push_back({next + lane, (~(length - 1) | (where.stride - 1)) & ~where.ignored_lines});
+    const std::uint64_t end = where.last() - lane + where.stride;
+    for (std::uint64_t next = where.base - lane; next < end;) {
+        const std::uint64_t length =
+            std::min(std::bit_floor(end - next), std::uint64_t{1} << std::countr_zero(next | 1U << 31U));
+        terms.push_back({static_cast<bus_address>(next + lane),
+                         (static_cast<bus_address>(~(length - 1)) | (where.stride - 1)) & ~where.ignored_lines});
         next += length;
     }
     return terms;
@@ -39,14 +41,15 @@ void check_shape(const region& checked, bus_address last_address) {
         throw map_error{fmt::format("\"{}\" has a size of 0; give it at least one byte", checked.name)};
     if (!std::has_single_bit(checked.stride))
         throw map_error{fmt::format("\"{}\" has a stride of {}; use a power of two", checked.name, checked.stride)};
+    if (checked.port_bits != 8 && checked.port_bits != 16 && checked.port_bits != 32)
+        throw map_error{fmt::format("\"{}\" has a port of {} bits; use 8, 16 or 32", checked.name, checked.port_bits)};
     if (checked.span != 0 && checked.span <= std::uint64_t{checked.size - 1} * checked.stride)
         throw map_error{
             fmt::format("the span of \"{}\" is smaller than the device; enlarge it or leave it out", checked.name)};
     if (checked.last() > last_address)
         throw map_error{fmt::format("{} goes past ${:06X}, the last address; lower its base or its size",
                                     checked.description(), last_address)};
-    const bus_address own_lines =
-        (std::bit_ceil((checked.base ^ static_cast<bus_address>(checked.last())) + 1) - 1) | 1;
+    const auto own_lines = static_cast<bus_address>(std::bit_ceil((checked.base ^ checked.last()) + 1) - 1) | 1;
     if ((checked.ignored_lines & (own_lines | ~last_address)) != 0)
         throw map_error{fmt::format("{} ignores address lines that it needs; ignore only some of ${:06X}",
                                     checked.description(), last_address & ~own_lines)};
@@ -106,14 +109,17 @@ std::size_t address_map::add(const region& added) {
     check_shape(added, widths_.last_address());
     check_free(added);
 
-    const entry& stored = entries_.emplace_back(entry{added, entries_.size(), static_cast<bus_address>(added.last())});
+    const unsigned port_bits =
+        widths_.has_dynamic_sizing() ? std::min(added.port_bits, added.is_contiguous() ? 32U : 16U) : 16;
+    const entry& stored = entries_.emplace_back(entry{added, entries_.size(), static_cast<bus_address>(added.last()),
+                                                      static_cast<std::uint8_t>(port_bits / 8)});
     if (stored.is_overlay())
         overlays_.push_back(&stored);
     const std::vector<product_term> terms = terms_of(added);
     for (bus_address block = 0; block < block_count; ++block) {
-        const bus_address first = block << block_bits;
-        if (!added.has_address() || !meets(terms, {first, ~bus_address{0} << block_bits}) ||
-            (added.select != nullptr && !may_select_within(*added.select, first, first + (1U << block_bits) - 1)))
+        const bus_address first = block << block_bits_;
+        if (!added.has_address() || !meets(terms, {first, ~bus_address{0} << block_bits_}) ||
+            (added.select != nullptr && !may_select_within(*added.select, first, first + (1U << block_bits_) - 1)))
             continue;
         std::vector<const entry*>& list = blocks_[block];
         list.insert(std::find_if(list.begin(), list.end(), [&](auto* each) { return each->layer > stored.layer; }),

@@ -8,8 +8,8 @@ namespace vp68k::detail {
 
 class target_link;
 
-/// Whole words of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus than a
-/// new address: its payload passes through.
+/// Whole words, or long words, of one stretch of a memory. Nearly every cycle lies in one, and needs no more of the bus
+/// than a new address: its payload passes through.
 struct alignas(64) memory_window {
     bus_address first = 0;
     std::uint32_t size = 0;
@@ -21,18 +21,18 @@ struct alignas(64) memory_window {
     /// A bit for each TLM command and function code for which the target has so far completed at once.
     std::uint32_t prompt_cycles = 0;
     bool has_waits_or_route = false;
+    std::uint8_t port_bytes = 2;
     tlm::tlm_fw_nonblocking_transport_if<>* target = nullptr;
 
     [[nodiscard]] bool is_ever_prompt() const { return prompt_cycles != 0; }
     [[nodiscard]] bool is_prompt(const bus_payload& payload) const {
-        const unsigned bytes = payload.get_data_length();
-        return payload.get_address() - first < size && (bytes == 2 ? payload.get_address() % 2 == 0 : bytes == 1) &&
+        return payload.get_address() - first < size && fits_port(payload, port_bytes) &&
                (prompt_cycles >> (8 * payload.get_command() + static_cast<unsigned>(payload.signals.space)) % 32 &
                 1U) != 0;
     }
 
     [[nodiscard]] bool takes(const tlm::tlm_generic_payload& payload, function_code fc) const {
-        return payload.get_address() - first < size && is_byte_or_aligned_word(payload) &&
+        return payload.get_address() - first < size && fits_port(payload, port_bytes) &&
                codes[payload.is_write() ? 1 : 0].contains(fc);
     }
     [[nodiscard]] clock_count wait_for(const tlm::tlm_generic_payload& payload) const {
@@ -44,7 +44,7 @@ struct alignas(64) memory_window {
 };
 
 inline constexpr unsigned window_bits = 14;
-/// The one last used in each part of the address space.
-using window_table = std::array<memory_window, (widest_address_space >> window_bits)>;
+/// The one last used in each part of the address space. Parts that lie 16 MiB apart share one.
+using window_table = std::array<memory_window, (address_space_of_68000 >> window_bits)>;
 
 } // namespace vp68k::detail

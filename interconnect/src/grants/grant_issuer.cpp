@@ -45,7 +45,7 @@ bool grant_issuer::grant_memory(tlm::tlm_generic_payload& payload, tlm::tlm_dmi&
 
     const auto is_in_time = [&](direction dir) {
         add_wait_states(clock_, dmi, request, dir, where->wait_for(dir));
-        return decoder_.is_in_time(dmi_latency(dmi, request, dir, 2));
+        return decoder_.is_in_time(dmi_latency(dmi, request, dir, std::max<unsigned>(where->port_bytes, 2)));
     };
     const bool reads = is_in_time(direction::read) && dmi.is_read_allowed() && bytes.readers.contains(fc);
     const bool writes = is_in_time(direction::write) && dmi.is_write_allowed() && bytes.writers.contains(fc);
@@ -76,12 +76,15 @@ std::optional<port_route> grant_issuer::port_of(const cycle_part& part, const tl
     return request.route;
 }
 
-bool grant_issuer::grant_port(const tlm::tlm_generic_payload& payload, grant_request& request) {
+bool grant_issuer::grant_port(tlm::tlm_generic_payload& payload, grant_request& request) {
+    if (!decoder_.size_cycle(payload) || bytes_moved(payload) > 2 - payload.get_address() % 2)
+        return false;
     const cycle_route decoded = decoder_.route_of(payload);
-    if (decoded.part_count == 0 || !is_byte_or_aligned_word(payload) || decoder_.is_strobed(payload) ||
-        decoded.parts().front().is_swapped())
+    if (decoded.part_count == 0 || decoder_.is_strobed(payload) || decoded.parts().front().is_swapped())
         return false;
     port_route granted{.ends_with_vpa = decoded.timing.on_e && has_6800_interface_, .timing = decoded.timing};
+    if (const auto* signals = payload.get_extension<bus_extension>())
+        granted.port_bytes = signals->port_bytes;
     clock_count wait_of_targets = 0;
     for (const cycle_part& part : decoded.parts()) {
         const auto own = decoder_.allows_port(*part.where) ? port_of(part, payload) : std::nullopt;

@@ -22,7 +22,7 @@ public:
 
 private:
     bool grant_memory(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi, grant_request* request);
-    bool grant_port(const tlm::tlm_generic_payload& payload, grant_request& request);
+    bool grant_port(tlm::tlm_generic_payload& payload, grant_request& request);
     bool grant_autovector(const tlm::tlm_generic_payload& payload, grant_request& request);
     static std::optional<port_route> port_of(const cycle_part& part, const tlm::tlm_generic_payload& payload);
 

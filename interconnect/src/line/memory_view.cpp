@@ -14,11 +14,11 @@ void memory_view::cover(const system_bus& bus, std::size_t region_index, const m
 }
 
 std::optional<memory_view::place> memory_view::find(std::uint64_t address, function_code fc, direction dir) const {
-    if (fc == function_code::cpu_space || address >= (buses_.empty() ? target_size_ : widest_address_space))
+    if (fc == function_code::cpu_space ||
+        address >= (buses_.empty() ? target_size_ : buses_.front().bus->widths().address_count()))
         return std::nullopt;
     if (buses_.empty())
-        return place{static_cast<std::uint32_t>(address), target_is_ram_ || dir == direction::read, false,
-                     target_is_ram_, true};
+        return place{address, target_is_ram_ || dir == direction::read, false, target_is_ram_, true};
     return place_of(buses_.front().bus->regions().follow(static_cast<bus_address>(address), fc, dir, 1));
 }
 
@@ -29,8 +29,8 @@ std::optional<memory_view::place> memory_view::place_of(const address_map::desti
     const std::optional<memory>& own = way.by_region[found.where->index];
     if (!own)
         return std::nullopt;
-    const bus_address home = (own->base + found.where->target_address(found.address)) % widest_address_space;
-    return place{own->number * widest_address_space + home, found.is_permitted, found.where->is_overlay(), own->is_ram,
+    const bus_address home = own->base + found.where->target_address(found.address);
+    return place{std::uint64_t{own->number} << 32U | home, found.is_permitted, found.where->is_overlay(), own->is_ram,
                  own->is_local};
 }
 

@@ -12,6 +12,7 @@ constexpr std::uint8_t floating_byte = 0xFF;
 cycle_runner::cycle_runner(const clock_domain& clock, const bus_options& options, address_map& map,
                            interrupt_encoder& interrupts, std::function<void(bus_address, bus_address)> on_map_change)
     : clock_{clock}, e_{clock}, unmapped_{options.unmapped}, has_6800_interface_{options.has_6800_interface},
+      has_dynamic_sizing_{options.widths.has_dynamic_sizing()},
       watchdog_{options.unmapped == unmapped_policy::hang ? never : options.timeout * clock.period()},
       interrupts_{interrupts}, monitors_{clock}, decoder_{clock, watchdog_, map, std::move(on_map_change)} {}
 
@@ -21,6 +22,7 @@ void cycle_runner::prepare_requests() {
         request.prepare(payload_->get_command(), part.offset, part.bytes);
         request.signals.space = signals_ != nullptr ? signals_->space : function_code::supervisor_data;
         request.signals.read_modify_write = signals_ != nullptr && signals_->read_modify_write;
+        request.signals.keeps_bus = signals_ != nullptr && signals_->keeps_bus;
         request.signals.master = signals_ != nullptr ? signals_->master : 0;
         if (payload_->is_write())
             std::copy_n(payload_->get_data_ptr() + part.first_byte, part.bytes, request.data.data());
@@ -61,7 +63,8 @@ void cycle_runner::decode_address() {
 }
 
 void cycle_runner::decode_acknowledge() {
-    if (acknowledged_level(address_) == 0) // a breakpoint
+    // Or a breakpoint, a coprocessor or a check of a module's rights.
+    if (acknowledged_level(address_) == 0 || (has_dynamic_sizing_ && !is_68020_acknowledge(address_)))
         return;
     const interrupt_encoder::source* requester = interrupts_.acknowledge(acknowledged_level(address_));
     const auto responder = requester != nullptr ? requester->vector_region : unclaimed_acknowledges_;
@@ -69,7 +72,7 @@ void cycle_runner::decode_acknowledge() {
         // Never a 6800 cycle, since VPA would ask for the autovector.
         const address_map::entry& where = decoder_.map().entries().at(*responder);
         route_.all_parts.at(route_.part_count++) = {&decoder_.link_of(where), &where, address_,
-                                                    static_cast<std::uint8_t>(payload_->get_data_length() - 1), 1};
+                                                    static_cast<std::uint8_t>(bytes_moved(*payload_) - 1), 1};
         synchronised_ = true;
     } else if (requester != nullptr) {
         outcome_ = outcome::autovector;
@@ -130,9 +133,10 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
         return false;
     }
     request_ = request;
+    const bool is_possible = decoder_.size_cycle(payload);
     if (!monitors_.empty() && monitors_.begin(monitored_.emplace(describe()))) [[unlikely]] {
         through_.reset();
-        begin_in_parts();
+        begin_in_parts(is_possible);
         payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);
         outcome_ = outcome::refused;
         return true;
@@ -140,7 +144,7 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
     const window* known = decoder_.known_window(payload, function_code_of(payload));
     through_ = known != nullptr ? *known : decoder_.open_window(payload, request);
     if (!through_)
-        return begin_in_parts();
+        return begin_in_parts(is_possible);
 
     through_->translate(payload);
     through_->link->pass_on(payload);
@@ -170,16 +174,15 @@ void cycle_runner::strobe(tick response) const {
     const bool is_in_memory = route_.part_count != 0 && answered() && parts().front().link->answer().is_dmi_allowed();
     if (!has_selected_ || outcome_ == outcome::abandoned || !(is_strobed_ || (synchronised_ && !is_in_memory)))
         return;
-    const bool is_word = payload_->get_data_length() == 2;
+    const bool is_word = bytes_moved(*payload_) >= 2 && address_ % 2 == 0;
     const bool has_data = payload_->is_write() || payload_->is_response_ok();
-    const unsigned value = has_data ? data_of(*payload_) : 0xFFFF;
+    const unsigned value = has_data ? data_of(*payload_, is_word ? 2 : 1) : 0xFFFF;
     // A byte that is written is on both halves of the bus.
     const bool fills_bus = payload_->is_write() || decoder_.map().widths().data_bits == 8;
     const unsigned floating = fills_bus ? 0 : address_ % 2 == 0 ? 0x00FF : 0xFF00;
-    const clock_count clocks = cycle_length(clock_, response - request_, payload_->is_response_ok());
     decoder_.strobes()->take({address_, function_code_of(*payload_), direction_of(*payload_), is_word,
                               static_cast<std::uint16_t>(is_word ? value : (value & 0xFFU) * 0x101 | floating),
-                              request_ + strobe_length(clock_, clocks)});
+                              request_ + strobe_length_of(*payload_, response - request_)});
 }
 
 void cycle_runner::count_cycle(tick response) {
@@ -225,7 +228,7 @@ void cycle_runner::abandon() {
     progress_.notify();
 }
 
-bool cycle_runner::begin_in_parts() {
+bool cycle_runner::begin_in_parts(bool is_possible) {
     address_ = static_cast<bus_address>(payload_->get_address());
     signals_ = signals_of(*payload_);
     details_ = payload_->get_extension<response_details>();
@@ -234,15 +237,15 @@ bool cycle_runner::begin_in_parts() {
     route_ = {};
     synchronised_ = has_selected_ = false;
     is_strobed_ = decoder_.is_strobed(*payload_);
-    payload_->set_response_status(is_byte_or_aligned_word(*payload_)
-                                      ? check_plain_access(*payload_, decoder_.map().widths().address_count())
-                                      : tlm::TLM_BURST_ERROR_RESPONSE);
+    payload_->set_response_status(is_possible ? check_plain_access(*payload_, decoder_.map().widths().address_count())
+                                              : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;
     return outcome_ == outcome::refused;
 }
 
 void cycle_runner::resume() {
     is_restored_ = false;
+    decoder_.size_cycle(*payload_);
     signals_ = signals_of(*payload_);
     details_ = payload_->get_extension<response_details>();
     if (!monitors_.empty())
@@ -254,7 +257,8 @@ void cycle_runner::visit_part(state_visitor& state, cycle_part& part) {
         state.refuse_for_now("a transaction with \"" + part.where->name + '"');
     std::size_t region = state.is_restoring() ? 0 : part.where->index;
     state("region offset first_byte bytes", region, part.offset, part.first_byte, part.bytes);
-    state.require(region < decoder_.map().entries().size() && part.bytes != 0 && part.first_byte + part.bytes <= 2);
+    state.require(region < decoder_.map().entries().size() && part.bytes != 0 &&
+                  part.first_byte + part.bytes <= (has_dynamic_sizing_ ? 4 : 2));
     part.where = &decoder_.map().entries()[region];
     part.link = &decoder_.link_of(*part.where);
 }
@@ -320,7 +324,8 @@ void cycle_runner::await_parts() {
 
 /// TAS holds AS, and so VPA, from its read. Its write then takes the very next E cycle.
 tick cycle_runner::vpa_transfer_time(clock_count wait) const {
-    const bool is_held = signals_ != nullptr && signals_->read_modify_write && payload_->is_write();
+    const bool is_held =
+        signals_ != nullptr && signals_->read_modify_write && payload_->is_write() && !has_dynamic_sizing_;
     const clock_count start = clock_.clock_at(request_) - clocks_before_request;
     if (is_held && follows_vpa_read(start))
         return route_timing{.on_e = true}.access_time(clock_, start - pause_in_tas);
@@ -369,9 +374,9 @@ tick cycle_runner::conclude_in_parts() {
     if (latency > timeout_)
         return conclude_unanswered();
 
-    const bool whole = parts().front().bytes == payload_->get_data_length();
+    const bool whole = parts().front().bytes == bytes_moved(*payload_);
     if (!whole && payload_->is_read())
-        std::fill_n(payload_->get_data_ptr(), 2, floating_byte);
+        std::fill_n(payload_->get_data_ptr(), payload_->get_data_length(), floating_byte);
     tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
     for (const cycle_part& selected : parts()) {
         const bus_payload& reply = selected.link->answer();
@@ -393,7 +398,9 @@ tick cycle_runner::conclude_in_parts() {
         }
     }
     payload_->set_response_status(status);
-    payload_->set_dmi_allowed(whole && parts().front().link->answer().is_dmi_allowed() &&
+    const bool has_own_width = signals_ == nullptr || signals_->operand_bytes == 0 || !has_dynamic_sizing_ ||
+                               signals_->port_bytes == parts().front().where->port_bytes;
+    payload_->set_dmi_allowed(whole && has_own_width && parts().front().link->answer().is_dmi_allowed() &&
                               decoder_.allows_dmi(*parts().front().where));
     if (route_.timing.on_e && status == tlm::TLM_OK_RESPONSE)
         return end_with_vpa(latency, answer);

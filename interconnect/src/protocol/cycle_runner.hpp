@@ -29,10 +29,17 @@ public:
         return request + add_wait_states(clock_, answer - request, through.wait_for(payload));
     }
 
+    [[nodiscard]] clock_count shortest_of(const tlm::tlm_generic_payload& payload) const {
+        return has_dynamic_sizing_ ? shortest_cycle_of(payload) : shortest_bus_cycle;
+    }
+    /// From BEGIN_REQ to END_RESP, for a cycle that has its answer.
+    [[nodiscard]] tick strobe_length_of(const tlm::tlm_generic_payload& payload, tick latency) const {
+        return strobe_length(clock_, cycle_length(clock_, latency, payload.is_response_ok(), shortest_of(payload)));
+    }
     void count(traffic_route& route, const tlm::tlm_generic_payload& payload, tick latency, bool vpa) const {
-        const clock_count clocks = cycle_length(clock_, latency, payload.is_response_ok());
-        route.by_function_code[static_cast<unsigned>(function_code_of(payload)) % 8].add(1, clocks - shortest_bus_cycle,
-                                                                                         vpa);
+        const clock_count clocks = cycle_length(clock_, latency, payload.is_response_ok(), shortest_of(payload));
+        route.by_function_code[static_cast<unsigned>(function_code_of(payload)) % 8].add(
+            1, clocks - shortest_of(payload), vpa);
     }
 
     /// AS is asserted at `request`. True if the answer is in; if not, a thread must call await_answers().
@@ -72,7 +79,7 @@ private:
     void count_cycle(tick response);
     void strobe(tick response) const;
     tick conclude_unreported();
-    bool begin_in_parts();
+    bool begin_in_parts(bool is_possible);
     void resume();
     void visit_part(state_visitor& state, cycle_part& part);
     void decode_address();
@@ -89,6 +96,7 @@ private:
     e_clock e_;
     unmapped_policy unmapped_;
     bool has_6800_interface_;
+    bool has_dynamic_sizing_;
     tick watchdog_;
     interrupt_encoder& interrupts_;
     std::optional<std::size_t> unclaimed_acknowledges_;

@@ -5,11 +5,11 @@
 
 namespace vp68k {
 
-std::uint16_t data_of(const tlm::tlm_generic_payload& payload) {
-    const std::uint8_t* data = payload.get_data_ptr();
-    if (payload.get_data_length() == 0)
-        return 0;
-    return static_cast<std::uint16_t>(payload.get_data_length() == 1 ? data[0] : data[0] << 8U | data[1]);
+std::uint32_t data_of(const tlm::tlm_generic_payload& payload, unsigned bytes) {
+    std::uint32_t data = 0;
+    for (const std::uint8_t each : std::span{payload.get_data_ptr(), std::min(bytes, payload.get_data_length())})
+        data = data << 8U | each;
+    return data;
 }
 
 void monitor_list::set(bus_monitor& monitor, std::optional<monitored> what) {
@@ -27,14 +27,17 @@ std::optional<monitored> monitor_list::demand() const {
 
 monitored_cycle monitor_list::describe(const tlm::tlm_generic_payload& payload, tick request) const {
     const auto* signals = payload.get_extension<bus_extension>();
+    const unsigned bytes = std::clamp(bytes_moved(payload), 1U, 4U);
     return {.start = std::max(clock_.first_clock_from(request), clocks_before_request) - clocks_before_request,
             .address = static_cast<bus_address>(payload.get_address()),
-            .bytes = static_cast<std::uint8_t>(payload.get_data_length() == 1 ? 1 : 2),
+            .bytes = static_cast<std::uint8_t>(bytes),
             .dir = direction_of(payload),
             .fc = function_code_of(payload),
             .read_modify_write = signals != nullptr && signals->read_modify_write,
             .master = signals != nullptr ? signals->master : std::uint16_t{0},
-            .data = payload.is_write() ? data_of(payload) : std::uint16_t{0}};
+            .operand_bytes = signals != nullptr ? signals->operand_bytes : std::uint8_t{0},
+            .port_bytes = signals != nullptr ? signals->port_bytes : std::uint8_t{4},
+            .data = payload.is_write() ? data_of(payload, bytes) : 0};
 }
 
 bool monitor_list::begin(const monitored_cycle& cycle) const {
@@ -50,8 +53,8 @@ void monitor_list::end(monitored_cycle cycle, const tlm::tlm_generic_payload& an
     const auto* signals = answered.get_extension<bus_extension>();
     const bool succeeded = answered.is_response_ok();
     if (succeeded)
-        cycle.data = data_of(answered);
-    cycle.clocks = cycle_length(clock_, latency, succeeded);
+        cycle.data = data_of(answered, cycle.bytes);
+    cycle.clocks = cycle_length(clock_, latency, succeeded, shortest_cycle_of(answered));
     cycle.ending = !succeeded ? berr : signals != nullptr && signals->vpa ? vpa : dtack;
     for (const entry& each : monitors_)
         if (each.sees(cycle))

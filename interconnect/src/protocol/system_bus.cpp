@@ -23,7 +23,7 @@ system_bus::system_bus(const sc_core::sc_module_name& name, const clock_domain& 
           [this](bus_address first, bus_address last) { grants_->revoke(first, last); })},
       grants_{std::make_unique<detail::grant_issuer>(socket, clock, options, cycle_->decoding(), interrupts)} {
     if (!options.widths.is_supported())
-        throw std::invalid_argument{"a bus has 8 or 16 data lines, and 16 to 24 address lines"};
+        throw std::invalid_argument{"a bus has 8 or 16 data lines and 16 to 24 address lines, or 32 and up to 32"};
     socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
     SC_THREAD(answer_deferred_requests);
     SC_METHOD(sense_reset);
@@ -176,8 +176,8 @@ void system_bus::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time
     const tick request = cycle_->request();
     const tick response = cycle_->conclude();
     delay = delay_until(response, now());
-    // This interface has no END_RESP, so the targets get theirs when a 68000 would send it.
-    end_cycle(request + strobe_length(clock_, cycle_length(clock_, response - request, payload.is_response_ok())));
+    // This interface has no END_RESP, so the targets get theirs when the processor would send it.
+    end_cycle(request + cycle_->strobe_length_of(payload, response - request));
 }
 
 // Nearly all of AT's time is spent here, on memories that complete at once, so those leave no trace in the runner.
@@ -299,7 +299,7 @@ unsigned system_bus::move_in_pieces(const tlm::tlm_generic_payload& payload, Mov
         const auto address = static_cast<bus_address>(payload.get_address() + done);
         const address_map::stretch run = map_.stretch_around(*where, address);
         const bool uniform = (payload.is_write() ? run.writers : run.readers).contains(piece.signals.space);
-        const unsigned bytes = uniform ? std::min(run.last - address + 1, payload.get_data_length() - done) : 1;
+        const unsigned bytes = uniform ? std::min(run.last - address, payload.get_data_length() - done - 1) + 1 : 1;
         piece.prepare(payload.get_command(), where->target_address(address), bytes);
         piece.set_data_ptr(payload.get_data_ptr() + done);
         const unsigned moved = move(decoder.link_of(*where), piece);

@@ -7,8 +7,9 @@
 
 namespace vp68k {
 
-dram_controller::dram_controller(const clock_domain& clock, const dram_timing& timing)
-    : clock_{clock}, timing_{timing}, free_delay_{free_select_time(clock)}, banks_(timing.banks) {
+dram_controller::dram_controller(const clock_domain& clock, const dram_timing& timing, const bus_widths& bus)
+    : clock_{clock}, timing_{timing}, free_delay_{free_select_time(clock, bus)}, shortest_cycle_{bus.shortest_cycle()},
+      banks_(timing.banks) {
     declare_counter("page_hits", page_hits_);
     declare_counter("page_misses", page_misses_);
     declare_counter("precharge_waits", precharge_waits_);
@@ -44,9 +45,9 @@ clock_count dram_controller::begin_access(std::uint32_t offset, clock_count star
     const tick strobe = clock_.start_of(start + clocks_before_request);
     wait += wait_for(open_row(own, offset_in_bank / std::max(timing_.page, 1U), strobe));
 
-    const clock_count stall = refresh != nullptr ? refresh->begin_access(start, shortest_bus_cycle + wait) : 0;
+    const clock_count stall = refresh != nullptr ? refresh->begin_access(start, shortest_cycle_ + wait) : 0;
     refresh_waits_ += stall != 0 ? 1 : 0;
-    own.precharged_at = strobe + strobe_length(clock_, shortest_bus_cycle + wait + stall) + timing_.precharge;
+    own.precharged_at = strobe + strobe_length(clock_, shortest_cycle_ + wait + stall) + timing_.precharge;
     return wait + stall;
 }
 

@@ -117,7 +117,7 @@ void register_adapter::transport(tlm::tlm_generic_payload& payload, sc_core::sc_
     const std::scoped_lock guard{one_at_a_time_};
     payload.set_response_status(function_code_of(payload) == function_code::cpu_space
                                     ? tlm::TLM_ADDRESS_ERROR_RESPONSE
-                                    : check_plain_access(payload, widest_address_space));
+                                    : check_plain_access(payload, address_space_of_68000));
     for (unsigned byte = 0; byte < payload.get_data_length() && payload.is_response_ok() &&
                             payload.get_command() != tlm::TLM_IGNORE_COMMAND;
          ++byte)

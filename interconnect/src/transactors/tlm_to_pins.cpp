@@ -26,7 +26,7 @@ tlm_to_pins::tlm_to_pins(const sc_core::sc_module_name& name, bus_pins& pins, bu
 
 void tlm_to_pins::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
     payload.set_response_status(is_byte_or_aligned_word(payload) && (payload.get_data_length() == 1 || !is_narrow())
-                                    ? check_plain_access(payload, widest_address_space)
+                                    ? check_plain_access(payload, address_space_of_68000)
                                     : tlm::TLM_BURST_ERROR_RESPONSE);
     if (!payload.is_response_ok() || payload.get_command() == tlm::TLM_IGNORE_COMMAND)
         return;

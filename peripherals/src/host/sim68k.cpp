@@ -98,7 +98,7 @@ void sim68k::set_program(bus_address entry, address_ranges loaded) {
 
 /// Empty memory reads as SIMHALT too. A program may run off its end into that, but a jump there is a crash.
 sim68k::answer sim68k::serve_halt() {
-    const bus_address address = pc_ % widest_address_space;
+    const bus_address address = pc_ % address_space_of_68000;
     if (std::ranges::none_of(loaded_,
                              [&](const auto& each) { return each.first <= address && address <= each.second + 1; }))
         return port::refused;

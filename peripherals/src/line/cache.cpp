@@ -57,7 +57,7 @@ device_type cache::type() {
 std::optional<cache::place> cache::place_of(const tlm::tlm_generic_payload& payload) const {
     const std::uint32_t offset = lines_.offset_of(payload.get_address());
     if (payload.get_command() == tlm::TLM_IGNORE_COMMAND || payload.get_data_length() > lines_.line_size() - offset ||
-        check_plain_access(payload, widest_address_space) != tlm::TLM_OK_RESPONSE)
+        check_plain_access(payload, std::uint64_t{highest_address} + 1) != tlm::TLM_OK_RESPONSE)
         return std::nullopt;
     const auto found = memories_.find(payload.get_address(), function_code_of(payload), direction_of(payload));
     return found && lines_.offset_of(found->location) == offset ? found : std::nullopt;
@@ -72,7 +72,7 @@ bool cache::may_serve(tlm::tlm_generic_payload& payload, const place& found) con
            (payload.is_read() || (options_.writes_back && found.is_ram && found.is_local));
 }
 
-bool cache::covers_line(const tlm::tlm_generic_payload& payload, std::uint32_t location) const {
+bool cache::covers_line(const tlm::tlm_generic_payload& payload, std::uint64_t location) const {
     const std::uint32_t offset = lines_.offset_of(location);
     for (std::uint32_t byte = 0; byte < lines_.line_size(); ++byte) {
         const auto found =
@@ -109,7 +109,8 @@ tick cache::serve_from(tag& line, tlm::tlm_generic_payload& payload, tick reques
     }
     lines_.touch(line);
     payload.set_response_status(tlm::TLM_OK_RESPONSE);
-    const clock_count further_words = (std::max(length, 1U) - 1) / 2;
+    const clock_count further_words =
+        shortest_cycle_of(payload) == shortest_68020_cycle ? 0 : (std::max(length, 1U) - 1) / 2;
     return request + free_latency(clock()) +
            clock().start_of(options_.hit_wait + further_words * (shortest_bus_cycle + options_.hit_wait));
 }
@@ -178,7 +179,7 @@ void cache::make_room() {
 /// Nothing if the payload has to go to memory after all.
 std::optional<tick> cache::fill(tlm::tlm_generic_payload& payload) {
     tag& line = lines_.all()[job_.victim];
-    const std::uint32_t location = job_.location.value_or(0);
+    const std::uint64_t location = job_.location.value_or(0);
     const std::uint32_t offset = lines_.offset_of(location);
     const bool is_whole_line = payload.get_data_length() == lines_.line_size();
     if (job_.next != job::step::filling) {
@@ -205,7 +206,7 @@ std::optional<tick> cache::fill(tlm::tlm_generic_payload& payload) {
     return response;
 }
 
-void cache::merge(const tlm::tlm_generic_payload& payload, unsigned byte, std::uint32_t location, bool from_any_line) {
+void cache::merge(const tlm::tlm_generic_payload& payload, unsigned byte, std::uint64_t location, bool from_any_line) {
     const tag* line = lines_.find(location);
     if (line == nullptr)
         return;

@@ -10,7 +10,7 @@ namespace {
 
 /// A field for each member of each tag would make a checkpoint slow.
 struct packed_tag {
-    boost::endian::little_uint32_t location;
+    boost::endian::little_uint64_t location;
     boost::endian::little_uint32_t address;
     boost::endian::little_uint64_t used;
     std::uint8_t fc;
@@ -24,7 +24,7 @@ cache_lines::cache_lines(const cache_geometry& shape)
     : shape_{shape}, line_bits_{static_cast<unsigned>(std::countr_zero(shape.line))},
       last_set_{shape.size / shape.line / shape.ways - 1}, tags_(shape.size / shape.line), bytes_(shape.size) {}
 
-cache_lines::tag& cache_lines::victim_for(std::uint32_t location) {
+cache_lines::tag& cache_lines::victim_for(std::uint64_t location) {
     const std::span<tag> set = set_of(location);
     return *std::ranges::min_element(set, {}, [](const tag& each) { return each.is_valid ? each.used : 0; });
 }

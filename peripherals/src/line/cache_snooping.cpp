@@ -68,7 +68,7 @@ void cache::catch_up(tick moment) {
 }
 
 /// In no time, as though the cache drove the data lines in the memory's place.
-void cache::supply(const monitored_cycle& cycle, std::uint32_t location) {
+void cache::supply(const monitored_cycle& cycle, std::uint64_t location) {
     catch_up(current_tick());
     for (unsigned byte = 0; byte < cycle.bytes; ++byte) {
         const tag* line = lines_.find(location + byte);

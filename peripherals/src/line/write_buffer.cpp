@@ -37,7 +37,8 @@ device_type write_buffer::type() {
 
 bool write_buffer::can_post(tlm::tlm_generic_payload& payload) const {
     const bus_extension* signals = signals_of(payload);
-    return depth_ != 0 && payload.is_write() && is_byte_or_aligned_word(payload) &&
+    return depth_ != 0 && payload.is_write() &&
+           fits_port(payload, signals != nullptr && signals->operand_bytes != 0 ? 4 : 2) &&
            check_plain_access(payload, ~bus_address{0}) == tlm::TLM_OK_RESPONSE &&
            (signals == nullptr || (!signals->read_modify_write && signals->space != function_code::cpu_space)) &&
            may_post_(payload);
@@ -97,7 +98,7 @@ void write_buffer::lose(bus_address address) {
     if (lost_++ == 0)
         SC_REPORT_WARNING(
             "/vp68k/write_buffer",
-            fmt::format("a bus error has lost a posted write to ${:06X}", address % widest_address_space).c_str());
+            fmt::format("a bus error has lost a posted write to ${:06X}", address % address_space_of_68000).c_str());
     loss_shown_until_ = current_tick() + clock().start_of(shortest_bus_cycle);
     loss_changed_.notify();
 }

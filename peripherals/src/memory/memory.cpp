@@ -23,13 +23,13 @@ made_model make_memory(const device_context& board, memory_kind kind) {
 }
 
 dram_timing read_dram_timing(const device_context& board) {
-    const std::uint32_t page = board.has("page") ? board.power_of_two("page", 2, widest_address_space) : 0;
+    const std::uint32_t page = board.has("page") ? board.power_of_two("page", 2, address_space_of_68000) : 0;
     return {.ras = board.duration("ras"),
             .cas = board.duration("cas"),
             .precharge = board.duration("precharge"),
             .page = page,
             .banks = board.power_of_two("banks", 1, 16),
-            .interleave = board.has("interleave") ? board.power_of_two("interleave", 2, widest_address_space)
+            .interleave = board.has("interleave") ? board.power_of_two("interleave", 2, address_space_of_68000)
                                                   : std::max(page, 2U)};
 }
 
@@ -96,6 +96,8 @@ void memory::copy(const tlm::tlm_generic_payload& payload, std::size_t count) {
     // A bus cycle is too short to call the C library for.
     if (count == 2)
         std::copy_n(from, 2, to);
+    else if (count == 4)
+        std::copy_n(from, 4, to);
     else if (count == 1)
         *to = *from;
     else

@@ -19,7 +19,10 @@ std::span<const flash_part> nor_flash::parts() {
 device_type nor_flash::type(const flash_part& part) {
     const auto make = [&part](const device_context& board) {
         const unsigned usual = board.number("stride") == 1 ? board.widths.data_bits / 8 : 1;
-        return make_model<nor_flash>(board, part, board.has("width") ? board.number("width") + 1 : usual);
+        const unsigned chips = board.has("width") ? board.number("width") + 1 : std::min(usual, 2U);
+        made_model made = make_model<nor_flash>(board, part, chips);
+        made.port_bits = board.number("stride") == 1 ? 8 * chips : std::min(board.widths.data_bits, 16U);
+        return made;
     };
     return {.name = part.name,
             .make = make,

@@ -17,7 +17,7 @@ constexpr unsigned srst = 0x04;
 constexpr unsigned nien = 0x02;
 
 constexpr std::uint8_t floating = 0xFF;
-constexpr unsigned longest_stride = widest_address_space / 32;
+constexpr unsigned longest_stride = address_space_of_68000 / 32;
 
 } // namespace
 

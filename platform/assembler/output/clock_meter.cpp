@@ -27,17 +27,23 @@ constexpr auto trials = std::to_array<trial>({{0, 0},
 } // namespace
 
 clock_meter::clock_meter(instruction_set set)
-    : core_{*this, set == instruction_set::m68010 ? models::mc68010 : models::mc68000} {
+    : core_{*this, std::array{models::mc68000, models::mc68010, models::mc68020.with(fpu_model::mc68881)}.at(
+                       static_cast<std::size_t>(set))},
+      has_cache_{set == instruction_set::m68020} {
     core_.set_translation(translation::off);
 }
 
 void clock_meter::run_cycle(bus_cycle& cycle) {
     if (cycle.dir == direction::write)
         return;
-    const std::size_t index = (cycle.address - code_address) / 2;
-    const bool is_vector = cycle.address < 0x400;
-    cycle.data = index < code_.size() ? code_[index] : is_vector ? 0 : memory_word_;
-    cycle.data &= cycle.bytes == 1 ? 0xFFU : 0xFFFFU;
+    const auto word_at = [this](bus_address address) -> std::uint32_t {
+        const std::size_t index = (address - code_address) / 2;
+        const bool is_vector = address < 0x400;
+        return index < code_.size() ? code_[index] : is_vector ? 0 : memory_word_;
+    };
+    const unsigned bytes = cycle.bytes_moved();
+    cycle.data = bytes <= 2 ? word_at(cycle.address) : word_at(cycle.address) << 16U | word_at(cycle.address + 2);
+    cycle.data &= ~0U >> (32 - 8 * bytes);
 }
 
 clock_meter::range clock_meter::measure(matched_instruction matched, line_context& context) {
@@ -56,7 +62,11 @@ clock_meter::range clock_meter::measure(matched_instruction matched, line_contex
         else if (each.mode == immediate && !data_counts && op != operation::movem)
             each.amount = {op == operation::stop ? 0x2700U : 0};
     }
-    code_ = encode(matched, code_address, context);
+    return measure(encode(matched, code_address, context));
+}
+
+clock_meter::range clock_meter::measure(const machine_code& code) {
+    code_ = code;
     const auto known = known_.find(code_);
     return known != known_.end() ? known->second : known_[code_] = try_all();
 }
@@ -72,9 +82,13 @@ clock_meter::range clock_meter::try_all() {
         registers.a.fill(data_address);
         registers.prefetch = {code_[0], code_.size() > 1 ? code_[1] : std::uint16_t{0}};
         memory_word_ = operands.source;
-        has_trapped_ = false;
-        core_.restart(registers, 0);
-        core_.run(1);
+        registers.cacr = has_cache_ ? 1 : 0;
+        core_.discard_code({0, highest_address});
+        for (int round = 0; round < (has_cache_ ? 2 : 1); ++round) {
+            has_trapped_ = false;
+            core_.restart(registers, 0);
+            core_.run(1);
+        }
         range& found = has_trapped_ ? trapping : plain;
         found = {std::min(found.least, core_.state().clock), std::max(found.most, core_.state().clock)};
     };

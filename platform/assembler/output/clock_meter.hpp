@@ -1,6 +1,6 @@
 #pragma once
 
-#include "encoder.hpp"
+#include "instructions/encoder.hpp"
 
 #include <vp68k/cpu/core.hpp>
 
@@ -19,6 +19,8 @@ public:
     explicit clock_meter(instruction_set set);
 
     range measure(matched_instruction matched, line_context& context);
+    /// A 68020 minds no address. Its time is that from its cache, and without what its coprocessor does meanwhile.
+    range measure(const machine_code& code);
 
 private:
     void run_cycle(bus_cycle& cycle) override;
@@ -31,6 +33,7 @@ private:
     std::map<machine_code, range> known_;
     machine_code code_;
     std::uint16_t memory_word_ = 0;
+    bool has_cache_;
     bool has_trapped_ = false;
 };
 

@@ -64,11 +64,19 @@ void listing::show_value(std::uint32_t number) {
         value_ = fmt::format("={:08X}", number);
 }
 
+void listing::show(const clock_meter::range& clocks) {
+    duration_ =
+        clocks.least == clocks.most ? std::to_string(clocks.least) : fmt::format("{}-{}", clocks.least, clocks.most);
+}
+
 void listing::show_clocks(const matched_instruction& matched, line_context& context) {
-    if (!clocks_)
-        return;
-    const auto [least, most] = clocks_->measure(matched, context);
-    duration_ = least == most ? std::to_string(least) : fmt::format("{}-{}", least, most);
+    if (clocks_)
+        show(clocks_->measure(matched, context));
+}
+
+void listing::show_clocks(const machine_code& code) {
+    if (clocks_)
+        show(clocks_->measure(code));
 }
 
 void listing::end_line() {

@@ -17,6 +17,8 @@ public:
     void show_bytes(std::string_view bytes);
     void show_value(std::uint32_t number);
     void show_clocks(const matched_instruction& matched, line_context& context);
+    /// A 68020's.
+    void show_clocks(const machine_code& code);
     void leave_out() { is_shown_ = false; }
     void end_line();
 
@@ -30,6 +32,7 @@ public:
     std::string finish(const program& made);
 
 private:
+    void show(const clock_meter::range& clocks);
     static constexpr std::size_t longest_title = 100;
     static constexpr std::uint32_t shortest_line = 72;
     static constexpr std::uint32_t lines_on_a_page = 56;

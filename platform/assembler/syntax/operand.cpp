@@ -47,7 +47,7 @@ void read_index(scanner& text, operand& found) {
     const unsigned index = require_register(text);
     found.index = static_cast<std::uint16_t>(index << 12U | (text.take_size("WL") == 'L' ? 0x800U : 0));
     if (text.peek() == '*')
-        text.refuse("a scaled index needs a 68020; multiply the register first");
+        text.refuse("a scaled index needs a 68020; choose that model, or multiply the register first");
 }
 
 /// From the base register to the closing bracket.
@@ -93,11 +93,25 @@ bool has_displacement_inside(scanner text) {
     return false;
 }
 
-void read_memory_operand(scanner& text, operand& found, line_context& context) {
+/// A base of the 68020's that is left out of the sum.
+bool is_at_suppressed_base(scanner text) {
+    const std::string_view name = text.skip_blanks().take_name();
+    return is_word(name, "ZPC") ||
+           (name.size() == 3 && is_word(name.substr(0, 2), "ZA") && register_named(name.substr(1)));
+}
+
+void read_memory_operand(scanner& text, operand& found, line_context& context, bool is_68020) {
     using enum operand_mode;
     scanner ahead = text;
     const bool has_minus = ahead.accept('-');
-    if (ahead.accept('(') && is_at_base(ahead)) {
+    const bool has_bracket = ahead.accept('(');
+    const bool is_indirect = has_bracket && scanner{ahead}.skip_blanks().peek() == '[';
+    if (is_indirect && !is_68020)
+        ahead.refuse("memory indirection needs a 68020; choose that model, or load the address first");
+    if (is_68020 && has_bracket && !has_minus &&
+        (is_indirect || is_at_base(ahead) || is_at_suppressed_base(ahead) || has_displacement_inside(text)))
+        return read_full_operand(text = ahead, found, false, context);
+    if (has_bracket && is_at_base(ahead)) {
         text = ahead;
         read_base(text, found, false);
         if (has_minus && found.mode != indirect)
@@ -113,6 +127,10 @@ void read_memory_operand(scanner& text, operand& found, line_context& context) {
     const char size = text.take_size("WLS");
     if (is_inside && !text.accept_comma())
         text.refuse_for_want_of("a comma");
+    if (is_68020 && text.accept('(')) {
+        found.size = size == 'S' ? 'W' : size;
+        return read_full_operand(text, found, true, context);
+    }
     if (is_inside || text.accept('('))
         return read_base(text, found, true);
     found.mode = absolute_long;
@@ -136,7 +154,7 @@ bool is_reserved(std::string_view name) {
     return register_named(name) || is_word(name, "SR") || is_word(name, "CCR") || is_word(name, "USP");
 }
 
-operand read_operand(scanner& text, line_context& context, bool is_for_movec) {
+operand read_operand(scanner& text, line_context& context, instruction_set set, bool is_for_movec) {
     using enum operand_mode;
     using code = control_register_code;
     operand found{.at = text.at()};
@@ -159,15 +177,24 @@ operand read_operand(scanner& text, line_context& context, bool is_for_movec) {
         return is(register_list, read_register_list(ahead));
     }
     if (is_for_movec)
-        for (const auto& [word, number] :
-             {std::pair{"SFC", code::sfc}, {"DFC", code::dfc}, {"USP", code::usp}, {"VBR", code::vbr}})
-            if (is_word(name, word))
+        for (const auto& [word, number] : {std::pair{"SFC", code::sfc},
+                                           {"DFC", code::dfc},
+                                           {"USP", code::usp},
+                                           {"VBR", code::vbr},
+                                           {"CACR", code::cacr},
+                                           {"CAAR", code::caar},
+                                           {"MSP", code::msp},
+                                           {"ISP", code::isp}})
+            if (is_word(name, word)) {
+                if (static_cast<unsigned>(number) % 8 >= 2 && set != instruction_set::m68020)
+                    text.refuse("this register needs a 68020; choose that model");
                 return is(control_register, static_cast<unsigned>(number));
+            }
     if (is_reserved(name))
         return is(is_word(name, "SR") ? sr : is_word(name, "CCR") ? ccr : usp);
     if (const auto mask = name.empty() ? std::nullopt : context.register_list_named(name))
         return is(register_list, *mask);
-    read_memory_operand(text, found, context);
+    read_memory_operand(text, found, context, set == instruction_set::m68020);
     return found;
 }
 

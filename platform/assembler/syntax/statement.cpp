@@ -50,7 +50,7 @@ statement split_fields(std::string_view line, bool (*is_operation)(const std::st
     if (!is_at_comment(text)) {
         found.written = text.peek() == '=' ? text.take() : text.take_name();
         found.operation = upper(found.written);
-        found.size = text.take_size("BWLS");
+        found.size = text.take_size("BWLSDXP");
         const bool touches_operand = found.operation == "=" || text.peek() == '#' || text.peek() == '(';
         found.is_malformed = found.written.empty() || !(text.is_at_end_of_field() || touches_operand);
     }

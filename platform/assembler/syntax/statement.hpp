@@ -10,7 +10,7 @@ struct statement {
     bool has_colon = false;
     std::string_view written;  ///< the operation
     std::string operation;     ///< in capitals, without its size code
-    char size = '\0';          ///< B, W, L or S
+    char size = '\0';          ///< B, W, L or S, or the 68881's D, X or P
     scanner operands;          ///< the rest of the line
     bool is_malformed = false; ///< then `operands` is at the fault
 };

@@ -59,7 +59,9 @@ std::vector<std::string_view> requester_keys() {
 }
 
 bus_description read_bus(std::vector<const setting*> tables, const clock_domain& clock, const cpu_model& model) {
-    bus_description bus{{.has_6800_interface = model.has_6800_interface, .widths = {.data_bits = model.data_bits}}, {}};
+    bus_description bus{{.has_6800_interface = model.has_6800_interface,
+                         .widths = {std::max(model.address_bits, bus_widths{}.address_bits), model.data_bits}},
+                        {}};
     if (!tables.empty() && tables.back()->path == "bus.shared" && tables.back()->find("standard") != nullptr) {
         tables = {tables.back()}; // what [bus] says is of the boards in the rack
         read_backplane(*tables.back(), clock, bus);

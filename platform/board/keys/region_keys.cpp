@@ -76,10 +76,20 @@ refresh_timing read_refresh(const setting& refresh, const clock_domain& clock) {
 std::vector<std::string_view> region_keys() {
     return {"base",        "select", "lines",     "swap_lanes", "stride",      "span",        "ignore",
             "overlay",     "wait",   "read_wait", "write_wait", "access_time", "select_time", "write_pulse",
-            "termination", "space",  "read",      "write",      "modifiers"};
+            "termination", "space",  "read",      "write",      "modifiers",   "port"};
 }
 
-region read_region(const setting& device, const clock_domain& clock, termination default_ending) {
+bus_widths widths_for(const setting& device, const bus_widths& bus) {
+    const setting* port = device.find("port");
+    if (port != nullptr && !bus.has_dynamic_sizing())
+        port->refuse("only a 68020's own bus has ports of several widths; remove the key");
+    if (!bus.has_dynamic_sizing())
+        return bus;
+    return {bus.address_bits, port != nullptr ? 8U << port->as_choice({"8", "16", "32"}) : 16};
+}
+
+region read_region(const setting& device, const clock_domain& clock, const bus_widths& bus,
+                   termination default_ending) {
     region where{.name = device.key,
                  .wait = read_clocks(device.find("wait")),
                  .ending = default_ending,
@@ -89,7 +99,7 @@ region read_region(const setting& device, const clock_domain& clock, termination
     if (where.spaces.empty())
         device.require("space", "").refuse_value(R"(nothing could reach the device, so name a space, such as "user")");
     if (const setting* stride = device.find("stride"))
-        where.stride = stride->as_number(1, widest_address_space / 2);
+        where.stride = stride->as_number(1, address_space_of_68000 / 2);
     if (const setting* span = device.find("span"))
         where.span = span->as_size();
     if (const setting* ignore = device.find("ignore"))
@@ -103,8 +113,8 @@ region read_region(const setting& device, const clock_domain& clock, termination
 
     const access_times times{read_seconds(device.find("access_time")), read_seconds(device.find("select_time")),
                              read_seconds(device.find("write_pulse"))};
-    where.read_wait = read_clocks(device.find("read_wait")) + wait_states_for(clock, times, direction::read);
-    where.write_wait = read_clocks(device.find("write_wait")) + wait_states_for(clock, times, direction::write);
+    where.read_wait = read_clocks(device.find("read_wait")) + wait_states_for(clock, times, direction::read, bus);
+    where.write_wait = read_clocks(device.find("write_wait")) + wait_states_for(clock, times, direction::write, bus);
     return where;
 }
 

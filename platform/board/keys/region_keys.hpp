@@ -14,7 +14,9 @@ inline constexpr std::uint32_t most_clocks = 1'000'000;
 std::vector<std::string_view> region_keys();
 
 /// But for its place and its size.
-region read_region(const setting& device, const clock_domain& clock, termination default_ending);
+region read_region(const setting& device, const clock_domain& clock, const bus_widths& bus, termination default_ending);
+/// The lines that a device is built for: on a bus of 32 bits, the data lines of its port.
+bus_widths widths_for(const setting& device, const bus_widths& bus);
 refresh_timing usual_refresh(const dram_timing& timing, const clock_domain& clock);
 /// The bytes of a memory that show at a time.
 std::uint32_t read_window(const setting& window, std::uint32_t memory_size);

@@ -75,15 +75,15 @@ std::uint32_t setting::as_number(std::uint32_t lowest, std::uint32_t highest) co
 
 std::uint32_t setting::as_address() const {
     const auto number = parse_number(value());
-    if (!number || *number >= widest_address_space)
-        refuse_value("give an address from 0 to 0xFFFFFF");
+    if (!number || *number > highest_address)
+        refuse_value("give an address from 0 to 0xFFFFFF, or for a 68020 to 0xFFFFFFFF");
     return static_cast<std::uint32_t>(*number);
 }
 
 std::uint32_t setting::as_size() const {
     const auto bytes = parse_size(value());
-    if (!bytes || *bytes == 0 || *bytes > widest_address_space)
-        refuse_value(R"(give a size from 1 byte to 16 MiB, such as "64 KiB")");
+    if (!bytes || *bytes == 0 || *bytes > largest_target)
+        refuse_value(R"(give a size from 1 byte to 1024 MiB, such as "64 KiB")");
     return static_cast<std::uint32_t>(*bytes);
 }
 

@@ -9,7 +9,6 @@
 namespace vp68k::detail {
 namespace {
 
-constexpr bus_address last_bus_address = widest_address_space - 1;
 constexpr unsigned function_code_count = 8;
 /// A function that tests low address lines would have a range grow for a long time.
 constexpr unsigned most_blocks_in_a_range = 64;
@@ -55,7 +54,7 @@ logic_function is_among_codes(decision_diagrams& functions, function_codes codes
 /// The lowest address at which a function can be true, or the highest.
 bus_address outermost_address(decision_diagrams& functions, logic_function function, bool highest) {
     function = functions.for_some(function, is_state);
-    bus_address address = highest ? last_bus_address : 0;
+    bus_address address = highest ? highest_address : 0;
     while (functions.top(function) <= bus_variable::address(0)) {
         const bool level = (functions.branch(function, highest) != logic_function::zero) == highest;
         address ^= (level != highest ? 1U : 0U) << address_line_of(functions.top(function));
@@ -123,7 +122,7 @@ private:
 } // namespace
 
 function_of_cycle::block function_of_cycle::block_at(bus_address address) const {
-    bus_address untested = last_bus_address;
+    bus_address untested = highest_address;
     const logic_function rest = functions_.follow(function, bus_variable::fc(2), [&](logic_variable variable) {
         untested = (bus_address{1} << address_line_of(variable)) - 1;
         return (address >> address_line_of(variable) & 1U) != 0;
@@ -146,7 +145,7 @@ cycle_range function_of_cycle::around(bus_address address) const {
     for (unsigned joined = 0; joined < most_blocks_in_a_range; ++joined) {
         if (const block below = block_at(range.first - 1); range.first != 0 && below.rest == own.rest)
             range.first = below.first;
-        else if (const block above = block_at(range.last + 1); range.last < last_bus_address && above.rest == own.rest)
+        else if (const block above = block_at(range.last + 1); range.last < highest_address && above.rest == own.rest)
             range.last = above.last;
         else
             break;
@@ -198,7 +197,7 @@ logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned 
 
     // The bus asks before it knows the data, and a grant is for whole words.
     const logic_function wanted = functions.for_some(finder.found, [&](logic_variable variable) {
-        return variable > bus_variable::writing || (variable == bus_variable::address(0) && data_bits == 16) ||
+        return variable > bus_variable::writing || (variable == bus_variable::address(0) && data_bits != 8) ||
                (is_state(variable) && network.follows_time(variable));
     });
     // An acknowledge counts in any state, since revoking its grant would revoke all. It counts at any address too,

@@ -30,7 +30,7 @@ constexpr std::size_t index_of(logic_variable variable) {
 
 /// The index of each is its bit in a `bus_levels`.
 namespace bus_variable {
-inline constexpr unsigned address_lines = 24;
+inline constexpr unsigned address_lines = 32;
 constexpr logic_variable address(unsigned line) {
     return variable_of(variable_kind::bus, address_lines - 1 - line);
 }

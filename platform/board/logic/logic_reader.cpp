@@ -68,7 +68,8 @@ std::map<std::string, logic_field, std::less<>> logic_reader::bus_terms() {
             terms[fmt::format("{}{}", prefix, line)] = {terms[field].back()};
         }
     };
-    add_lines("address", "a", bus_variable::address_lines, bus_variable::address);
+    const unsigned address_bits = std::ranges::max(buses_, {}, &bus::address_bits).address_bits;
+    add_lines("address", "a", address_bits, bus_variable::address);
     add_lines("fc", "fc", 3, bus_variable::fc);
     add_lines("data", "d", 16, bus_variable::data);
     terms["level"] = {terms["a1"][0], terms["a2"][0], terms["a3"][0]};

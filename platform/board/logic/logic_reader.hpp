@@ -13,6 +13,7 @@ public:
         std::string name;
         std::string processor; ///< the one that its requests go to
         clock_domain clock;
+        unsigned address_bits = bus_widths{}.address_bits;
     };
 
     /// The table may be null.

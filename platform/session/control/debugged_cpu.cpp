@@ -8,25 +8,14 @@
 namespace vp68k::detail {
 namespace {
 
-enum register_number : std::uint8_t { first_address = 8, sp = 15, sr, pc, usp, ssp, vbr, sfc, dfc };
-static_assert(sr == debugged_cpu::number_of_sr && pc == debugged_cpu::number_of_pc);
+using namespace register_number;
 
-constexpr unsigned sr_bits = 0xA71F;
 constexpr std::uint16_t sr_after_reset = 0x2700;
 /// Until the processor has seen its pins.
 constexpr clock_count clocks_to_enter_reset = 4;
 
-void assign(register_set& registers, std::size_t number, std::uint32_t value) {
-    if (number == sp)
-        number = (registers.sr & sr_supervisor) != 0 ? ssp : usp;
-    if (number == sr)
-        registers.sr = static_cast<std::uint16_t>(value & sr_bits);
-    else if (number < sp)
-        (number < first_address ? registers.d.at(number) : registers.a.at(number - first_address)) = value;
-    else if (number >= vbr)
-        (number == vbr ? registers.vbr : number == sfc ? registers.sfc : registers.dfc) = value;
-    else
-        (number == pc ? registers.pc : number == usp ? registers.usp : registers.ssp) = value;
+bool is_in_queue(std::uint32_t next_instruction, bus_address first, std::size_t count) {
+    return first - next_instruction < 4 || next_instruction - first < count;
 }
 
 } // namespace
@@ -60,36 +49,26 @@ register_set debugged_cpu::unedited_registers() const {
         return view_.registers_before_exception();
     if (!view_.cpu().is_in_step())
         return view_.cpu().core().registers();
-    const core_state* start = view_.cpu().core().start_of_step();
-    return start != nullptr ? registers_in(*start) : view_.registers_in_instruction();
+    const std::optional<step_start> start = view_.cpu().core().start_of_step();
+    return start ? start->registers : view_.registers_in_instruction();
 }
 
-debugged_cpu::register_file debugged_cpu::registers() const {
+register_file debugged_cpu::registers() const {
     if (deferred_)
         return *deferred_;
     register_set own = unedited_registers();
     for (const auto& [number, value] : edits_)
-        assign(own, number, value);
-    register_file file{};
-    std::copy(own.a.begin(), own.a.end(), std::copy(own.d.begin(), own.d.end(), file.begin()));
-    file[sp] = (own.sr & sr_supervisor) != 0 ? own.ssp : own.usp;
-    file[sr] = own.sr;
-    file[pc] = own.pc;
-    file[usp] = own.usp;
-    file[ssp] = own.ssp;
-    file[vbr] = own.vbr;
-    file[sfc] = own.sfc;
-    file[dfc] = own.dfc;
-    return file;
+        assign(own, number, value, view_.model());
+    return file_of(own);
 }
 
 void debugged_cpu::set_register(std::size_t number, std::uint32_t value) {
     const register_file shown = registers();
-    if (shown.at(number) == value || (number >= vbr && !view_.model().is_68010()))
+    if (shown.at(number) == value || number >= long_words_of_registers(view_.model()))
         return;
     // A new PC takes the place of the exception, so the rest is to be as it is shown.
     if (number == pc && !awaits_reset_ && (is_in_exception() || view_.state().activity == core_activity::halted))
-        edits_.insert(edits_.end(), {{sr, shown[sr]}, {ssp, shown[ssp]}});
+        edits_.insert(edits_.end(), {{sr, shown[sr]}, {ssp, shown[ssp]}, {msp, shown[msp]}});
     deferred_.reset();
     edits_.emplace_back(number, value);
 }
@@ -100,7 +79,9 @@ bool debugged_cpu::has_edited_pc() const {
 
 void debugged_cpu::note_written(bus_address address, std::size_t count) {
     const bus_address next = registers()[pc];
-    stale_prefetch_ = stale_prefetch_ || (!awaits_reset_ && address < next + 4 && next < address + count);
+    const bool may_be_held = view_.model().instructions >= instruction_set::m68020 || is_in_queue(next, address, count);
+    if (!awaits_reset_ && may_be_held)
+        overwritten_.push_back({address, static_cast<std::uint32_t>(count)});
 }
 
 void debugged_cpu::reset_on_resume() {
@@ -113,13 +94,18 @@ void debugged_cpu::reset_on_resume() {
 
 /// True if the processor could not continue before, and can now.
 bool debugged_cpu::apply_changes() {
-    if (edits_.empty() && !stale_prefetch_)
+    if (edits_.empty() && overwritten_.empty())
         return false;
     register_set registers = view_.cpu().core().registers();
     const std::uint32_t old_pc = registers.pc;
     for (const auto& [number, value] : std::exchange(edits_, {}))
-        assign(registers, number, value);
-    if (std::exchange(stale_prefetch_, false) || registers.pc != old_pc) {
+        assign(registers, number, value, view_.model());
+    bool is_stale = registers.pc != old_pc;
+    for (const code_range& each : std::exchange(overwritten_, {})) {
+        is_stale = is_stale || is_in_queue(old_pc, each.first, each.size);
+        view_.cpu().discard_code(each);
+    }
+    if (is_stale) {
         const auto fc =
             (registers.sr & sr_supervisor) != 0 ? function_code::supervisor_program : function_code::user_program;
         for (unsigned word = 0; word < registers.prefetch.size(); ++word)
@@ -231,7 +217,7 @@ void debugged_cpu::note_exception(unsigned vector) {
         return;
     if (conditions_.vectors.test(vector))
         request_stop({.message = fmt::format("vp68k: {}{} (vector {}) at clock {}\n", view_.subject(),
-                                             name_of_vector(vector), vector, view_.state().clock)});
+                                             name_of_vector(vector, view_.model().fpu), vector, view_.state().clock)});
     if (pending_ && !deferred_)
         stop_here();
 }

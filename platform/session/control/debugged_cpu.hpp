@@ -1,5 +1,6 @@
 #pragma once
 
+#include "register_file.hpp"
 #include "stop_conditions.hpp"
 
 namespace vp68k::detail {
@@ -26,13 +27,6 @@ struct stop_event {
 /// One processor under a debugger. It stops by a break, so time cannot tell, and its owner takes the stop in attend().
 class debugged_cpu : private cpu_observer {
 public:
-    /// D0-D7, A0-A7, SR, PC, USP and SSP, and then the 68010's VBR, SFC and DFC.
-    static constexpr std::size_t registers_of_68000 = 20;
-    static constexpr std::size_t registers_of_68010 = 23;
-    static constexpr std::size_t number_of_sr = 16;
-    static constexpr std::size_t number_of_pc = 17;
-    using register_file = std::array<std::uint32_t, registers_of_68010>;
-
     /// `attention` is notified when it has a stop that it may not come to by itself.
     debugged_cpu(const processor_view& view, const stop_conditions& conditions, sc_core::sc_event& attention);
     /// Until the simulation starts, if reset_on_resume() is to be used.
@@ -49,7 +43,7 @@ public:
     /// In mid-instruction, it takes effect before the next.
     void set_register(std::size_t number, std::uint32_t value);
     [[nodiscard]] bool has_edited_pc() const;
-    /// So that the prefetch queue does not keep what the debugger has overwritten.
+    /// So that neither the prefetch queue nor a cache keeps what the debugger has overwritten.
     void note_written(bus_address address, std::size_t count);
     /// Until it runs again, it shows the registers that the reset will give.
     void reset_on_resume();
@@ -69,7 +63,7 @@ public:
     void defer_stop() { deferred_ = registers(); }
     /// Call it now and then, for changes that wait for an instruction that never comes.
     void attend();
-    [[nodiscard]] bool has_changes() const { return !edits_.empty() || stale_prefetch_ || reset_asked_; }
+    [[nodiscard]] bool has_changes() const { return !edits_.empty() || !overwritten_.empty() || reset_asked_; }
     /// For a save: throws busy_state if it has changes that cannot be made yet.
     void refuse_if_changing(const state_visitor& state) const;
     /// True if the processor could not continue before, and can now. In mid-instruction it does nothing.
@@ -101,11 +95,11 @@ private:
     std::optional<stop_event> pending_;
     std::optional<register_file> deferred_;
     std::vector<std::pair<std::size_t, std::uint32_t>> edits_;
-    clock_count stepped_from_ = never; ///< an instruction that begins then has not been stepped over yet
+    std::vector<code_range> overwritten_; ///< which the processor may have fetched
+    clock_count stepped_from_ = never;    ///< an instruction that begins then has not been stepped over yet
     bool awaits_reset_ = true;
     bool reset_asked_ = false;
     bool holds_restart_ = false;
-    bool stale_prefetch_ = false;
     bool stepping_ = false;
 };
 

@@ -68,7 +68,7 @@ void fault_injector::attend() {
 void fault_injector::visit_state(state_visitor& state) {
     state("requests failing", requests_, failing_);
     for (const auto& [first, last] : failing_)
-        state.require(first <= last && last < 2 * widest_address_space);
+        state.require(first <= last);
     if (!state.is_restoring())
         return;
     if (!failing_.empty())

@@ -6,12 +6,6 @@
 #include <utility>
 
 namespace vp68k::detail {
-namespace {
-
-/// An instruction and the prefetches after it.
-constexpr bus_address reach_of_prefetch = 14;
-
-} // namespace
 
 std::string watchpoint::reason_for(const monitored_cycle& cycle) const {
     return fmt::format("{}watch:{:x};",
@@ -41,8 +35,8 @@ void cycle_watch::watch(const std::set<watchpoint>& points) {
     std::vector<watched_range> ranges;
     ranges.reserve(points.size());
     for (const watchpoint& each : points)
-        ranges.push_back({each.address, each.address + each.length - 1, each.on != watchpoint::kind::write,
-                          each.on != watchpoint::kind::read});
+        ranges.push_back({each.address, each.address + std::min(each.length - 1, ~each.address),
+                          each.on != watchpoint::kind::write, each.on != watchpoint::kind::read});
     view_.cpu().keep_on_bus(*this, std::move(ranges));
     if (std::exchange(points_, points).empty() == points.empty())
         return;
@@ -69,8 +63,9 @@ void cycle_watch::shared_monitor::cycle_ended(const monitored_cycle& cycle) {
 void cycle_watch::cycle_ended(const monitored_cycle& on_bus) {
     monitored_cycle cycle = on_bus;
     cycle.address = view_.logical_address(on_bus);
+    // An instruction, and the prefetches after it.
     if (cycle.master == 0 && is_program(cycle.fc) &&
-        cycle.address - view_.state().instruction_address < reach_of_prefetch)
+        cycle.address - view_.state().instruction_address < view_.model().longest_instruction() + 4)
         return;
     for (const watchpoint& each : points_)
         if (each.is_hit_by(cycle))

@@ -137,6 +137,8 @@ std::string misdirected_access(const processor_view& view, const access_fault& f
                    : fmt::format("a return to {}: the stack was overwritten, or its pushes and pops do not match",
                                  kind);
     }
+    if (fault.why == access_fault::cause::address_error && view.model().widths().has_dynamic_sizing())
+        return "a branch to an odd address: the code is damaged, or is data";
     if (fault.why == access_fault::cause::address_error)
         return "an odd address: the 68000 moves words and long words only at even ones; align the data, or move it "
                "byte by byte";
@@ -184,10 +186,11 @@ std::string swapped_reset_vectors(const processor_view& view, std::uint32_t ssp,
 
 std::string stack_outside_ram(const processor_view& view, const register_set& registers) {
     const bool in_user_state = (registers.sr & 0x2000U) == 0;
-    const bool blames_user = in_user_state && is_stack_top(view, registers.ssp);
-    const std::uint32_t sp = blames_user ? registers.usp : registers.ssp;
+    const bool blames_user = in_user_state && is_stack_top(view, registers.supervisor_sp());
+    const std::uint32_t sp = blames_user ? registers.usp : registers.supervisor_sp();
     const function_code fc = blames_user ? user_data : supervisor_data;
-    const std::uint32_t longest_frame = view.model().is_68010() ? 58 : 14;
+    const std::uint32_t longest_frame =
+        std::array{14U, 58U, 92U}.at(static_cast<std::size_t>(view.model().instructions));
     if (is_stack_top(view, sp, fc) && is_stack_top(view, sp - longest_frame + 2, fc))
         return {};
     const std::string pointer = fmt::format("{} is ${:08X}", blames_user ? "USP" : "SSP", sp);
@@ -203,6 +206,12 @@ std::string stack_outside_ram(const processor_view& view, const register_set& re
 
 std::string opcode_of_later_processor(const processor_view& view, bus_address address) {
     const auto opcode = static_cast<std::uint16_t>(view.peek_value(address, 2).value_or(0));
+    if (view.model().instructions == instruction_set::m68020)
+        return view.model().fpu == fpu_model::none && (opcode & later_opcodes.back().mask) == later_opcodes.back().bits
+                   ? fmt::format(
+                         R"(a 68881 opcode: ${:04X} is {}; give cpu.fpu = "68881", or compile with -msoft-float)",
+                         opcode, later_opcodes.back().name)
+                   : "";
     // A 68000 takes a 32-bit branch for a short one to an odd address.
     if (decode(opcode, view.model().instructions) && (opcode & 0xF0FFU) != 0x60FF)
         return {};
@@ -221,13 +230,16 @@ std::string code_for_the_68000(const processor_view& view, unsigned vector, bus_
     constexpr unsigned privilege_violation = 8;
     constexpr unsigned format_error = 14;
     const auto decoded = decode(static_cast<std::uint16_t>(view.peek_value(address, 2).value_or(0)));
-    if (!view.model().is_68010() || !decoded)
+    if (!view.model().has_vbr() || !decoded)
         return {};
     if (vector == privilege_violation && decoded->form.source.mode == operand_mode::sr)
-        return "code for a 68000: on a 68010, MOVE from SR is privileged; use MOVE from CCR";
+        return fmt::format("code for a 68000: on a {}, MOVE from SR is privileged; use MOVE from CCR",
+                           view.model().name);
     if (vector == format_error && decoded->form.op == operation::rte)
-        return "code for a 68000, or a damaged frame: on a 68010, RTE wants a format word above the PC; push a zero "
-               "first";
+        return fmt::format(
+            "code for a 68000, or a damaged frame: on a {}, RTE wants a format word above the PC; push a zero "
+            "first",
+            view.model().name);
     return {};
 }
 

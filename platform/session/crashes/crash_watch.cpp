@@ -11,6 +11,8 @@ namespace {
 
 constexpr unsigned bus_error = 2;
 constexpr unsigned address_error = 3;
+constexpr unsigned first_fpu_vector = 48;
+constexpr unsigned fpu_vectors = 7;
 constexpr unsigned interrupts_that_mean_stuck = 1000;
 constexpr std::size_t most_open_exceptions = 64;
 constexpr std::size_t jumps_shown = 6;
@@ -25,14 +27,27 @@ std::string summarise(const processor_view& view, const access_fault& fault) {
 
 std::vector<std::string> describe_registers(const register_set& registers, const cpu_model& model) {
     const bool supervisor = (registers.sr & 0x2000U) != 0;
-    return {
+    const std::string_view own_ssp = model.has_master_stack() ? "ISP" : "SSP";
+    std::vector<std::string> lines{
         fmt::format("D0-D7  {:08X}", fmt::join(registers.d, " ")),
-        fmt::format("A0-A7  {:08X} {:08X}", fmt::join(registers.a, " "), supervisor ? registers.ssp : registers.usp),
+        fmt::format("A0-A7  {:08X} {:08X}", fmt::join(registers.a, " "), registers.sp()),
         fmt::format("SR {:04X} ({}, mask {})  {} {:08X}{}", registers.sr, supervisor ? "supervisor" : "user",
-                    registers.sr >> 8U & 7U, supervisor ? "USP" : "SSP", supervisor ? registers.usp : registers.ssp,
-                    model.is_68010()
+                    registers.sr >> 8U & 7U, supervisor ? "USP" : own_ssp, supervisor ? registers.usp : registers.ssp,
+                    model.has_vbr()
                         ? fmt::format("  VBR {:08X}  SFC {}  DFC {}", registers.vbr, registers.sfc, registers.dfc)
                         : "")};
+    if (model.has_master_stack())
+        lines.push_back(fmt::format("{}MSP {:08X}  CACR {:X}  CAAR {:08X}",
+                                    supervisor ? fmt::format("ISP {:08X}  ", registers.ssp) : "", registers.msp,
+                                    registers.cacr, registers.caar));
+    if (model.fpu == fpu_model::none)
+        return lines;
+    lines.push_back(
+        fmt::format("FPCR {:04X}  FPSR {:08X}  FPIAR {:08X}", registers.fpcr, registers.fpsr, registers.fpiar));
+    std::array<std::string, 8> numbers;
+    std::ranges::transform(registers.fp, numbers.begin(), describe_number);
+    lines.push_back(fmt::format("FP0-FP7  {}", fmt::join(numbers, "  ")));
+    return lines;
 }
 
 std::vector<std::string> describe_jumps(const processor_view& view) {
@@ -140,7 +155,7 @@ void crash_watch::report_unset_vector(unsigned vector, std::uint32_t handler) co
     const auto fault = vector == bus_error || vector == address_error ? state.last_fault : std::nullopt;
     report found = begin_report(
         fmt::format("{} at clock {}, and its vector ({}, at ${:03X}) was never set: it leads to {}",
-                    name_of_vector(vector), state.clock, vector, state.vbr + 4 * vector,
+                    name_of_vector(vector, view_.model().fpu), state.clock, vector, state.vbr + 4 * vector,
                     view_.symbols().name_of(handler).empty() || handler == 0 ? fmt::format("${:08X}", handler)
                                                                              : view_.symbols().name_of(handler)));
     found.vector = vector;
@@ -149,6 +164,8 @@ void crash_watch::report_unset_vector(unsigned vector, std::uint32_t handler) co
                                program_for_easy68k(view_, registers.pc)});
     if (fault)
         found.add("Access", {describe(*fault)});
+    if (view_.model().fpu != fpu_model::none && vector - first_fpu_vector < fpu_vectors)
+        found.add("Raised by", {view_.describe_code(registers.fpiar)});
     if (state.interrupt_mask != (registers.sr >> 8U & 7U)) {
         view_.cpu().synchronise();
         if (const auto* source = view_.requester(state.interrupt_mask))
@@ -189,7 +206,7 @@ std::string crash_watch::describe(const access_fault& fault) const {
 /// The earlier of these would lead to the later.
 std::string crash_watch::likely_cause(const register_set& registers, const std::optional<access_fault>& fault) const {
     const auto is_near = [&](std::uint32_t sp) { return fault && sp + 4 - fault->address <= 4 + 64; };
-    const bool on_stack = is_near(registers.ssp) || is_near(registers.usp);
+    const bool on_stack = is_near(registers.supervisor_sp()) || is_near(registers.usp);
     for (const std::string& cause :
          {reset_mistake_, opcode_of_later_processor(view_, registers.pc),
           on_stack ? stack_outside_ram(view_, registers) : "", fault ? misdirected_access(view_, *fault) : ""})
@@ -228,9 +245,10 @@ report crash_watch::explain_double_fault() const {
     const register_set registers = view_.registers_before_exception();
     const std::string first_cause = likely_cause(registers, state.last_fault);
     const unsigned vector = state.last_fault->why == access_fault::cause::bus_error ? bus_error : address_error;
-    const std::string second_cause = state.double_fault.dir == direction::read
-                                         ? fmt::format("the vector of the {} leads nowhere", name_of_vector(vector))
-                                         : stack_outside_ram(view_, registers);
+    const std::string second_cause =
+        state.double_fault.dir == direction::read
+            ? fmt::format("the vector of the {} leads nowhere", name_of_vector(vector, view_.model().fpu))
+            : stack_outside_ram(view_, registers);
     found.add("Likely cause", {first_cause, second_cause != first_cause ? second_cause : ""});
     found.add("Access", {describe(*state.last_fault), "then " + describe(state.double_fault)});
     add_state(found, registers);

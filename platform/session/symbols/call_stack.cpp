@@ -14,7 +14,7 @@ class unwinder {
 public:
     unwinder(const processor_view& view, const register_set& registers, std::vector<open_exception> exceptions)
         : view_{view}, exceptions_{std::move(exceptions)}, pc_{registers.pc}, a6_{registers.a[6]}, usp_{registers.usp} {
-        switch_stack(registers.sr, registers.ssp);
+        switch_stack(registers.sr, registers.supervisor_sp());
     }
 
     /// Goes to the caller, and describes it.
@@ -45,10 +45,10 @@ private:
 
     void drop_ended_exceptions() {
         const auto is_open = [&](const open_exception& taken) {
-            const std::uint32_t status = view_.model().is_68010() ? taken.frame : taken.ssp_before - 6;
+            const std::uint32_t status = view_.model().has_vbr() ? taken.frame : taken.ssp_before - 6;
             const std::uint32_t stacked_pc = view_.peek_value(status + 2, 4).value_or(0);
             return taken.frame >= sp_ && view_.peek_value(status, 2) == taken.sr_before &&
-                   stacked_pc - taken.instruction_address <= 12;
+                   stacked_pc - taken.instruction_address <= view_.model().longest_instruction() + 2;
         };
         while (!exceptions_.empty() && !is_open(exceptions_.back()))
             exceptions_.pop_back();
@@ -59,7 +59,8 @@ private:
         exceptions_.pop_back();
         pc_ = taken.instruction_address;
         switch_stack(taken.sr_before, taken.ssp_before);
-        return fmt::format("{}, left for the {}", view_.describe_code(pc_), name_of_vector(taken.vector));
+        return fmt::format("{}, left for the {}", view_.describe_code(pc_),
+                           name_of_vector(taken.vector, view_.model().fpu));
     }
 
     /// If the slot holds the address after a call, goes to that call.
@@ -67,10 +68,11 @@ private:
         if (!view_.find(slot, view_.likely_space(slot)).is_ram())
             return false;
         const std::uint32_t after = view_.peek_value(slot, 4).value_or(1);
-        for (const unsigned length : {6U, 4U, 2U}) {
+        for (const unsigned length : {6U, 4U, 2U, 8U, 10U, 12U}) {
             const bool could_be_code = after <= view_.address_mask() || (after ^ pc_) <= view_.address_mask();
             const auto opcode = after % 2 == 0 && could_be_code ? view_.peek_value(after - length, 2) : std::nullopt;
-            const auto call = opcode ? decode(static_cast<std::uint16_t>(*opcode)) : std::nullopt;
+            const auto call =
+                opcode ? decode(static_cast<std::uint16_t>(*opcode), view_.model().instructions) : std::nullopt;
             if (call && (call->form.op == operation::jsr || call->form.op == operation::bsr) &&
                 view_.instruction_at(after - length).value_or(disassembly{}).length == length) {
                 pc_ = after - length;

@@ -71,7 +71,7 @@ void checks::note_written(bus_address address, std::size_t count) {
 /// The chip reads what CLR, Scc and MOVE from SR are about to overwrite, and one word more than MOVEM needs.
 bool checks::is_dummy_read() const {
     const auto decoded = decode(opcode_);
-    if (!decoded)
+    if (!decoded || view_.model().instructions >= instruction_set::m68020)
         return false;
     const instruction_form& form = decoded->form;
     if (form.op != operation::movem)
@@ -88,9 +88,10 @@ bool checks::is_half_of_word(const monitored_cycle& cycle) const {
 
 void checks::check_read(const monitored_cycle& cycle, bus_address logical_address, const system_bus* bus) {
     // Half a word is enough: a byte on the stack is popped as a word, and a struct is copied with its padding.
-    const bool is_word = cycle.bytes == 2 || is_half_of_word(cycle);
-    for (unsigned byte = 0; byte < (is_word ? 2 : 1); ++byte)
-        if (const auto flag = written_flag(view_.find_on_bus(cycle.address ^ byte, cycle.fc, direction::read, bus));
+    const bool is_half = is_half_of_word(cycle);
+    for (unsigned byte = 0; byte < (is_half ? 2 : cycle.bytes); ++byte)
+        if (const auto flag = written_flag(view_.find_on_bus(is_half ? cycle.address ^ byte : cycle.address + byte,
+                                                             cycle.fc, direction::read, bus));
             !flag || *flag)
             return;
     if (cycle.master == 0 && is_dummy_read())
@@ -102,7 +103,7 @@ void checks::check_read(const monitored_cycle& cycle, bus_address logical_addres
                         !name.empty()                  ? " (" + name + ")"
                         : stacks_.holds(cycle.address) ? " (the stack)"
                                                        : ""),
-            cycle.master == 0 ? last_pc_ : widest_address_space + cycle.master);
+            cycle.master == 0 ? last_pc_ : bus_address{2} * cycle.master + 1);
 }
 
 void checks::cycle_ended(const monitored_cycle& cycle) {
@@ -114,7 +115,7 @@ void checks::check_cycle(const monitored_cycle& cycle, const system_bus* bus) {
     if (cycle.ending == monitored_cycle::result::berr || cycle.fc == function_code::cpu_space ||
         (cycle.master == 0 && is_program(cycle.fc)))
         return;
-    if (cycle.bytes == 1 && !is_half_of_word(cycle))
+    if (cycle.bytes == 1 && cycle.operand_bytes <= 1 && !is_half_of_word(cycle))
         if (const std::string mistake = wrong_byte_lane(view_, view_.logical_address(cycle), cycle.fc);
             !mistake.empty())
             publish(finding::wrong_lane, mistake, last_pc_);
@@ -128,8 +129,9 @@ void checks::check_cycle(const monitored_cycle& cycle, const system_bus* bus) {
 }
 
 void checks::direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host) {
+    const auto moved = static_cast<std::uint8_t>(cycle.bytes_moved());
     if (view_.processor().bus == nullptr) // where the bytes of its memories lie is not known
-        return cycle_ended({.address = cycle.address, .bytes = cycle.bytes, .dir = cycle.dir, .fc = cycle.fc});
+        return cycle_ended({.address = cycle.address, .bytes = moved, .dir = cycle.dir, .fc = cycle.fc});
     data_reads_ += cycle.dir == direction::read ? 1 : 0;
     for (const auto& [bytes, written] : rams_) {
         const std::uintptr_t offset =
@@ -137,11 +139,11 @@ void checks::direct_cycle_ended(const bus_cycle& cycle, const std::uint8_t* host
         if (offset >= bytes.size())
             continue;
         if (cycle.dir == direction::write) {
-            (*written)[offset] = true;
-            (*written)[offset + cycle.bytes - 1] = true;
+            for (unsigned byte = 0; byte < moved; ++byte)
+                (*written)[offset + byte] = true;
         } else if (!(*written)[offset]) {
             check_read({.address = view_.physical_address(cycle.address, cycle.fc).value_or(cycle.address),
-                        .bytes = cycle.bytes,
+                        .bytes = moved,
                         .fc = cycle.fc},
                        cycle.address);
         }

@@ -10,10 +10,11 @@ namespace {
 
 constexpr std::size_t most_stacks = 256;
 
-/// MOVEA, EXG, MOVEM to registers, and LEA from anything but A7 or the frame pointer.
+/// MOVEA, EXG, MOVEM to registers, MOVEC, and LEA from anything but A7 or the frame pointer.
 bool can_load_sp(std::uint16_t opcode) {
     const bool is_lea = (opcode & 0xFFC0U) == 0x4FC0 && (opcode & 0x3EU) != 0x2E;
-    return is_lea || (opcode & 0xEFC0U) == 0x2E40 || (opcode & 0xF130U) == 0xC100 || (opcode & 0xFF80U) == 0x4C80;
+    return is_lea || (opcode & 0xEFC0U) == 0x2E40 || (opcode & 0xF130U) == 0xC100 || (opcode & 0xFF80U) == 0x4C80 ||
+           (opcode & 0xFFFEU) == 0x4E7A;
 }
 
 } // namespace
@@ -57,8 +58,10 @@ const stack_tracker::stack* stack_tracker::follow(std::uint16_t last_opcode) {
     if (std::exchange(sp_, sp) == sp && supervisor_ == state.supervisor)
         return nullptr;
     // An exception from the user state has already stacked its frame.
-    const bool has_entered = !supervisor_ && state.supervisor;
-    if (std::exchange(supervisor_, state.supervisor) != state.supervisor || !current_ || can_load_sp(last_opcode))
+    const bool has_entered = !supervisor_ && state.supervisor && master_ == state.master;
+    const bool has_switched = std::exchange(master_, state.master) != state.master;
+    if (std::exchange(supervisor_, state.supervisor) != state.supervisor || has_switched || !current_ ||
+        can_load_sp(last_opcode))
         switch_to(has_entered ? state.ssp_before_exception & view_.address_mask() : sp);
     if (!current_)
         return nullptr;

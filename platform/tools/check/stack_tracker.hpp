@@ -32,6 +32,7 @@ private:
     std::optional<std::size_t> current_;
     std::uint32_t sp_ = 1;
     bool supervisor_ = true;
+    bool master_ = false;
 };
 
 } // namespace vp68k::detail

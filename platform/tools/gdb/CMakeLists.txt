@@ -5,6 +5,7 @@ vp68k_platform_part(gdb USES session SOURCES
     monitor_commands.cpp
     packet_stream.cpp
     program_file.cpp
+    register_layout.cpp
     restarter.cpp
     resumption.cpp
     reverse/history.cpp

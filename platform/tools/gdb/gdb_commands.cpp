@@ -1,6 +1,7 @@
 #include "gdb_commands.hpp"
 
 #include "packet_stream.hpp"
+#include "register_layout.hpp"
 #include "text.hpp"
 
 #include <fmt/format.h>
@@ -15,50 +16,6 @@ constexpr const char* malformed = "E01";
 constexpr const char* malformed_transfer = "E00";
 constexpr const char* no_memory = "E0e";
 constexpr std::size_t most_stop_points = 4096;
-
-/// GDB takes one description for all its threads.
-bool has_68010(const debugged_board& target) {
-    return std::ranges::any_of(target.processors,
-                               [](const debugged_cpu& each) { return each.view().model().is_68010(); });
-}
-
-std::size_t register_count(const debugged_board& target) {
-    return has_68010(target) ? debugged_cpu::registers_of_68010 : debugged_cpu::registers_of_68000;
-}
-
-/// `sr` comes after the registers of the `g` packet, and is `ps` again.
-std::optional<std::size_t> register_numbered(const debugged_board& target, std::optional<std::uint32_t> number) {
-    if (!number || *number > register_count(target))
-        return std::nullopt;
-    return *number == register_count(target) ? debugged_cpu::number_of_sr : *number;
-}
-
-/// GDB insists on the names fp, sp and ps.
-std::string target_description(const debugged_board& target) {
-    const std::string architecture = has_68010(target) ? "m68k:68010" : "m68k:68000";
-    const std::string control_registers =
-        has_68010(target) ? R"(<feature name="org.vp68k.control"><reg name="vbr" bitsize="32" type="data_ptr"/>)"
-                            R"(<reg name="sfc" bitsize="32"/><reg name="dfc" bitsize="32"/></feature>)"
-                          : "";
-    const std::string status_type =
-        R"(<flags id="status" size="4"><field name="C" start="0" end="0"/><field name="V" start="1" end="1"/>)"
-        R"(<field name="Z" start="2" end="2"/><field name="N" start="3" end="3"/><field name="X" start="4" end="4"/>)"
-        R"(<field name="I" start="8" end="10"/><field name="S" start="13" end="13"/><field name="T" start="15" end="15"/></flags>)";
-    std::string registers;
-    for (int number = 0; number < 14; ++number)
-        registers += fmt::format(R"(<reg name="{}{}" bitsize="32" type="{}"/>)", number < 8 ? 'd' : 'a', number % 8,
-                                 number < 8 ? "int32" : "data_ptr");
-    return R"(<?xml version="1.0"?><!DOCTYPE target SYSTEM "gdb-target.dtd"><target version="1.0">)"
-           "<architecture>" +
-           architecture + R"(</architecture><osabi>none</osabi><feature name="org.gnu.gdb.m68k.core">)" + status_type +
-           registers +
-           R"(<reg name="fp" bitsize="32" type="data_ptr"/><reg name="sp" bitsize="32" type="data_ptr"/>)"
-           R"(<reg name="ps" bitsize="32" type="status"/><reg name="pc" bitsize="32" type="code_ptr"/></feature>)"
-           R"(<feature name="org.vp68k.stacks"><reg name="usp" bitsize="32" type="data_ptr"/>)"
-           R"(<reg name="ssp" bitsize="32" type="data_ptr"/></feature>)" +
-           control_registers + R"(<feature name="org.vp68k.aliases">)" + status_type +
-           R"(<reg name="sr" bitsize="32" type="status" group="system" save-restore="no"/></feature></target>)";
-}
 
 /// Names of processors have no character that XML minds.
 std::string thread_list(const debugged_board& target) {
@@ -78,31 +35,34 @@ std::string transfer(const std::string& document, std::string_view range) {
     return (*length < document.size() - *offset ? "m" : "l") + document.substr(*offset, *length);
 }
 
-std::string read_register(debugged_board& target, std::string_view arguments) {
-    const auto number = register_numbered(target, take_hex(arguments));
-    return number ? fmt::format("{:08x}", target.current().registers().at(*number)) : malformed;
+std::string read_registers(debugged_board& target, std::optional<register_layout::place> wanted) {
+    const register_file all = target.current().registers();
+    return wanted ? fmt::format("{:08x}", fmt::join(std::span{all}.subspan(wanted->first, wanted->long_words), ""))
+                  : malformed;
 }
 
-std::string write_register(debugged_board& target, std::string_view arguments) {
-    const auto number = register_numbered(target, take_hex(arguments, '='));
-    const auto value = arguments.size() == 8 ? take_hex(arguments) : std::nullopt;
-    if (!number || !value)
-        return malformed;
-    target.current().set_register(*number, *value);
-    target.parts.note_change();
-    return ok;
-}
-
-std::string write_registers(debugged_board& target, std::string_view digits) {
-    if (digits.size() != 8 * register_count(target) || !from_hex(digits))
+std::string write_registers(debugged_board& target, std::optional<register_layout::place> wanted,
+                            std::string_view digits) {
+    if (!wanted || digits.size() != 8 * wanted->long_words || !from_hex(digits))
         return malformed;
     // A7 is there twice, and the copy that has not changed must not undo the other.
-    const debugged_cpu::register_file before = target.current().registers();
-    for (std::size_t number = 0; number < register_count(target); ++number)
-        if (const std::uint32_t value = parse_hex(digits.substr(8 * number, 8)).value_or(0); value != before[number])
-            target.current().set_register(number, value);
+    const register_file before = target.current().registers();
+    for (std::size_t index = 0; index < wanted->long_words; ++index)
+        if (const std::uint32_t value = parse_hex(digits.substr(8 * index, 8)).value_or(0);
+            value != before.at(wanted->first + index))
+            target.current().set_register(wanted->first + index, value);
     target.parts.note_change();
     return ok;
+}
+
+std::string answer_about_registers(debugged_board& target, char command, std::string_view arguments) {
+    const register_layout layout{target};
+    const std::optional<register_layout::place> wanted = command == 'p' ? layout.place_of(take_hex(arguments))
+                                                         : command == 'P'
+                                                             ? layout.place_of(take_hex(arguments, '='))
+                                                             : register_layout::place{0, layout.long_words()};
+    return command == 'g' || command == 'p' ? read_registers(target, wanted)
+                                            : write_registers(target, wanted, arguments);
 }
 
 std::string read_memory(const processor_view& view, std::string_view arguments) {
@@ -132,13 +92,15 @@ std::string write_memory(debugged_board& target, std::string_view arguments, boo
     return ok;
 }
 
-std::string change_stop_point(stop_conditions& conditions, std::string_view arguments, bool inserting) {
+std::string change_stop_point(debugged_board& target, std::string_view arguments, bool inserting) {
+    stop_conditions& conditions = target.conditions;
+    const bus_address lines = target.current().view().address_mask();
     const auto kind = take_hex(arguments, ',');
     const auto address = take_hex(arguments, ',');
     const auto length = take_hex(arguments);
     if (kind > static_cast<unsigned>(watchpoint::kind::access))
         return {};
-    if (!kind || !address || !length || (*kind >= 2 && *length - 1 >= widest_address_space) ||
+    if (!kind || !address || !length || (*kind >= 2 && (*length == 0 || *length - 1 > lines)) ||
         (inserting && conditions.breakpoint_count() + conditions.watchpoints.size() >= most_stop_points))
         return malformed;
     const auto change = [inserting](auto& set, const auto& point) {
@@ -147,8 +109,7 @@ std::string change_stop_point(stop_conditions& conditions, std::string_view argu
     if (*kind < 2)
         change(conditions.breakpoints.at(*kind).addresses, *address);
     else
-        change(conditions.watchpoints,
-               watchpoint{static_cast<watchpoint::kind>(*kind), *address % widest_address_space, *length});
+        change(conditions.watchpoints, watchpoint{static_cast<watchpoint::kind>(*kind), *address & lines, *length});
     return ok;
 }
 
@@ -188,7 +149,7 @@ std::string read_object(const debugged_board& target, std::string_view arguments
         return {};
     const std::string_view annex = take_field(arguments);
     if (object == "features")
-        return annex == "target.xml" ? transfer(target_description(target), arguments) : malformed_transfer;
+        return annex == "target.xml" ? transfer(register_layout{target}.description(), arguments) : malformed_transfer;
     if (object == "threads")
         return annex.empty() ? transfer(thread_list(target), arguments) : malformed_transfer;
     return object == "exec-file" ? transfer(std::string{program_file::name}, arguments) : "";
@@ -222,15 +183,14 @@ std::string answer_query(debugged_board& target, std::string_view packet) {
     const std::string_view arguments = packet.substr(std::min<std::size_t>(1, packet.size()));
     switch (packet.empty() ? '\0' : packet.front()) {
     case 'g':
-        return fmt::format("{:08x}", fmt::join(target.current().registers(), "")).substr(0, 8 * register_count(target));
-    case 'G': return write_registers(target, arguments);
-    case 'p': return read_register(target, arguments);
-    case 'P': return write_register(target, arguments);
+    case 'G':
+    case 'p':
+    case 'P': return answer_about_registers(target, packet.front(), arguments);
     case 'm': return read_memory(target.current().view(), arguments);
     case 'M':
     case 'X': return write_memory(target, arguments, packet.front() == 'X');
     case 'Z':
-    case 'z': return change_stop_point(target.conditions, arguments, packet.front() == 'Z');
+    case 'z': return change_stop_point(target, arguments, packet.front() == 'Z');
     case 'H': return select_thread(target, arguments);
     case 'T': return parse_hex(arguments).value_or(0) - 1 < target.processors.size() ? ok : malformed;
     case 'q': return answer_general_query(target, packet);

@@ -74,7 +74,7 @@ std::string list_instructions(const debugged_cpu& cpu, std::string_view argument
     const auto count = rest.empty() ? usual_count : parse_number(rest);
     if (!count || *count > largest_count)
         return fmt::format("{} is not a count; give a number up to {}\n", in_quotes(rest), largest_count);
-    const bus_address pc = cpu.registers()[debugged_cpu::number_of_pc] & view.address_mask();
+    const bus_address pc = cpu.registers()[register_number::pc] & view.address_mask();
     bus_address address = first.empty() ? pc : read_address(first, view, "disasm");
     std::string text;
     for (std::uint64_t line = 0; line < *count; ++line) {

@@ -50,13 +50,13 @@ void restarter::end_stop(const std::deque<debugged_cpu>& processors) {
     bool is_program = false;
     for (const debugged_cpu& each : processors) {
         const std::size_t index = each.view().index();
-        if (written_.empty() || !has_written(index, each.registers()[debugged_cpu::number_of_pc]))
+        if (written_.empty() || !has_written(index, each.registers()[register_number::pc]))
             continue;
         is_program = true;
         if (has_written(index, reset_vector))
             entries_.erase(index);
         else if (each.has_edited_pc())
-            entries_[index] = each.registers()[debugged_cpu::number_of_pc];
+            entries_[index] = each.registers()[register_number::pc];
     }
     is_program ? keep_as_loaded() : written_.clear();
 }
@@ -77,7 +77,7 @@ void restarter::restart(std::deque<debugged_cpu>& processors) {
     for (debugged_cpu& each : processors) {
         each.reset_on_resume();
         if (const auto entry = entries_.find(each.view().index()); entry != entries_.end())
-            each.set_register(debugged_cpu::number_of_pc, entry->second);
+            each.set_register(register_number::pc, entry->second);
     }
     parts_.note_change();
 }

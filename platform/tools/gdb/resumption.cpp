@@ -57,7 +57,7 @@ std::optional<thread_actions> take_resumption(debugged_board& target, std::strin
         return std::nullopt;
     const std::size_t thread = target.selected_to_resume.value_or(target.selected);
     if (address) {
-        target.processors.at(thread).set_register(debugged_cpu::number_of_pc, *address);
+        target.processors.at(thread).set_register(register_number::pc, *address);
         target.parts.note_change();
     }
     thread_actions chosen(target.processors.size(), thread_action::run);

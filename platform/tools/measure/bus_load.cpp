@@ -55,7 +55,7 @@ void bus_load::sample() {
             owner.busy_by.resize(slices_);
         for (const traffic_route& route : each.carrier->traffic())
             for (const cycle_counters& counters : route.by_function_code)
-                each.masters.at(route.master).busy_by.back() += counters.clocks();
+                each.masters.at(route.master).busy_by.back() += counters.clocks(each.carrier->shortest_cycle_of(route));
     }
     if (slices_ <= most_slices)
         return;

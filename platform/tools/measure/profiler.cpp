@@ -8,12 +8,11 @@
 namespace vp68k::detail {
 namespace {
 
-/// As many return addresses as the address space holds.
-constexpr std::size_t most_frames = widest_address_space / 4;
+/// As many return addresses as a 68000's address space holds.
+constexpr std::size_t most_frames = address_space_of_68000 / 4;
 /// A return that goes further is noticed by the next call.
 constexpr std::ptrdiff_t most_frames_in_a_return = 1024;
-constexpr bus_address longest_instruction = 10;
-constexpr bus_address nowhere = widest_address_space;
+constexpr bus_address nowhere = highest_address;
 
 } // namespace
 
@@ -122,7 +121,9 @@ void profiler::unwind(const frames::iterator& to) {
 
 void profiler::return_to(bus_address target, std::uint32_t sp, bool from_exception) {
     const auto has_that_sp = [&](const frame& each) { return each.sp_after_return == sp; };
-    const auto fits = [&](const frame& each) { return has_that_sp(each) && target - each.from <= longest_instruction; };
+    const auto fits = [&](const frame& each) {
+        return has_that_sp(each) && target - each.from <= view_.model().longest_instruction();
+    };
     if (!stack_.empty() && fits(stack_.back())) [[likely]]
         return unwind(std::prev(stack_.end()));
     const auto oldest = stack_.rbegin() + std::min(std::ssize(stack_), most_frames_in_a_return);
@@ -169,7 +170,7 @@ void profiler::locate(bus_address address) {
     if (symbol == nullptr) {
         // Without symbols, all up to the return belongs to what was called.
         range_begin_ = view_.symbols().symbols().empty() ? 0 : address;
-        range_size_ = view_.symbols().symbols().empty() ? widest_address_space : 1;
+        range_size_ = view_.symbols().symbols().empty() ? highest_address : 1;
         if (view_.symbols().symbol_at(tree_.functions[tree_.nodes[node_].function].address) == nullptr)
             return;
     } else {
@@ -197,13 +198,13 @@ void profiler::instruction_begins() {
 
 code_range profiler::function_around(bus_address address) const {
     if (view_.symbols().symbols().empty())
-        return {0, widest_address_space};
+        return {0, highest_address};
     if (view_.symbols().symbol_at(address) == nullptr)
         return {address, 1};
     if (boundaries_.empty()) {
         for (const debug_info::symbol& each : view_.symbols().symbols())
             boundaries_.insert(boundaries_.end(), {each.address, each.address + each.size});
-        boundaries_.push_back(widest_address_space);
+        boundaries_.push_back(highest_address);
         std::ranges::sort(boundaries_);
     }
     const auto next = std::ranges::upper_bound(boundaries_, address);

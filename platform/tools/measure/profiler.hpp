@@ -42,7 +42,7 @@ private:
     using frames = std::vector<frame>;
     /// What lies at an address.
     struct place {
-        bus_address address = widest_address_space;
+        bus_address address = highest_address;
         const debug_info::symbol* symbol = nullptr;
         std::size_t function = 0; ///< 0 until it is asked for
     };

@@ -108,11 +108,21 @@ void add_processor(const measurements& measured, const processor_view& view, jso
         to["functions"] = functions_of(measured.profiles[view.index()].tree());
 }
 
-void add_tally(const cycle_counters& counters, json& to) {
+struct bus_use : cycle_counters {
+    clock_count busy = 0;
+
+    bus_use& operator+=(const bus_use& more) {
+        cycle_counters::operator+=(more);
+        busy += more.busy;
+        return *this;
+    }
+};
+
+void add_tally(const bus_use& counters, json& to) {
     to["cycles"] = counters.cycles;
     to["wait_states"] = counters.wait_states;
     to["e_synchronisation"] = counters.e_synchronisation;
-    to["busy"] = counters.clocks();
+    to["busy"] = counters.busy;
 }
 
 std::string device_of(const traffic_route& route, std::size_t code, const system_bus& bus) {
@@ -126,16 +136,16 @@ void add_traffic(const bus_load::bus& bus, json& to) {
     const std::array codes{
         bus.is_backplane ? "short_user" : "0",       "user_data",       "user_program",       "3",
         bus.is_backplane ? "short_supervisor" : "4", "supervisor_data", "supervisor_program", "cpu_space"};
-    std::map<std::array<std::string, 3>, cycle_counters> rows;
+    std::map<std::array<std::string, 3>, bus_use> rows;
     for (const traffic_route& route : bus.carrier->traffic())
         for (std::size_t code = 0; code < codes.size(); ++code)
             if (const cycle_counters& counters = route.by_function_code.at(code); counters.cycles != 0)
                 rows[{bus.masters.at(route.master).name, device_of(route, code, *bus.carrier), codes.at(code)}] +=
-                    counters;
+                    {counters, counters.clocks(bus.carrier->shortest_cycle_of(route))};
 
     constexpr std::array<std::string_view, 3> columns{"master", "device", "function_code"};
     for (std::size_t column = 0; column < columns.size(); ++column) {
-        std::map<std::string, cycle_counters> sums;
+        std::map<std::string, bus_use> sums;
         for (const auto& [names, counters] : rows)
             sums[names.at(column)] += counters;
         json& table = to[fmt::format("{}s", columns.at(column))] = json::object();

@@ -292,7 +292,9 @@ private:
     }
     void bus_error() {
         const bus_address first = address();
-        const bus_address last = line_->at_end() ? first : first + line_->number("a size", 1, widest_address_space) - 1;
+        const bus_address last =
+            line_->at_end() ? first
+                            : first + line_->number("a size", 1, std::min(~first, address_space_of_68000 - 1) + 1) - 1;
         add({[&faults = bench_.parts.faults[view_->index()], first, last] { faults.fail_next_cycle(first, last); }});
     }
     void reset() {

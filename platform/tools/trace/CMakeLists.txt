@@ -1,4 +1,5 @@
 vp68k_platform_part(trace USES session SOURCES
+    bus_drawers.cpp
     coverage.cpp
     socket_tracer.cpp
     trace_file.cpp

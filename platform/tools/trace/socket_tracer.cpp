@@ -117,8 +117,11 @@ void socket_tracer::show(const tlm::tlm_generic_payload& payload, const transact
 void socket_tracer::write_text(const tlm_call& call, std::uint64_t address) {
     std::string payload;
     if (call.called == method::invalidate_dmi || (call.called == method::get_dmi && call.has_returned))
-        payload =
-            fmt::format("${:06X}-${:06X}", call.first, std::min<std::uint64_t>(call.last, widest_address_space - 1));
+        payload = fmt::format(
+            "${:06X}-${:06X}", call.first,
+            std::min<std::uint64_t>(call.last, call.first < address_space_of_68000 && call.last > highest_address
+                                                   ? address_space_of_68000 - 1
+                                                   : highest_address));
     else
         payload = fmt::format("{} ${:06X} {} FC{} {} {}", command_of(*call.payload), address,
                               call.payload->get_data_length(), static_cast<unsigned>(function_code_of(*call.payload)),

@@ -14,7 +14,8 @@ namespace vp68k::detail {
 namespace {
 
 const char* ending_of(const traced_cycle& traced) {
-    const std::array endings{"DTACK", traced.has_avec ? "AVEC" : "VPA", "BERR"};
+    const std::array endings{traced.cycle.operand_bytes != 0 ? "DSACK" : "DTACK", traced.has_avec ? "AVEC" : "VPA",
+                             "BERR"};
     return endings.at(static_cast<std::size_t>(traced.cycle.ending));
 }
 constexpr std::array spaces{"0", "UD", "UP", "3", "4", "SD", "SP", "IACK"};
@@ -47,7 +48,7 @@ void trace_file::add(const traced_step& step, tick end, std::size_t source) {
             object["vector"] = *step.vector;
         json& changes = object["changes"] = json::object();
         for (const traced_step::change& each : step.changes)
-            changes[each.name] = each.value;
+            changes[each.name] = each.number.empty() ? json(each.value) : json(each.number);
         return queue(json_line(object), end, source);
     }
 
@@ -57,7 +58,8 @@ void trace_file::add(const traced_step& step, tick end, std::size_t source) {
             fmt::format(step_columns, "clock", column("cpu"), "address", "symbol", "instruction", "changes")));
     std::string changes;
     for (const traced_step::change& each : step.changes)
-        changes += fmt::format("{}={:0{}X} ", each.name, each.value, each.name == "sr" ? 4 : 8);
+        changes += !each.number.empty() ? fmt::format("{}={} ", each.name, each.number)
+                                        : fmt::format("{}={:0{}X} ", each.name, each.value, each.name == "sr" ? 4 : 8);
     queue(text_line(fmt::format(
               step_columns, step.clock, column(step.processor), fmt::format("${:06X}", step.address), step.symbol,
               step.vector ? fmt::format("* {} (vector {})", step.text, *step.vector) : step.text, changes)),
@@ -68,33 +70,36 @@ void trace_file::add(const traced_cycle& traced, tick end, std::size_t source) {
     const monitored_cycle& cycle = traced.cycle;
     const bool reading = cycle.dir == direction::read;
     const char* ending = ending_of(traced);
-    if (format_ == format::json_lines)
-        return queue(json_line(json{{"clock", cycle.start},
-                                    {"clocks", cycle.clocks},
-                                    {"master", traced.master},
-                                    {"fc", cycle.fc},
-                                    {"direction", reading ? "read" : "write"},
-                                    {"bytes", cycle.bytes},
-                                    {"locked", cycle.read_modify_write},
-                                    {"address", cycle.address},
-                                    {"data", cycle.data},
-                                    {"ending", ending},
-                                    {"device", traced.device},
-                                    {"name", traced.name}}),
-                     end, source);
+    if (format_ == format::json_lines) {
+        json object{{"clock", cycle.start},
+                    {"clocks", cycle.clocks},
+                    {"master", traced.master},
+                    {"fc", cycle.fc},
+                    {"direction", reading ? "read" : "write"},
+                    {"bytes", cycle.bytes},
+                    {"locked", cycle.read_modify_write},
+                    {"address", cycle.address},
+                    {"data", cycle.data},
+                    {"ending", ending},
+                    {"device", traced.device},
+                    {"name", traced.name}};
+        if (cycle.operand_bytes != 0)
+            object.update({{"size", cycle.operand_bytes}, {"port", 8 * cycle.port_bytes}});
+        return queue(json_line(object), end, source);
+    }
 
     if (!std::exchange(has_heading_, true))
         file_.write(text_line(fmt::format(cycle_columns, "clock", "len", "master", "FC", "cycle", "address", "data",
                                           "end", "device", "name")));
     const bool has_data = !reading || cycle.ending != monitored_cycle::result::berr;
-    queue(text_line(fmt::format(cycle_columns, cycle.start, cycle.clocks, traced.master,
-                                spaces.at(static_cast<std::size_t>(cycle.fc) % 8),
-                                fmt::format("{}.{}{}", reading ? 'r' : 'w', cycle.bytes == 1 ? 'b' : 'w',
-                                            cycle.read_modify_write ? "*" : ""),
-                                fmt::format("${:06X}", cycle.address),
-                                has_data ? fmt::format("{:0{}X}", cycle.data, 2 * cycle.bytes) : "-", ending,
-                                traced.device, traced.name)),
-          end, source);
+    queue(
+        text_line(fmt::format(
+            cycle_columns, cycle.start, cycle.clocks, traced.master, spaces.at(static_cast<std::size_t>(cycle.fc) % 8),
+            fmt::format("{}.{}{}", reading ? 'r' : 'w', std::string_view{"bw3l"}.at(cycle.bytes - 1U),
+                        cycle.read_modify_write ? "*" : ""),
+            fmt::format("${:06X}", cycle.address), has_data ? fmt::format("{:0{}X}", cycle.data, 2 * cycle.bytes) : "-",
+            ending, traced.device, traced.name)),
+        end, source);
 }
 
 void trace_file::queue(std::string line, tick end, std::size_t source) {

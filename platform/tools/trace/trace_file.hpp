@@ -18,6 +18,7 @@ struct traced_step {
     struct change {
         std::string name;
         std::uint32_t value;
+        std::string number = {}; ///< in its place, for a floating-point register
     };
 
     clock_count clock = 0;

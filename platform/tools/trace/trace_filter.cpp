@@ -33,7 +33,7 @@ void trace_filter::add(const std::string& item, const processor_views& views) {
         const std::size_t dash = item.find('-');
         const auto first = parse_number(item.substr(0, dash));
         const auto last = dash == std::string::npos ? first : parse_number(item.substr(dash + 1));
-        if (!first || !last || *first > *last || *last >= widest_address_space)
+        if (!first || !last || *first > *last || *last > last_address_of(views))
             throw input_error{option, in_quotes(item) + " is not a range of addresses; give such as 0x1000-0x1FFF"};
         for (const processor_view& view : views)
             ranges_.push_back({view.index(), static_cast<bus_address>(*first), static_cast<bus_address>(*last), false});

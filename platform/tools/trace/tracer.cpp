@@ -1,5 +1,7 @@
 #include "tracer.hpp"
 
+#include "control/register_file.hpp"
+
 #include <fmt/format.h>
 
 #include <utility>
@@ -12,21 +14,30 @@ constexpr clock_count head_start = 1U << 17U;
 
 std::vector<traced_step::change> changes_between(const register_set& before, const register_set& after) {
     std::vector<traced_step::change> changes;
-    const auto compare = [&](std::uint32_t old, std::uint32_t fresh, std::string_view name, std::string number = {}) {
-        if (old != fresh)
-            changes.push_back({number.insert(0, name), fresh});
+    const register_file old = file_of(before);
+    const register_file fresh = file_of(after);
+    const auto compare = [&](std::size_t first, std::size_t end) {
+        for (std::size_t number = first; number < end; ++number)
+            if (old.at(number) != fresh.at(number))
+                changes.push_back({std::string{register_names.at(number)}, fresh.at(number)});
     };
-    for (std::size_t index = 0; index < after.d.size(); ++index)
-        compare(before.d[index], after.d[index], "d", std::to_string(index));
-    for (std::size_t index = 0; index < after.a.size(); ++index)
-        compare(before.a[index], after.a[index], "a", std::to_string(index));
-    compare(before.usp, after.usp, "usp");
-    compare(before.ssp, after.ssp, "ssp");
-    compare(before.sr, after.sr, "sr");
-    compare(before.vbr, after.vbr, "vbr");
-    compare(before.sfc, after.sfc, "sfc");
-    compare(before.dfc, after.dfc, "dfc");
+    compare(0, register_number::sp);
+    compare(register_number::pc + 1, register_number::vbr);
+    compare(register_number::sr, register_number::pc);
+    compare(register_number::vbr, register_number::fp0 - 1); // FPIAR would only repeat the address
+    for (std::size_t index = 0; index < after.fp.size(); ++index)
+        if (before.fp.at(index) != after.fp.at(index))
+            changes.push_back({fmt::format("fp{}", index), 0, describe_number(after.fp.at(index))});
     return changes;
+}
+
+std::string name_in_cpu_space(const monitored_cycle& cycle) {
+    constexpr std::array kinds{"breakpoint", "access level", "coprocessor"};
+    if (const std::size_t kind = cycle.address >> 16U & 0xFU;
+        cycle.operand_bytes != 0 && !is_68020_acknowledge(cycle.address))
+        return kind < kinds.size() ? kinds.at(kind) : "";
+    return acknowledged_level(cycle.address) == 0 ? kinds.front()
+                                                  : fmt::format("level {}", acknowledged_level(cycle.address));
 }
 
 } // namespace
@@ -100,7 +111,8 @@ void tracer::processor_tap::begin_step(const register_set& before, std::optional
              view_.processor().name,
              address,
              view_.symbols().name_of(address),
-             vector ? name_of_vector(*vector) : view_.instruction_at(address).value_or(disassembly{"?", 0, false}).text,
+             vector ? name_of_vector(*vector, view_.model().fpu)
+                    : view_.instruction_at(address).value_or(disassembly{"?", 0, false}).text,
              vector};
 }
 
@@ -150,9 +162,7 @@ void tracer::bus_tap::cycle_ended(const monitored_cycle& cycle) {
             traced.name = view_.name_in(found, view_.logical_address(cycle) + byte, cycle.dir);
     }
     if (cycle.fc == function_code::cpu_space)
-        traced.name = acknowledged_level(cycle.address) == 0
-                          ? "breakpoint"
-                          : fmt::format("level {}", acknowledged_level(cycle.address));
+        traced.name = name_in_cpu_space(cycle);
     if (taken)
         owner_.cycles_->add(traced, clock.start_of(cycle.start + cycle.clocks),
                             is_shared ? target.processors().size() : view_.index());

@@ -14,7 +14,7 @@ public:
     waveform(const sc_core::sc_module_name& name, board& target, const trace_filter& limits, output_file& file);
 
     /// In the order of the board's segments.
-    [[nodiscard]] bus_monitor& monitor_of(std::size_t bus) { return buses_.at(bus); }
+    [[nodiscard]] bus_monitor& monitor_of(std::size_t bus) { return *buses_.at(bus); }
 
     void attend() override;
     [[nodiscard]] tick next_sample() const override;
@@ -24,28 +24,6 @@ private:
     SC_HAS_PROCESS(waveform);
     using variable = vcd_writer::variable;
 
-    /// The levels in each state are those of the data sheet's timing diagrams, without their delays.
-    class bus_drawer : public bus_monitor {
-    public:
-        bus_drawer(vcd_writer& writer, const clock_domain& clock, const cpu_model& model);
-
-        void cycle_begins(const monitored_cycle& cycle) override;
-        void cycle_ended(const monitored_cycle& cycle) override;
-
-    private:
-        /// At the start of that half clock since power-on.
-        void drive(std::uint64_t edge, variable pin, vcd_writer::value level);
-
-        vcd_writer& writer_;
-        clock_domain clock_;
-        bool is_narrow_;
-        bool has_avec_;
-        /// A pin that the model lacks is `absent`.
-        variable fc_, a_, address_, d_, as_, uds_, lds_, rw_, dtack_, vpa_, vma_, berr_, master_;
-        /// When the read of a TAS ended, if that was the last cycle. AS is then held for the write.
-        std::optional<std::uint64_t> held_from_;
-        bool vpa_is_held_ = false;
-    };
     struct watched_wire {
         const wire* line;
         variable pin;
@@ -61,7 +39,7 @@ private:
 
     const trace_filter& limits_;
     vcd_writer writer_;
-    std::deque<bus_drawer> buses_;
+    std::vector<std::unique_ptr<bus_monitor>> buses_;
     std::vector<watched_wire> wires_;
     std::vector<watched_ipl> requests_;
     /// No cycle is drawn further back than this from the kernel's time.

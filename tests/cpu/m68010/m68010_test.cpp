@@ -190,7 +190,7 @@ BOOST_AUTO_TEST_CASE(what_a_handler_does_to_a_stepped_register_stays) {
     BOOST_TEST(registers.a[0] == 0x3002U);
     registers.a[0] = 0x5000;
     cpu.set_registers(registers);
-    faulty_from = widest_address_space;
+    faulty_from = address_space_of_68000;
     steps(2);
     BOOST_TEST(cpu.registers().a[0] == 0x5000U);
     BOOST_TEST(cpu.registers().a[1] == hole + 2);
@@ -306,7 +306,7 @@ BOOST_AUTO_TEST_CASE(a_loop_takes_interrupts_only_after_its_dbcc_and_survives_a_
     start("1: move.w (a0)+,(a1)+; dbf d0,1b");
     steps(9);
     BOOST_TEST(pc() == handler(2));
-    faulty_from = widest_address_space;
+    faulty_from = address_space_of_68000;
     step();
     cycles.clear();
     cpu.set_ipl(cpu.state().clock - 8, 3);

@@ -239,7 +239,7 @@ BOOST_AUTO_TEST_CASE(a_bus_error_takes_126_clocks_and_its_rte_112_or_110) {
     const auto with_return = [&](std::string_view source, unsigned rerun_flag) {
         faulty_from = 0x10000;
         BOOST_TEST(of(source).starts_with("138/"));
-        faulty_from = widest_address_space;
+        faulty_from = address_space_of_68000;
         const register_set in_handler = cpu.registers();
         set_word(in_handler.ssp + 8, word_at(in_handler.ssp + 8) | rerun_flag);
         initial = in_handler;

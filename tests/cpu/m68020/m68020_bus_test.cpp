@@ -132,7 +132,7 @@ BOOST_AUTO_TEST_CASE(reset_reads_its_vectors_and_clears_vbr_and_the_cache) {
     now.activity = core_activity::resetting;
     step();
     BOOST_TEST(cycles_in(function_code::supervisor_program) == "r0/4 r4/4 r3000/4 r3004/4");
-    BOOST_TEST((now.isp() == 0x7000 && now.whole_sr() >> 8U == 0x27 && now.vbr == 0 && now.cache.cacr == 0));
+    BOOST_TEST((now.isp() == 0x7000 && now.sr() >> 8U == 0x27 && now.vbr == 0 && now.cache.cacr == 0));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "m68020/processor.hpp"
+#include "m68020/engine.hpp"
 #include "support/tools.hpp"
 
 #include <fmt/format.h>
@@ -16,8 +16,10 @@ struct m68020_fixture : core_bus {
     static constexpr bus_address data = 0x4000;
     static constexpr bus_address stack = 0x8000;
 
-    explicit m68020_fixture(detail::fpu::model coprocessor = detail::fpu::model::mc68881, unsigned address_bits = 32)
-        : cpu{*this, address_bits, coprocessor} {}
+    explicit m68020_fixture(fpu_model coprocessor = fpu_model::mc68881, unsigned address_bits = 32)
+        : cpu{*this, (address_bits == 32 ? models::mc68020 : models::mc68ec020).with(coprocessor)} {
+        cpu.announce_steps(true); // so that advance() takes one
+    }
 
     void put(bus_address address, const std::string& source) {
         std::ranges::copy(assemble(source, address, "68020"), memory.begin() + address);
@@ -96,8 +98,8 @@ struct m68020_fixture : core_bus {
     void pulse_reset(clock_count from, clock_count to) override { reset_clocks += to - from; }
     void exception_taken(unsigned vector, std::uint32_t /*handler*/) override { exceptions.push_back(vector); }
 
-    detail::m68020::processor cpu;
-    detail::m68020::state& now = cpu.now;
+    detail::m68020::engine cpu;
+    detail::m68020::state& now = cpu.state;
     std::vector<std::uint8_t> memory = std::vector<std::uint8_t>(0x10000);
     std::uint8_t port_bytes = 4;
     /// It may change how the cycle ends, and its length.

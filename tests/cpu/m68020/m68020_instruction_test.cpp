@@ -91,8 +91,9 @@ BOOST_AUTO_TEST_CASE(the_disassembler_writes_what_the_gnu_assembler_has_read) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_core_refuses_to_be_a_68020) {
-    BOOST_TEST(contains(error_of([&] { core{*this, {.instructions = instruction_set::m68020}}; }), "68020"));
+BOOST_AUTO_TEST_CASE(a_core_refuses_a_model_that_was_never_made) {
+    BOOST_TEST(contains(error_of([&] { core{*this, {.instructions = instruction_set::m68020}}; }), "such a bus"));
+    BOOST_TEST(contains(error_of([&] { core{*this, models::mc68010.with(fpu_model::mc68881)}; }), "only a 68020"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -122,7 +122,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_refused_with_its_place_and_cause) {
              {coldfire, "wrong architecture, ColdFire"},
              {content_of(scratch("object.o")), "not a program"},
              {content_of(built("sw/demo.elf")).substr(0, 9000), "fw: this ELF file is cut off"},
-             {std::string(widest_address_space + 1, '\1'), "larger than the 16 MiB"}})
+             {std::string(address_space_of_68000 + 1, '\1'), "larger than the 16 MiB"}})
         BOOST_TEST(contains(error_of([&content = content] { parse(content); }), message));
     BOOST_TEST(contains(error_of([] { parse_image({"fw", 0x8000}, s_records); }), "holds its own addresses"));
     BOOST_TEST(contains(error_of([] { read_image({"/dev/zero"}); }), "larger than the limit"));

@@ -108,6 +108,17 @@ BOOST_AUTO_TEST_CASE(random_programs_behind_caches_and_on_backplanes_do_too) {
     check_in_pieces(random_system{seed}.with_architecture().arguments(), random_system{seed}.noise(300), seed);
 }
 
+BOOST_AUTO_TEST_CASE(random_programs_on_a_68020_do_too) {
+    const seed_range seeds{40};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
+        random_system random{seed};
+        random.with_68020();
+        BOOST_TEST_CONTEXT("seed " << seed)
+        check_in_pieces((seed % 4 == 0 ? random.with_architecture() : random).arguments(),
+                        random_system{seed}.noise(300), seed);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(random_programs_on_wired_up_chips_do_too) {
     const seed_range seeds{30};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed)

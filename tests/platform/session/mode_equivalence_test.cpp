@@ -121,6 +121,22 @@ BOOST_AUTO_TEST_CASE(random_programs_behind_caches_and_on_backplanes_run_the_sam
     }
 }
 
+BOOST_AUTO_TEST_CASE(random_programs_on_a_68020_run_the_same_in_both) {
+    int experiences = 0;
+    const seed_range seeds{80};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
+        BOOST_TEST_CONTEXT("seed " << seed) {
+            random_system random{seed};
+            random.with_68020();
+            const command arguments = (seed % 4 == 0 ? random.with_architecture() : random).arguments();
+            const finished_run result = run_in_both_modes(arguments, random.noise(500));
+            BOOST_TEST((result.status >= 0 && result.status != 125), result.errors);
+            experiences |= result.status < 124 || result.status > 126 ? result.status : 0;
+        }
+    }
+    BOOST_TEST((experiences == 0xBF || !seeds.is_usual), experiences);
+}
+
 BOOST_AUTO_TEST_CASE(random_programs_on_wired_up_chips_run_the_same_in_both) {
     int levels = 0;
     const seed_range seeds{50};
@@ -199,11 +215,15 @@ BOOST_AUTO_TEST_CASE(random_programs_under_ticks_run_the_same_in_both) {
 }
 
 BOOST_AUTO_TEST_CASE(random_bytes_as_firmware_harm_no_board_or_model_and_run_the_same_in_both) {
-    const std::vector<std::vector<std::string>> models{{"cpu.model=68000"},   {"cpu.model=68008"},
-                                                       {"cpu.model=68008fn"}, {"cpu.model=68010"},
-                                                       {"cpu.model=68ec000"}, {"cpu.model=68hc001", "cpu.bus_width=8"}};
+    const std::vector<std::vector<std::string>> models{{"cpu.model=68000"},
+                                                       {"cpu.model=68008"},
+                                                       {"cpu.model=68008fn"},
+                                                       {"cpu.model=68010"},
+                                                       {"cpu.model=68ec000"},
+                                                       {"cpu.model=68hc001", "cpu.bus_width=8"},
+                                                       {"cpu.model=68020", "cpu.fpu=68882"}};
     std::set<std::string> have_run;
-    const seed_range seeds{12 * static_cast<unsigned>(builtin_boards().size())};
+    const seed_range seeds{14 * static_cast<unsigned>(builtin_boards().size())};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
         const std::string name{builtin_boards()[seed % builtin_boards().size()].name};
         const std::size_t round = seed / builtin_boards().size();

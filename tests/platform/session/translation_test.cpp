@@ -54,17 +54,15 @@ struct with_translator {
     with_translator() { skip_without_translator(); }
 };
 
-} // namespace
-
-BOOST_FIXTURE_TEST_SUITE(translation, with_translator)
-
-BOOST_AUTO_TEST_CASE(random_hot_programs_on_random_boards_run_the_same_in_every_engine) {
+/// Of each seed's board, as `prepare` leaves it.
+void check_hot_programs(void (*prepare)(random_system&)) {
     std::map<std::string, std::uint64_t> runs_translated;
     std::map<std::string, std::uint64_t> instructions;
     const seed_range seeds{40};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
         BOOST_TEST_CONTEXT("seed " << seed) {
             random_system random{seed, random_system::temper::hot};
+            prepare(random);
             command arguments = random.arguments();
             if (seed % 4 == 0)
                 arguments.emplace_back("--profile");
@@ -86,9 +84,23 @@ BOOST_AUTO_TEST_CASE(random_hot_programs_on_random_boards_run_the_same_in_every_
     BOOST_TEST(instructions["off"] == 0U);
 }
 
+} // namespace
+
+BOOST_FIXTURE_TEST_SUITE(translation, with_translator)
+
+BOOST_AUTO_TEST_CASE(random_hot_programs_on_random_boards_run_the_same_in_every_engine) {
+    check_hot_programs([](random_system& /*as_it_is*/) {});
+}
+
+BOOST_AUTO_TEST_CASE(random_hot_programs_on_a_68020_do_too) {
+    check_hot_programs([](random_system& random) { random.with_68020(); });
+}
+
 BOOST_AUTO_TEST_CASE(compiled_code_is_translated_on_each_model_and_bus) {
     for (const std::vector<std::string>& keys : {std::vector<std::string>{},
                                                  {"cpu.model=68010"},
+                                                 {"cpu.model=68020"},
+                                                 {"cpu.model=68ec020", "device.ram.port=16", "device.rom.port=8"},
                                                  {"cpu.model=68hc001", "cpu.bus_width=8"},
                                                  {"device.ram.refresh.every=15.6us", "device.ram.refresh.takes=3clk"},
                                                  {"device.ram.wait=3", "device.rom.wait=1"},

@@ -29,6 +29,7 @@ private:
 
     bool is_tame(const instruction_form& form, unsigned opcode);
     std::string instruction();
+    std::string instruction_of_68020();
     std::string oddity();
     std::string statement(unsigned depth);
     std::string statements(unsigned most, unsigned depth);
@@ -88,6 +89,27 @@ std::string loop_writer::instruction() {
     }
 }
 
+std::string loop_writer::instruction_of_68020() {
+    const auto data = [&] { return fmt::format("d{}", 1 + below(6)); };
+    const std::string memory = one_of({"(a0)", "1(a1)", "3(a4)", "(a3)", "(6,a0,d0.w*2)", "(0x200,a1,d0.w*8)",
+                                       "(RAM+0x9100,d0.w*4)", "([-4,sp],3)", "([-4,sp],d0.w,0x102)"});
+    const std::string any = one_in(2) ? data() : memory;
+    const std::string field =
+        fmt::format("{}{{{}:{}}}", any, one_in(8) ? "d0" : fmt::format("#{}", below(32)), 1 + below(32));
+    const std::string sign = one_of({"s", "u"});
+    return "andi.l #0x3F,d0; move.l a0,-4(sp); " +
+           one_of({fmt::format("move.{} {},{}", one_of({"b", "w", "l"}), memory, data()),
+                   fmt::format("add.{} {},{}", one_of({"b", "w", "l"}), data(), memory),
+                   fmt::format("{} {},{}", one_of({"bfextu", "bfexts", "bfffo"}), field, data()),
+                   fmt::format("{} {}", one_of({"bftst", "bfchg", "bfclr", "bfset", "bfins d7,"}), field),
+                   fmt::format("mul{}.l {},{}{}", sign, any, one_in(2) ? "" : "d1:", data()),
+                   fmt::format("ori.w #0x{:x},d2; div{}{}", 1U << below(16), sign,
+                               one_of({".l d2,d3", "l.l d2,d4:d3", ".l d2,d4:d3"})),
+                   fmt::format("{} d1,d5,#{}", one_of({"pack", "unpk"}), below(0x4000)), "extb.l " + data(),
+                   "cmp2.w (a0),d3"}) +
+           '\n';
+}
+
 /// What a translator might get wrong.
 std::string loop_writer::oddity() {
     const std::string place = label();
@@ -130,6 +152,8 @@ std::string loop_writer::oddity() {
 std::string loop_writer::statement(unsigned depth) {
     const unsigned data = below(7);
     const unsigned kind = below(depth < 2 ? 40 : 30);
+    if (kind < 6 && set_ == instruction_set::m68020)
+        return instruction_of_68020();
     if (kind < 22)
         return instruction();
     if (kind < 25)

@@ -65,15 +65,26 @@ constexpr std::string_view harness = R"(
         move.w SUM,20(sp); bset #7,8(sp); addq.l #1,SUM
         rte
         .endif
+    .if IS_68020
+    btst #5,(sp); bne.s restart; btst #0,SUM+3; beq.s restart
+    bclr #0,10(sp); addq.l #1,SUM
+    cmpi.w #0xB000,6(sp); bcs.s 1f; move.l SUM,0x2C(sp)
+1:  rte
+caching: .byte CACR_0, CACR_1, CACR_2, CACR_3
+    .endif
     restart:
         move.w #0x2700,sr; movea.l #0x200000-6,sp
+    .if IS_68020
+    moveq #12,d0; and.w PLACE,d0; lsr.w #2,d0; move.b caching(pc,d0.w),d0; movec d0,cacr
+    lea 0x1FF000,a0; movec a0,msp
+    .endif
         note 0
         addq.l #6,sp
         lea RAM+0x8000,a0; move.l a0,usp
         lea 0x102(a0),a1; lea A2,a2; lea -0x7F00(a0),a3; movea.l a0,a4; lea COMMON+0x100,a5; movea.l #A6,a6
         addq.w #4,PLACE; move.w PLACE,d0; andi.w #0xFC,d0
         lea entries,a0; movea.l (a0,d0.w),a0; adda.l #CODE_BASE,a0
-        .if IS_68010
+        .if IS_68010 | IS_68020
         clr.w -(sp)
         .endif
         move.l a0,-(sp); move.w #USER_SR,-(sp); movea.l a4,a0
@@ -170,6 +181,10 @@ std::string random_system::memory_keys(bool dynamic) {
     return keys;
 }
 
+std::string random_system::port_key() {
+    return is_68020_ ? one_of({"", "", "", ", port = 32", ", port = 16", ", port = 16", ", port = 8"}) : "";
+}
+
 std::string random_system::dma_keys(const std::string& processor) {
     const auto source = [&] {
         return one_of(processors_) + one_of({"_timer.o1", "_timer.o2", "_timer.o3", "_console.txd", "_latch.q2"});
@@ -196,9 +211,10 @@ std::string random_system::devices_of(const std::string& processor, const std::s
         one_of({"", "", ", overlay = { base = 0x108000, size = 128, while_high = '@_latch.q4' }",
                 fmt::format(", overlay = {{ base = 0x108000, cycles = {}, size = 256 }}", below(20'000) + 1),
                 ", overlay = { base = 0x100100, size = 512, until = '@_latch' }"});
-    std::string text = fmt::format(chips, ending(), ending(), (20'000 + below(20'000)) / (is_hot_ ? 16 : 1),
-                                   serial_pins, below(3), latch_pins, memory_keys(true) + protection,
-                                   memory_keys(false) + overlay, memory_keys(true) + dram_keys());
+    std::string text = fmt::format(
+        chips, ending(), ending(), (20'000 + below(20'000)) / (is_hot_ ? 16 : 1), serial_pins, below(3), latch_pins,
+        memory_keys(true) + protection + port_key(), memory_keys(false) + overlay + port_key(),
+        memory_keys(true) + dram_keys() + port_key() + (model_.address_bits == 32 ? ", ignore = 0xFF000000" : ""));
     if (!dma_bus.empty())
         text += fmt::format("@_dma = {{ bus = '{}', {} }}\n", dma_bus,
                             dma_keys(processor) + (dma_bus == "shared" ? requester_keys(", ") : ""));
@@ -222,11 +238,19 @@ std::vector<std::uint8_t> random_system::instruction() {
     if (!backplane_arbiter_.empty() && one_in(30))
         return {0x4A, 0xD2}; // TAS (A2)
     if (one_in(50))
-        return {0x4A, 0xD5}; // TAS (A5), in the common RAM
+        return {0x4A, 0xD5};     // TAS (A5), in the common RAM
+    if (is_68020_ && one_in(40)) // CAS.L D0,D1,(A5) or (A2), or CAS2.L on both
+        return one_in(3)
+                   ? std::vector<std::uint8_t>{0x0E, 0xFC, 0xD0, 0x40, 0xA0, 0xC2}
+                   : std::vector<std::uint8_t>{0x0E, one_in(2) ? std::uint8_t{0xD5} : std::uint8_t{0xD2}, 0x00, 0x40};
+    const bool is_for_fpu = is_68020_ && one_in(12);
+    const bool has_any_extension = is_for_fpu || (is_68020_ && one_in(4));
     for (;;) {
-        std::vector<std::uint8_t> bytes(10);
+        std::vector<std::uint8_t> bytes(model_.longest_instruction());
         for (std::size_t index = 0; index < bytes.size(); ++index)
-            bytes[index] = static_cast<std::uint8_t>(index < 2 ? below(256) : index % 2 * 2 * below(16));
+            bytes[index] =
+                static_cast<std::uint8_t>(index < (has_any_extension ? 4 : 2) ? below(256) : index % 2 * 2 * below(16));
+        bytes[0] = is_for_fpu ? 0xF2 : bytes[0];
         if (const disassembly decoded = disassemble(bytes, 0, model_.instructions); decoded.legal) {
             bytes.resize(decoded.length);
             return bytes;
@@ -267,14 +291,21 @@ std::string random_system::program(bool has_dma) {
     const unsigned calm = is_hot_ ? 8 : 1;
     text += fmt::format("LATCH_1 = {}; LATCH_2 = {}; LATCH_3 = {}\n", calm * (300 + below(800)),
                         calm * calm * (100 + below(900)), calm * calm * (100 + below(300)));
-    text +=
-        fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}; HAS_DMA = {:d}\n", one_of({"PIA", "PIA", "RAM", "LATCH-1"}),
-                    one_of({"code", "RAM"}), one_in(8) && !is_hot_ ? 0x8000 : 0, has_dma);
+    text += fmt::format("A6 = {}; CODE_BASE = {}; USER_SR = {}; HAS_DMA = {:d}\n",
+                        one_of({"PIA", "PIA", "RAM", "LATCH-1"}), one_of({"code", "RAM"}),
+                        one_in(8) && !is_hot_    ? 0x8000
+                        : is_68020_ && one_in(3) ? 0x1000 * (is_hot_ ? 1 : 1 + 4 * below(2))
+                                                 : 0,
+                        has_dma);
+    text += fmt::format("IS_68020 = {:d}\n", is_68020_);
+    for (unsigned index = 0; is_68020_ && index < 4; ++index)
+        text += fmt::format("CACR_{} = {}\n", index, one_of({"0", "1", "1", "1", "3", "9"}));
     text += fmt::format("IS_68010 = {:d}; HAS_MMU = {:d}; IS_HOT = {:d}\n", model_.is_68010(), has_mmu_, is_hot_);
     // On a backplane, each processor works in the RAM of one of them.
     text += fmt::format("A2 = {}\n", backplane_arbiter_.empty()
                                          ? 0x300000
                                          : 0x400000 + 0x10000 * below(static_cast<unsigned>(processors_.size())));
+    text += is_68020_ ? ".arch 68020\n" : "";
     text += harness;
 
     std::string tables = "jobs:\n";
@@ -316,6 +347,10 @@ command random_system::arguments() {
                  .at(below(7));
     has_mmu_ = one_in(model_.is_68010() ? 2 : 6);
 
+    if (is_68020_) {
+        model_ = (one_in(3) ? models::mc68ec020 : models::mc68020).with(static_cast<fpu_model>(below(3)));
+        has_mmu_ = false;
+    }
     command words{"--until", fmt::format("{}clk", (is_hot_ ? 4'000'000 : 200'000) + below(1'000'000))};
     std::string tables = is_shared ? fmt::format("[bus.shared]\nclock = {}\n{}", clock(), bus_keys(true)) : "";
     if (has_architecture_ && is_shared && !one_in(4)) {
@@ -329,8 +364,9 @@ command random_system::arguments() {
     for (const std::string& name : processors_) {
         const std::string dma_bus = shares_dma ? (name == "cpu" ? "shared" : "") : one_in(3) ? "" : name;
         tables += fmt::format(
-            "[cpu{}]\nmodel = '{}'\nbus_width = {}\nclock = {}{}\n[bus.{}]\n{}", name == "cpu" ? "" : "." + name,
-            model_.name, model_.data_bits, clock(),
+            "[cpu{}]\nmodel = '{}'\nfpu = '{}'\nbus_width = {}\nclock = {}{}\n[bus.{}]\n{}",
+            name == "cpu" ? "" : "." + name, model_.name,
+            std::array{"none", "68881", "68882"}.at(static_cast<std::size_t>(model_.fpu)), model_.data_bits, clock(),
             backplane_arbiter_.empty() ? "" : requester_keys("\n") + fmt::format("\nposted_writes = {}", below(3)),
             name, bus_keys(model_.has_bgack));
         devices += devices_of(name, dma_bus);

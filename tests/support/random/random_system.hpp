@@ -35,6 +35,12 @@ public:
         return *this;
     }
 
+    /// In place of a 68000 or a 68010. Its memories have ports of any width, and its cache is now on and now off.
+    random_system& with_68020() {
+        is_68020_ = true;
+        return *this;
+    }
+
     /// For `vp68k run`. The files are in the scratch folder.
     command arguments();
     std::string noise(std::size_t length);
@@ -46,6 +52,7 @@ private:
 
     std::string bus_keys(bool has_bgack);
     std::string memory_keys(bool dynamic);
+    std::string port_key();
     std::string dma_keys(const std::string& processor);
     std::string devices_of(const std::string& processor, const std::string& dma_bus);
     std::string dram_keys();
@@ -62,6 +69,7 @@ private:
     bool is_hot_;
     std::vector<std::string> processors_;
     cpu_model model_;
+    bool is_68020_ = false;
     bool has_mmu_ = false;
     bool has_architecture_ = false;
     std::string backplane_arbiter_; ///< empty without one

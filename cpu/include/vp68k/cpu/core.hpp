@@ -33,7 +33,9 @@ struct bus_cycle {
     std::uint8_t bytes = 2; ///< for a 68020, what is left of the operand, as SIZ1 and SIZ0 give it
     direction dir = direction::read;
     function_code fc = function_code::supervisor_data;
-    bool read_modify_write = false; ///< either half of TAS
+    bool read_modify_write = false; ///< either half of TAS, or any cycle of a 68020's with RMC
+    bool continues_lock = false;    ///< it is not the first of those
+    bool keeps_bus = false;         ///< see bus_extension
 
     // The bus fills in these, and the data of a read.
     cycle_ending ending = cycle_ending::dtack;
@@ -50,9 +52,7 @@ struct bus_cycle {
     const repeatable_read* repeatable = nullptr;
 
     /// The port takes or gives the first of the bytes, up to the end of its width. A read's data has only those.
-    [[nodiscard]] constexpr unsigned bytes_moved() const {
-        return std::min<unsigned>(bytes, port_bytes - address % port_bytes);
-    }
+    [[nodiscard]] constexpr unsigned bytes_moved() const { return vp68k::bytes_moved(address, bytes, port_bytes); }
 };
 
 /// The world outside a core. The core calls it for whatever it cannot do in direct memory.
@@ -98,8 +98,15 @@ struct direct_region {
     clock_count byte_clocks = shortest_bus_cycle;
     clock_count word_clocks = shortest_bus_cycle;
     grant_terms terms = {}; ///< its counters are up to date whenever the core calls out or returns
+    // For a 68020.
+    clock_count long_clocks = 0;
+    std::uint8_t port_bytes = 4;
 
     [[nodiscard]] clock_count clocks_for(unsigned bytes) const { return bytes == 1 ? byte_clocks : word_clocks; }
+    /// For a 68020's cycle that moves so many.
+    [[nodiscard]] clock_count clocks_of_sized_cycle(unsigned bytes) const {
+        return bytes <= 2 ? clocks_for(bytes) : bytes == 4 || long_clocks == word_clocks ? long_clocks : 0;
+    }
 };
 
 /// Addresses whose cycles must go to the bus, whatever has been granted.
@@ -154,13 +161,16 @@ struct translation_counts {
     std::uint64_t instructions = 0; ///< that have run as translated code
 };
 
-register_set registers_in(const core_state& state);
+struct step_start {
+    register_set registers;
+    clock_count clock = 0;
+};
 
 namespace detail {
-class engine;
+class processor;
 } // namespace detail
 
-/// A processor of the family, exact to the bus cycle. Plain C++: m68000 puts it into a SystemC simulation.
+/// A processor of the family. Plain C++: m68000 puts it into a SystemC simulation.
 class core {
 public:
     explicit core(core_bus& bus, const cpu_model& model = {});
@@ -177,7 +187,7 @@ public:
     void idle_until(clock_count clock);
 
     [[nodiscard]] const core_state& state() const;
-    [[nodiscard]] register_set registers() const { return registers_in(state()); }
+    [[nodiscard]] register_set registers() const;
     /// Those of the passes of idle loops that were counted and not run.
     [[nodiscard]] clock_count skipped_clocks() const;
     /// Between runs, or from the bus. At first it is `on`.
@@ -186,6 +196,9 @@ public:
     [[nodiscard]] translation_counts translated() const;
     /// Between instructions. Time and all that is pending stay as they are. A new PC ends STOP and a double fault.
     void set_registers(const register_set& registers);
+    /// Between instructions: a debugger has written there, so a cache or a pipe is not to keep the old code. The two
+    /// words of register_set::prefetch stay.
+    void discard_code(const code_range& written);
     /// The processor then runs from these registers at `clock`, with nothing pending.
     void restart(const register_set& registers, clock_count clock);
     /// Between runs: the processor begins its reset sequence at `clock`, and keeps the registers that this leaves
@@ -224,15 +237,14 @@ public:
 
     /// Before the first run: it keeps what a checkpoint in the middle of an instruction needs.
     void log_steps();
-    /// The registers and the clock as the last instruction outside direct memory found them, or the last exception.
-    /// Null without log_steps().
-    [[nodiscard]] const core_state* start_of_step() const;
+    /// As the last instruction outside direct memory found them, or the last exception. Nothing without log_steps().
+    [[nodiscard]] std::optional<step_start> start_of_step() const;
 
     /// Not for users.
-    detail::engine& engine() { return *engine_; }
+    detail::processor& engine() { return *engine_; }
 
 private:
-    std::unique_ptr<detail::engine> engine_;
+    std::unique_ptr<detail::processor> engine_;
 };
 
 } // namespace vp68k

@@ -7,19 +7,55 @@
 
 namespace vp68k {
 
+inline constexpr unsigned sr_trace = 0x8000;
+inline constexpr unsigned sr_supervisor = 0x2000;
+inline constexpr unsigned sr_mask_shift = 8;
+// The 68020's.
+inline constexpr unsigned sr_trace_flow = 0x4000;
+inline constexpr unsigned sr_master = 0x1000;
+
+/// A register of the 68881, in its extended format. By default, the NaN that a reset leaves.
+struct fp_register {
+    std::uint16_t sign_and_exponent = 0x7FFF;
+    std::uint64_t mantissa = ~std::uint64_t{0};
+
+    /// As FMOVE.X stores it.
+    [[nodiscard]] constexpr std::array<std::uint32_t, 3> in_memory() const {
+        return {std::uint32_t{sign_and_exponent} << 16U, static_cast<std::uint32_t>(mantissa >> 32U),
+                static_cast<std::uint32_t>(mantissa)};
+    }
+    bool operator==(const fp_register&) const = default;
+};
+
 /// The programming model and the prefetch queue, between two instructions.
 struct register_set {
     std::array<std::uint32_t, 8> d{};
     std::array<std::uint32_t, 7> a{};
     std::uint32_t usp = 0;
-    std::uint32_t ssp = 0;
-    std::uint32_t pc = 0; ///< the address of the next instruction
+    std::uint32_t ssp = 0; ///< a 68020's is its interrupt stack pointer
+    std::uint32_t pc = 0;  ///< the address of the next instruction
     std::uint16_t sr = 0;
     std::array<std::uint16_t, 2> prefetch{}; ///< the words that were read from `pc` and `pc + 2`
     // The 68010's.
     std::uint32_t vbr = 0;
     std::uint32_t sfc = 0;
     std::uint32_t dfc = 0;
+    // The 68020's.
+    std::uint32_t msp = 0;
+    std::uint32_t cacr = 0;
+    std::uint32_t caar = 0;
+    // The 68881's.
+    std::array<fp_register, 8> fp{};
+    std::uint32_t fpcr = 0;
+    std::uint32_t fpsr = 0;
+    std::uint32_t fpiar = 0;
+
+    /// The one that the supervisor state has as A7, with this SR.
+    constexpr std::uint32_t& supervisor_sp() { return (sr & sr_master) != 0 ? msp : ssp; }
+    [[nodiscard]] constexpr std::uint32_t supervisor_sp() const { return (sr & sr_master) != 0 ? msp : ssp; }
+    /// A7.
+    constexpr std::uint32_t& sp() { return (sr & sr_supervisor) != 0 ? supervisor_sp() : usp; }
+    [[nodiscard]] constexpr std::uint32_t sp() const { return (sr & sr_supervisor) != 0 ? supervisor_sp() : usp; }
 
     bool operator==(const register_set&) const = default;
 };
@@ -103,7 +139,7 @@ struct jump_history {
 /// The clocks in which a processor has not been executing, by their cause.
 struct delays {
     clock_count wait_states = 0;
-    clock_count e_synchronisation = 0; ///< what a 6800 cycle takes beyond four
+    clock_count e_synchronisation = 0; ///< what a 6800 cycle takes beyond the shortest
     clock_count bus_lost = 0;          ///< waiting for another master, or an arbiter
     clock_count stopped = 0;
     clock_count halted = 0; ///< by HALT, a reset or a double bus fault
@@ -199,10 +235,6 @@ struct resumption {
     std::uint16_t status = 0;
 };
 
-inline constexpr unsigned sr_trace = 0x8000;
-inline constexpr unsigned sr_supervisor = 0x2000;
-inline constexpr unsigned sr_mask_shift = 8;
-
 /// All that a processor remembers.
 struct core_state {
     /// D0 to D7, then A0 to A7. A7 is the stack pointer of the current privilege state.
@@ -257,9 +289,14 @@ struct core_state {
     restart_point saved;
     resumption resumed;
 
+    // The 68020's.
+    bool trace_flow = false;
+    bool master = false;
+
     constexpr std::uint32_t& sp() { return r.back(); }
     [[nodiscard]] constexpr std::uint16_t sr() const {
         return static_cast<std::uint16_t>((trace ? sr_trace : 0) | (supervisor ? sr_supervisor : 0) |
+                                          (trace_flow ? sr_trace_flow : 0) | (master ? sr_master : 0) |
                                           interrupt_mask << sr_mask_shift | flags.bits());
     }
     /// Between instructions. STOP makes no prefetch, so it leaves the queue as it found it.

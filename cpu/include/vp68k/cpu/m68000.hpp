@@ -78,6 +78,8 @@ public:
     /// While it is at rest, or from cpu_observer::instruction_begins(). See core::set_registers().
     void set_registers(const register_set& registers);
 
+    /// At the same times. See core::discard_code().
+    void discard_code(const code_range& written);
     [[nodiscard]] timing_mode mode() const;
     /// At any time. It changes no result.
     void set_mode(timing_mode mode);

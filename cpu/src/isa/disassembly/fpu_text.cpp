@@ -1,5 +1,5 @@
-#include "isa/fpu_instructions.hpp"
 #include "operand_printer.hpp"
+#include <vp68k/cpu/fpu_commands.hpp>
 
 #include <fmt/format.h>
 
@@ -14,7 +14,15 @@ std::string fp_name(unsigned number) {
 }
 
 std::string suffix_of(fpu::data_format format) {
-    return {'.', std::string_view{"lsxpwdbp"}.at(static_cast<std::size_t>(format))};
+    return {'.', fpu::format_letters.at(static_cast<std::size_t>(format))};
+}
+
+/// The bits of a real number are always in hexadecimal, since an assembler would convert any other number.
+std::string source_text(operand_printer& printer, fpu::data_format format) {
+    if (format != fpu::data_format::single || printer.form.source.mode != operand_mode::immediate)
+        return printer.print(printer.form.source, bytes_of(format));
+    const unsigned high = printer.next_word();
+    return fmt::format("#${:04x}{:04x}", high, printer.next_word());
 }
 
 instruction_text operation_text(operand_printer& printer, command_word command) {
@@ -24,7 +32,7 @@ instruction_text operation_text(operand_printer& printer, command_word command) 
     const bool has_operand = command.kind() == opclass::from_memory;
     const std::string cosine = row.op == fpu::opmode::fsincos ? fp_name(command.extension() & 7U) + ":" : "";
     return {std::string{row.mnemonic} + (has_operand ? suffix_of(command.format()) : ".x"),
-            {has_operand ? printer.print(printer.form.source, bytes_of(command.format())) : fp_name(command.rx()),
+            {has_operand ? source_text(printer, command.format()) : fp_name(command.rx()),
              row.op == fpu::opmode::ftst ? "" : cosine + fp_name(command.ry())}};
 }
 
@@ -75,9 +83,6 @@ instruction_text general_text(operand_printer& printer) {
 }
 
 instruction_text conditional_text(operand_printer& printer) {
-    static constexpr std::array predicates{"f",   "eq",  "ogt",  "oge", "olt", "ole", "ogl", "or",  "un",  "ueq", "ugt",
-                                           "uge", "ult", "ule",  "ne",  "t",   "sf",  "seq", "gt",  "ge",  "lt",  "le",
-                                           "gl",  "gle", "ngle", "ngl", "nle", "nlt", "nge", "ngt", "sne", "st"};
     const instruction_form& form = printer.form;
     const unsigned predicate = form.op == operation::cp_bcc ? printer.opcode() : printer.second_word();
     if ((predicate & 0x20U) != 0)
@@ -88,7 +93,7 @@ instruction_text conditional_text(operand_printer& printer) {
                         : form.op == operation::cp_dbcc ? "db"
                         : form.op == operation::cp_scc  ? "s"
                                                         : "trap",
-                        predicates.at(predicate % predicates.size()),
+                        fpu::predicates.at(predicate % fpu::predicates.size()),
                         !shows_size                       ? ""
                         : form.size == operand_size::word ? ".w"
                                                           : ".l"),

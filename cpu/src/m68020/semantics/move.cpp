@@ -7,14 +7,15 @@
 namespace vp68k::detail::m68020 {
 namespace {
 
-void execute_move(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_move(Cpu& cpu, const decoded_opcode& in) {
     const bool is_immediate = in.source.mode == operand_mode::immediate;
-    const location source = locate(cpu, in, in.source, in.bytes(), is_immediate ? ea_table::untimed : ea_table::fetch);
+    const auto source = locate(cpu, in, in.source, in.bytes(), is_immediate ? ea_table::untimed : ea_table::fetch);
     if (is_immediate) // a clock less than the cache case, which the manual gives as slower than the worst
         cpu.spend({0, in.bytes() == 4 ? 3U : 1U});
-    const std::uint32_t value = load(cpu, source);
-    const location target = locate(cpu, in, in.destination, in.bytes(),
-                                   source.is_in_memory() ? ea_table::move_from_memory : ea_table::move_from_register);
+    const value_of<Cpu> value = load(cpu, source);
+    const auto target = locate(cpu, in, in.destination, in.bytes(),
+                               source.is_in_memory() ? ea_table::move_from_memory : ea_table::move_from_register);
     if (!target.is_in_memory())
         cpu.spend({0, 2});
     if (in.destination.mode != operand_mode::address_register)
@@ -22,10 +23,11 @@ void execute_move(execution_unit& cpu, const decoded_opcode& in) {
     store(cpu, target, sign_extended(value, in.bytes()));
 }
 
-void load_registers(execution_unit& cpu, const decoded_opcode& in, std::uint32_t list) {
+template <class Cpu>
+void load_registers(Cpu& cpu, const decoded_opcode& in, std::uint32_t list) {
     const bool steps = in.source.mode == operand_mode::postincrement;
     const unsigned base = in.register_of(in.source);
-    location from = locate(cpu, in, in.source, 0, ea_table::calculate_immediate);
+    auto from = locate(cpu, in, in.source, 0, ea_table::calculate_immediate);
     from.bytes = in.bytes();
     from.number = cpu.remember(from.number);
     cpu.spend({8, 8});
@@ -42,10 +44,11 @@ void load_registers(execution_unit& cpu, const decoded_opcode& in, std::uint32_t
         cpu.r.at(base) = from.number;
 }
 
-void store_registers(execution_unit& cpu, const decoded_opcode& in, std::uint32_t list) {
+template <class Cpu>
+void store_registers(Cpu& cpu, const decoded_opcode& in, std::uint32_t list) {
     const bool goes_down = in.destination.mode == operand_mode::predecrement;
     const unsigned base = in.register_of(in.destination);
-    location to = locate(cpu, in, in.destination, 0, ea_table::calculate_immediate);
+    auto to = locate(cpu, in, in.destination, 0, ea_table::calculate_immediate);
     to.bytes = in.bytes();
     cpu.spend({4, 4});
     for (; list != 0; list &= list - 1) {
@@ -60,17 +63,20 @@ void store_registers(execution_unit& cpu, const decoded_opcode& in, std::uint32_
         cpu.r.at(base) = to.number;
 }
 
-void execute_movem(execution_unit& cpu, const decoded_opcode& in) {
-    (in.source.mode == operand_mode::register_list ? store_registers : load_registers)(cpu, in, cpu.next_word());
+template <class Cpu>
+void execute_movem(Cpu& cpu, const decoded_opcode& in) {
+    (in.source.mode == operand_mode::register_list ? store_registers<Cpu> : load_registers<Cpu>)(cpu, in,
+                                                                                                 cpu.next_word());
 }
 
-void execute_movep(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_movep(Cpu& cpu, const decoded_opcode& in) {
     const bool stores = in.source.mode == operand_mode::data_register;
     const unsigned bytes = in.bytes();
-    const location data = locate(cpu, in, stores ? in.source : in.destination, bytes, ea_table::untimed);
-    const location memory = locate(cpu, in, stores ? in.destination : in.source, 1, ea_table::untimed);
+    const auto data = locate(cpu, in, stores ? in.source : in.destination, bytes, ea_table::untimed);
+    const auto memory = locate(cpu, in, stores ? in.destination : in.source, 1, ea_table::untimed);
     cpu.spend(stores ? timing{2, 5} : timing{4, 6});
-    std::uint32_t value = load(cpu, data);
+    value_of<Cpu> value = load(cpu, data);
     for (unsigned index = 0; index < bytes; ++index) {
         if (stores)
             cpu.move(memory.to_write(value >> 8 * (bytes - 1 - index), 2 * index));
@@ -80,42 +86,48 @@ void execute_movep(execution_unit& cpu, const decoded_opcode& in) {
     store(cpu, data, value);
 }
 
-void execute_exg(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_exg(Cpu& cpu, const decoded_opcode& in) {
     cpu.spend({0, 2});
     std::swap(cpu.r.at(in.register_of(in.source)), cpu.r.at(in.register_of(in.destination)));
 }
 
-void execute_lea(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_lea(Cpu& cpu, const decoded_opcode& in) {
     cpu.r.at(in.register_of(in.destination)) = locate(cpu, in, in.source, 4, ea_table::calculate).number;
     cpu.spend({2, 2});
 }
 
-void execute_pea(execution_unit& cpu, const decoded_opcode& in) {
-    const std::uint32_t address = locate(cpu, in, in.source, 4, ea_table::calculate).number;
+template <class Cpu>
+void execute_pea(Cpu& cpu, const decoded_opcode& in) {
+    const value_of<Cpu> address = locate(cpu, in, in.source, 4, ea_table::calculate).number;
     cpu.spend({3, 5, 1});
-    cpu.write_result({direction::write, cpu.now.data_space(), cpu.now.sp() -= 4, 4, address});
+    cpu.write_result({direction::write, cpu.data_space(), cpu.sp() -= 4, 4, address});
 }
 
-void execute_link(execution_unit& cpu, const decoded_opcode& in) {
-    const std::uint32_t displacement = sign_extended(fetch(cpu, in, in.destination, ea_table::untimed), in.bytes());
-    std::uint32_t& frame_pointer = cpu.r.at(in.register_of(in.source));
+template <class Cpu>
+void execute_link(Cpu& cpu, const decoded_opcode& in) {
+    const value_of<Cpu> displacement = sign_extended(fetch(cpu, in, in.destination, ea_table::untimed), in.bytes());
+    value_of<Cpu>& frame_pointer = cpu.r.at(in.register_of(in.source));
     cpu.spend(in.bytes() == 4 ? timing{4, 6, 1} : timing{3, 5, 1});
-    const std::uint32_t saved = frame_pointer;
-    cpu.write_result({direction::write, cpu.now.data_space(), cpu.now.sp() -= 4, 4, saved});
-    frame_pointer = cpu.now.sp();
-    cpu.now.sp() += displacement;
+    const value_of<Cpu> saved = frame_pointer;
+    cpu.write_result({direction::write, cpu.data_space(), cpu.sp() -= 4, 4, saved});
+    frame_pointer = cpu.sp();
+    cpu.sp() += displacement;
 }
 
-void execute_unlk(execution_unit& cpu, const decoded_opcode& in) {
-    std::uint32_t& frame_pointer = cpu.r.at(in.register_of(in.source));
+template <class Cpu>
+void execute_unlk(Cpu& cpu, const decoded_opcode& in) {
+    value_of<Cpu>& frame_pointer = cpu.r.at(in.register_of(in.source));
     cpu.spend({5, 6, 1});
-    cpu.now.sp() = frame_pointer;
+    cpu.sp() = frame_pointer;
     frame_pointer = cpu.pop(4);
 }
 
 } // namespace
 
-instruction_handler find_move(operation op) {
+template <class Cpu>
+handler_for<Cpu> find_move(operation op) {
     switch (op) {
     case operation::move: return execute_move;
     case operation::movem: return execute_movem;
@@ -128,5 +140,8 @@ instruction_handler find_move(operation op) {
     default: return nullptr;
     }
 }
+
+template handler_for<execution_unit> find_move<execution_unit>(operation op);
+template handler_for<recording_unit> find_move<recording_unit>(operation op);
 
 } // namespace vp68k::detail::m68020

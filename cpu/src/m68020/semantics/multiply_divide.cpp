@@ -15,46 +15,77 @@ struct register_pair {
     [[nodiscard]] bool has_64_bits() const { return (bits & 0x400U) != 0; }
 };
 
-std::uint64_t widened(std::uint32_t value, unsigned bytes, bool is_signed) {
-    return is_signed ? static_cast<std::uint64_t>(static_cast<std::int32_t>(sign_extended(value, bytes)))
-                     : low_bytes(value, bytes);
+template <class Value>
+struct quad_word {
+    Value high;
+    Value low;
+};
+
+std::uint32_t high_product(std::uint32_t left, std::uint32_t right) {
+    return static_cast<std::uint32_t>(std::uint64_t{left} * right >> 32U);
+}
+term high_product(term left, term right) {
+    const term middle = (left >> 16U) * low_bytes(right, 2) + (low_bytes(left, 2) * low_bytes(right, 2) >> 16U);
+    const term other = low_bytes(left, 2) * (right >> 16U) + low_bytes(middle, 2);
+    return (left >> 16U) * (right >> 16U) + (middle >> 16U) + (other >> 16U);
 }
 
-bool fits(std::uint64_t value, unsigned bytes, bool is_signed) {
-    return value == widened(static_cast<std::uint32_t>(value), bytes, is_signed);
+/// It must fit.
+std::uint32_t quotient_of(execution_unit& /*cpu*/, const quad_word<std::uint32_t>& dividend, std::uint32_t divisor) {
+    return static_cast<std::uint32_t>((std::uint64_t{dividend.high} << 32U | dividend.low) / divisor);
+}
+term quotient_of(recording_unit& cpu, const quad_word<term>& dividend, term divisor) {
+    if (dividend.high != 0)
+        cpu.side_exit();
+    return dividend.low / divisor;
 }
 
-void execute_word_multiplication(execution_unit& cpu, const decoded_opcode& in) {
+/// All ones for a negative number.
+auto sign_of(auto value, bool is_signed) {
+    return is_signed ? shift_right_signed(value, 31) : 0;
+}
+
+auto negated_if(auto value, auto sign) {
+    return (value ^ sign) - sign;
+}
+
+auto widened(auto value, unsigned bytes, bool is_signed) {
+    return is_signed ? sign_extended(value, bytes) : low_bytes(value, bytes);
+}
+
+template <class Cpu>
+void execute_word_multiplication(Cpu& cpu, const decoded_opcode& in) {
     const bool is_signed = in.op == operation::muls;
-    const std::uint64_t source = widened(fetch(cpu, in, in.source), 2, is_signed);
-    std::uint32_t& target = cpu.r.at(in.register_of(in.destination));
+    const auto source = widened(fetch(cpu, in, in.source), 2, is_signed);
+    auto& target = cpu.r.at(in.register_of(in.destination));
     cpu.spend({25, 27});
-    target = static_cast<std::uint32_t>(source * widened(target, 2, is_signed));
+    target = source * widened(target, 2, is_signed);
     set_flags_from(cpu.flags, target, 4);
 }
 
-void execute_long_multiplication(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_long_multiplication(Cpu& cpu, const decoded_opcode& in) {
     const register_pair pair{cpu.next_word()};
-    const std::uint64_t source = widened(fetch(cpu, in, in.source, ea_table::fetch_immediate), 4, pair.is_signed());
-    const std::uint64_t product = source * widened(cpu.r.at(pair.low()), 4, pair.is_signed());
+    const auto left = fetch(cpu, in, in.source, ea_table::fetch_immediate);
+    const auto right = cpu.r.at(pair.low());
+    const auto low = left * right;
+    const auto high = high_product(left, right) - (sign_of(left, pair.is_signed()) & right) -
+                      (sign_of(right, pair.is_signed()) & left);
     cpu.spend({41, 43});
-    set_flags_from(cpu.flags, cpu.r.at(pair.low()) = static_cast<std::uint32_t>(product), 4);
+    set_flags_from(cpu.flags, cpu.r.at(pair.low()) = low, 4);
     if (pair.has_64_bits()) {
-        cpu.r.at(pair.high()) = static_cast<std::uint32_t>(product >> 32U);
-        cpu.flags.set_nz(product >> 63U != 0, product == 0);
+        cpu.r.at(pair.high()) = high;
+        cpu.flags.set_nz(is_negative<operand_size::longword>(high), (high | low) == 0);
     } else {
-        cpu.flags.v = !fits(product, 4, pair.is_signed());
+        cpu.flags.v = high != sign_of(low, pair.is_signed());
     }
 }
 
-struct quotient_and_remainder {
-    std::uint32_t quotient;
-    std::uint32_t remainder;
-};
-
-/// It sets the flags. Nothing after an overflow, or the trap of a zero divisor.
-std::optional<quotient_and_remainder> divide(execution_unit& cpu, std::uint64_t dividend, std::uint32_t source,
-                                             unsigned bytes, bool is_signed) {
+/// It sets the flags, and returns the remainder above the quotient. Nothing after an overflow, or the trap of a zero
+/// divisor.
+template <class Cpu, class Value = value_of<Cpu>>
+std::optional<quad_word<Value>> divide(Cpu& cpu, std::optional<value_of<Cpu>> high, Value low, Value source,
+                                       unsigned bytes, bool is_signed) {
     if (source == 0) {
         cpu.flags.c = false;
         take_trap(cpu, exception_vector::zero_divide, frame_format::with_address);
@@ -62,44 +93,50 @@ std::optional<quotient_and_remainder> divide(execution_unit& cpu, std::uint64_t 
     }
     const unsigned clocks = (bytes == 2 ? 44 : 78) + (is_signed ? 12 : 0);
     cpu.spend({clocks - 2, clocks});
-    const std::uint64_t divisor = widened(source, bytes, is_signed);
-    const auto is_negative = [&](std::uint64_t value) { return is_signed && value >> 63U != 0; };
-    const auto magnitude_of = [&](std::uint64_t value) { return is_negative(value) ? 0 - value : value; };
-    const std::uint64_t magnitude = magnitude_of(dividend) / magnitude_of(divisor);
-    const std::uint64_t quotient = is_negative(dividend) != is_negative(divisor) ? 0 - magnitude : magnitude;
-    if (!fits(quotient, bytes, is_signed)) {
-        cpu.flags.v = true;
-        cpu.flags.c = false;
-        return std::nullopt;
+
+    const Value divisor = widened(source, bytes, is_signed);
+    const Value sign = sign_of(high.value_or(low), is_signed);
+    const Value sign_of_quotient = sign ^ sign_of(divisor, is_signed);
+    const Value by = negated_if(divisor, sign_of(divisor, is_signed));
+    const quad_word<Value> dividend{high ? (*high ^ sign) + (sign & as_number(low == 0)) : 0, negated_if(low, sign)};
+    const Value most = is_signed ? low_bytes(~0U, bytes) / 2 - sign_of_quotient : low_bytes(~0U, bytes);
+    if (dividend.high < by) {
+        if (const Value magnitude = quotient_of(cpu, dividend, by); !(magnitude > most)) {
+            const Value quotient = negated_if(magnitude, sign_of_quotient);
+            set_flags_from(cpu.flags, quotient, bytes);
+            return {{low - quotient * divisor, quotient}};
+        }
     }
-    set_flags_from(cpu.flags, static_cast<std::uint32_t>(quotient), bytes);
-    return {{static_cast<std::uint32_t>(quotient), static_cast<std::uint32_t>(dividend - quotient * divisor)}};
+    cpu.flags.v = true;
+    cpu.flags.c = false;
+    return std::nullopt;
 }
 
-void execute_word_division(execution_unit& cpu, const decoded_opcode& in) {
-    const bool is_signed = in.op == operation::divs;
-    const std::uint32_t source = fetch(cpu, in, in.source);
-    std::uint32_t& target = cpu.r.at(in.register_of(in.destination));
-    if (const auto result = divide(cpu, widened(target, 4, is_signed), source, 2, is_signed))
-        target = joined(result->remainder, result->quotient, 2);
+template <class Cpu>
+void execute_word_division(Cpu& cpu, const decoded_opcode& in) {
+    const auto source = fetch(cpu, in, in.source);
+    auto& target = cpu.r.at(in.register_of(in.destination));
+    if (const auto result = divide(cpu, std::nullopt, target, source, 2, in.op == operation::divs))
+        target = result->high << 16U | low_bytes(result->low, 2);
 }
 
-void execute_long_division(execution_unit& cpu, const decoded_opcode& in) {
+template <class Cpu>
+void execute_long_division(Cpu& cpu, const decoded_opcode& in) {
     const register_pair pair{cpu.next_word()};
-    const std::uint32_t source = fetch(cpu, in, in.source, ea_table::fetch_immediate);
-    std::uint32_t& low = cpu.r.at(pair.low());
-    std::uint32_t& high = cpu.r.at(pair.high());
-    const std::uint64_t dividend =
-        pair.has_64_bits() ? std::uint64_t{high} << 32U | low : widened(low, 4, pair.is_signed());
-    if (const auto result = divide(cpu, dividend, source, 4, pair.is_signed())) {
-        high = result->remainder;
-        low = result->quotient;
+    const auto source = fetch(cpu, in, in.source, ea_table::fetch_immediate);
+    auto& low = cpu.r.at(pair.low());
+    auto& high = cpu.r.at(pair.high());
+    if (const auto result =
+            divide(cpu, pair.has_64_bits() ? std::optional{high} : std::nullopt, low, source, 4, pair.is_signed())) {
+        high = result->high;
+        low = result->low;
     }
 }
 
 } // namespace
 
-instruction_handler find_multiply_divide(operation op) {
+template <class Cpu>
+handler_for<Cpu> find_multiply_divide(operation op) {
     switch (op) {
     case operation::mulu:
     case operation::muls: return execute_word_multiplication;
@@ -110,5 +147,8 @@ instruction_handler find_multiply_divide(operation op) {
     default: return nullptr;
     }
 }
+
+template handler_for<execution_unit> find_multiply_divide<execution_unit>(operation op);
+template handler_for<recording_unit> find_multiply_divide<recording_unit>(operation op);
 
 } // namespace vp68k::detail::m68020

@@ -1,13 +1,13 @@
 // TAS, CAS and CAS2, which keep the bus from their first read to their last write.
 
 #include "groups.hpp"
-#include "isa/alu.hpp"
 
 namespace vp68k::detail::m68020 {
 namespace {
 
-std::uint32_t move_locked(execution_unit& cpu, transfer operand) {
+std::uint32_t move_locked(execution_unit& cpu, transfer operand, bool is_followed = false) {
     operand.is_locked = true;
+    operand.keeps_bus = is_followed;
     return cpu.move(operand);
 }
 
@@ -26,14 +26,14 @@ struct swap_operand {
     std::uint32_t word;
     std::uint32_t found = 0;
 
-    [[nodiscard]] location compared() const {
-        return {.where = location::kind::in_register, .number = word & 7U, .bytes = memory.bytes};
-    }
+    [[nodiscard]] location compared() const { return location::of_register(word & 7U, memory.bytes); }
     bool matches(execution_unit& cpu) const {
         compare(cpu.flags, load(cpu, compared()), found, memory.bytes);
         return cpu.flags.z();
     }
-    void update(execution_unit& cpu) const { move_locked(cpu, memory.to_write(cpu.r.at(word >> 6U & 7U))); }
+    void update(execution_unit& cpu, bool is_followed = false) const {
+        move_locked(cpu, memory.to_write(cpu.r.at(word >> 6U & 7U)), is_followed);
+    }
 };
 
 void execute_cas(execution_unit& cpu, const decoded_opcode& in) {
@@ -50,7 +50,7 @@ void execute_cas(execution_unit& cpu, const decoded_opcode& in) {
 void execute_cas2(execution_unit& cpu, const decoded_opcode& in) {
     const auto next_operand = [&] {
         const std::uint32_t word = cpu.next_word();
-        return swap_operand{{location::kind::in_memory, cpu.r.at(word >> 12U), cpu.now.data_space(), in.bytes()}, word};
+        return swap_operand{{operand_place::in_memory, cpu.r.at(word >> 12U), cpu.now.data_space(), in.bytes()}, word};
     };
     swap_operand first = next_operand();
     swap_operand second = next_operand();
@@ -58,7 +58,7 @@ void execute_cas2(execution_unit& cpu, const decoded_opcode& in) {
     first.found = move_locked(cpu, first.memory.to_read());
     second.found = move_locked(cpu, second.memory.to_read());
     if (first.matches(cpu) && second.matches(cpu)) {
-        second.update(cpu);
+        second.update(cpu, true);
         first.update(cpu);
     } else {
         store(cpu, second.compared(), second.found);

@@ -1,4 +1,4 @@
-// The instructions on SR and the control registers, MOVES, RTE, STOP, RESET and BKPT.
+// The instructions on SR and the control registers, MOVES, RTR, RTE, STOP, RESET and BKPT.
 
 #include "groups.hpp"
 
@@ -17,7 +17,7 @@ void execute_logic_on_status(execution_unit& cpu, const decoded_opcode& in) {
     if (in.destination.mode == operand_mode::sr && !check_privilege(cpu))
         return;
     const std::uint32_t mask = cpu.next_word();
-    const std::uint32_t old = cpu.now.whole_sr();
+    const std::uint32_t old = cpu.now.sr();
     cpu.spend({9, 12});
     load_status(cpu, in.destination.mode,
                 in.op == operation::and_system  ? old & mask
@@ -37,7 +37,7 @@ void execute_move_system(execution_unit& cpu, const decoded_opcode& in) {
     } else if (in.source.mode == sr || in.source.mode == ccr) {
         const location target = locate(cpu, in, in.destination, 2, ea_table::calculate);
         cpu.spend(target.is_in_memory() ? timing{5, 5, 1} : timing{1, 4});
-        store(cpu, target, in.source.mode == sr ? cpu.now.whole_sr() : cpu.flags.bits());
+        store(cpu, target, in.source.mode == sr ? cpu.now.sr() : cpu.flags.bits());
     } else {
         if (in.destination.mode == sr)
             cpu.expect_jump();
@@ -85,11 +85,20 @@ void execute_moves(execution_unit& cpu, const decoded_opcode& in) {
         return;
     const std::uint32_t word = cpu.next_word();
     const bool stores = (word & moves_to_memory) != 0;
-    const location general{.where = location::kind::in_register, .number = word >> 12U, .bytes = in.bytes()};
+    const auto general = location::of_register(word >> 12U, in.bytes());
     location memory = locate(cpu, in, in.destination, in.bytes(), ea_table::calculate_immediate);
     memory.fc = static_cast<function_code>(stores ? cpu.now.dfc : cpu.now.sfc);
     cpu.spend(stores ? timing{5, 5, 1} : timing{7, 7, 1});
     store(cpu, stores ? memory : general, sign_extended(load(cpu, stores ? general : memory), in.bytes()));
+}
+
+void execute_rtr(execution_unit& cpu, const decoded_opcode& /*in*/) {
+    cpu.expect_jump();
+    cpu.spend({13, 14, 2});
+    cpu.flags.set_bits(cpu.pop(2));
+    const std::uint32_t target = cpu.pop(4);
+    cpu.note_jump(target, jump::cause::return_from_call);
+    cpu.jump(target, cpu.instruction_address() + 2);
 }
 
 void execute_rte(execution_unit& cpu, const decoded_opcode& /*in*/) {
@@ -113,7 +122,7 @@ void execute_reset(execution_unit& cpu, const decoded_opcode& /*in*/) {
         return;
     cpu.spend({6, 6});
     cpu.wait_until(0);
-    cpu.outside().pulse_reset(cpu.now.clock, cpu.now.clock + pulse);
+    cpu.bus().pulse_reset(pulse);
     cpu.wait_until(cpu.now.clock + pulse);
 }
 
@@ -137,6 +146,7 @@ instruction_handler find_system(operation op) {
     case operation::move_system: return execute_move_system;
     case operation::movec: return execute_movec;
     case operation::moves: return execute_moves;
+    case operation::rtr: return execute_rtr;
     case operation::rte: return execute_rte;
     case operation::stop: return execute_stop;
     case operation::reset: return execute_reset;

@@ -3,6 +3,7 @@
 // One path through the firmware, as the recorder leaves it for a back end: straight code with exits.
 
 #include "expression.hpp"
+#include "translator/carry_over.hpp"
 
 #include <vp68k/cpu/core_state.hpp>
 
@@ -48,7 +49,10 @@ inline constexpr unsigned interpreted_variant = variant_count;
 struct trace_start {
     std::uint32_t address = 0;
     bool supervisor = false;
+    carry_over carry = 0;
     unsigned variant = 0;
+
+    bool operator==(const trace_start&) const = default;
 };
 
 /// A cycle to dynamic RAM. A trace takes no stall for it, and the translator adds those after the run.
@@ -63,6 +67,7 @@ struct dram_cycle {
 struct trace_exit {
     std::array<node_id, variable::inputs> values{};
     node_id target = zero_node;
+    carry_over carry = 0;
     unsigned variant = 0;
     node_id clocks = zero_node;
     node_id since_sample = zero_node; ///< the clocks since IPL was looked at
@@ -87,7 +92,7 @@ struct guard {};
 struct check_base {
     std::uint32_t lowest = 0;
     std::uint32_t highest = low_mask(32);
-    bool keeps_parity = false; ///< that of `lowest`
+    std::uint32_t alignment = 1; ///< it lies a multiple of this above `lowest`
     std::vector<host_place> code_marks;
 };
 /// Leaves unless the page of a base and this offset is open for writing, and so has been journalled.

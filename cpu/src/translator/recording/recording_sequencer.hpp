@@ -1,62 +1,17 @@
 #pragma once
 
+#include "instruction_recorder.hpp"
 #include "interpreter/handlers/sequencer.hpp"
 #include "isa/values.hpp"
-#include "trace_memory.hpp"
 
 namespace vp68k::detail {
 
-/// A processor between two instructions of a trace.
-struct recorded_state {
-    std::array<term, variable::registers> r;
-    term_flags flags;
-    term address; ///< of the next instruction
-    term clocks;
-    term since_sample;
-    lane_counts counts{};
-    std::vector<dram_cycle> dram_cycles;
-    std::uint32_t last_instruction = 0;
-};
-
 /// Takes the steps of a bus_sequencer, and adds them to a trace.
-///
-/// Each term has a sample value, which settles the instruction's decisions. The text is then run again for the other
-/// answer to each. If that only computes, the trace is left at the instruction's end. Otherwise it is left before the
-/// instruction, as it is by an access that misses. So the writes come last.
-///
-/// The queue of a trace always equals memory, since no write of a trace reaches a word that any trace has fetched.
-class recording_sequencer final : public term_context {
+class recording_sequencer final : public instruction_recorder {
 public:
-    /// What an instruction has done, beside changing the state.
-    struct outcome {
-        std::optional<jump::cause> jumped;
-        /// The step of its last decision, if the other answer comes to an end as well, and nothing follows that step.
-        std::optional<std::size_t> branch;
-    };
-    /// What the trace wants of one instruction.
-    struct wishes {
-        bool follows_calls = false; ///< to a computed target, as long as that stays the same
-        bool follows_returns = false;
-        bool checks_pages = false;
-        bool allows_dram = true;
-        /// Where the other answer to a decision may lead.
-        code_range within = {0, low_mask(32)};
-    };
+    recording_sequencer(trace& made, trace_memory& memory, instruction_set model)
+        : instruction_recorder{made, memory}, model_{model} {}
 
-    recording_sequencer(trace& made, trace_memory& memory) : trace_{made}, memory_{memory} {}
-
-    /// The one at the state's address. Nothing if it is for the interpreter; the state and the steps are then unusable.
-    std::optional<outcome> record(instruction_set set, const wishes& wanted);
-    [[nodiscard]] trace_exit exit_from(const recorded_state& state) const;
-    recorded_state& state() { return now_; }
-
-    expression_graph& graph() override { return trace_.graph; }
-    bool decide(node_id condition) override;
-
-private:
-    recorded_state now_;
-
-public:
     const std::array<term, variable::registers>& r = now_.r;
     term_flags& flags = now_.flags;
     term fetch_address;
@@ -66,10 +21,8 @@ public:
     term& reg(std::size_t number) { return now_.r[number]; }
     term& sp() { return now_.r.back(); }
     [[nodiscard]] std::uint32_t irc() const;
-    [[nodiscard]] std::uint32_t irc_address() const { return pass_.next_fetch - 2; }
+    [[nodiscard]] std::uint32_t irc_address() const { return queue_.next_fetch - 2; }
 
-    /// Unlike a direct handler's, it returns. What follows is ignored.
-    void side_exit() { pass_.has_failed = true; }
     void idle(term clocks);
     static void expect_idle(clock_count /*most*/) {}
     void refill_irc();
@@ -77,7 +30,6 @@ public:
     void load_ir() { now_.since_sample = 0; }
     void prefetch();
     void fetch_target(term target, fault_site site);
-    void note_jump(term target, jump::cause why);
     static void end_here() {}
 
     template <operand_size Size, address_space Space>
@@ -134,18 +86,7 @@ public:
     static term address_of_list(term computed) { return computed; }
 
 private:
-    struct decision {
-        bool answer = false;
-        std::size_t step = 0;
-        std::size_t accesses_before = 0;
-    };
-    /// One run through the instruction's text.
-    struct pass {
-        std::optional<std::size_t> flipped = {}; ///< the decision that gets its other answer
-        std::size_t decisions = 0;
-        std::size_t accesses = 0;
-        bool has_failed = false;
-        std::optional<jump::cause> jumped = {};
+    struct prefetch_queue {
         std::uint32_t next_fetch = 0;
         std::optional<trace_memory::access> irc = {};
         // After a jump to a target that varies.
@@ -153,30 +94,23 @@ private:
         term computed_target = {};
     };
 
-    void run(recording_handler handler, unsigned opcode, const recorded_state& start, const pass& fresh);
-    std::optional<trace_exit> explore(recording_handler handler, unsigned opcode, const recorded_state& start,
-                                      const pass& fresh, std::size_t flipped);
-    void require(truth condition);
+    bool prepare(std::uint32_t address) override;
+    void run_text(std::uint32_t address) override;
     std::optional<trace_memory::access> look_at_code(std::uint32_t address);
-    [[nodiscard]] std::uint32_t decode(const trace_memory::access& word) const;
     void take_cycle(const std::optional<trace_memory::access>& place);
     std::optional<trace_memory::access> take_cycles(term address, unsigned bytes, address_space space, direction dir,
                                                     bool first_half);
     term load(term address, unsigned bytes, address_space space, bool first_half = false);
     void store(term address, term value, unsigned bytes, bool first_half = false);
-    [[nodiscard]] node_id node_of(term value) const { return value.node_in(trace_.graph); }
 
-    trace& trace_;
-    trace_memory& memory_;
-    instruction_set set_ = instruction_set::m68000;
-    wishes wanted_;
-    pass pass_;
-    std::optional<trace_memory::access> second_half_; ///< of a long word
+    instruction_set model_;
+    instruction_set set_ = instruction_set::m68000; ///< that the handler was compiled for
     // Of the instruction under way.
-    std::size_t exit_before_ = 0;
-    std::vector<decision> decisions_;
-    std::vector<node_id> loaded_;
-    std::vector<trace_step> held_stores_;
+    recording_handler handler_ = nullptr;
+    std::uint16_t opcode_ = 0;
+    prefetch_queue first_queue_;
+    prefetch_queue queue_;
+    std::optional<trace_memory::access> second_half_; ///< of a long word
 };
 
 } // namespace vp68k::detail

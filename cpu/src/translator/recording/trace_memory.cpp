@@ -5,10 +5,6 @@
 namespace vp68k::detail {
 namespace {
 
-std::uint32_t size_for(const direct_memory::region& region, unsigned bytes) {
-    return region.clocks_for(bytes) != 0 ? region.bytes : 0;
-}
-
 /// Neighbours become one, so that a MOVEM looks at its marks eight at a time.
 void add_marks(std::vector<host_place>& known, const host_place& more) {
     for (host_place& each : known) {
@@ -24,6 +20,14 @@ void add_marks(std::vector<host_place>& known, const host_place& more) {
 
 } // namespace
 
+std::optional<unsigned> trace_memory::take_lane(direct_memory::region& found, unsigned width) {
+    const std::optional<unsigned> lane = assumed_.lane_of(found, width);
+    is_out_of_lanes_ = is_out_of_lanes_ || !lane;
+    if (lane)
+        trace_.lanes |= lane_set{1} << *lane;
+    return lane;
+}
+
 std::optional<trace_memory::access> trace_memory::locate(std::uint32_t address, unsigned bytes, address_space space,
                                                          direction dir) {
     const bool of_bytes = bytes == 1;
@@ -33,19 +37,18 @@ std::optional<trace_memory::access> trace_memory::locate(std::uint32_t address, 
     if (found == nullptr || (!of_bytes && address % 2 != 0))
         return std::nullopt;
     const std::uint32_t offset = address - found->first_word;
-    if (std::uint64_t{offset} + bytes > size_for(*found, bytes))
+    if (std::uint64_t{offset} + bytes > found->bytes)
         return std::nullopt;
-    const std::optional<unsigned> lane = assumed_.lane_of(*found, of_bytes);
-    is_out_of_lanes_ = is_out_of_lanes_ || !lane;
+    const std::optional<unsigned> lane = take_lane(*found, of_bytes ? 1 : 2);
     if (!lane)
         return std::nullopt;
-    trace_.lanes |= lane_set{1} << *lane;
     return access{.region = found,
                   .lane = *lane,
                   .offset = offset,
                   .bytes = bytes,
                   .clocks =
-                      static_cast<std::uint32_t>(packed::clocks_in(of_bytes ? found->byte_cost : found->word_cost))};
+                      static_cast<std::uint32_t>(packed::clocks_in(of_bytes ? found->byte_cost : found->word_cost)),
+                  .alignment = of_bytes ? 1U : 2U};
 }
 
 std::optional<trace_memory::access> trace_memory::locate_code(std::uint32_t address, unsigned bytes) {
@@ -53,6 +56,45 @@ std::optional<trace_memory::access> trace_memory::locate_code(std::uint32_t addr
     if (found)
         assumed_.note_code_in(found->lane);
     return found;
+}
+
+std::optional<trace_memory::access> trace_memory::locate_operand(std::uint32_t address, unsigned bytes,
+                                                                 function_code fc, direction dir) {
+    address &= address_lines_;
+    direct_memory::region* found = memory_.find_byte(address, fc, dir);
+    if (found == nullptr || found->terms.refresh != nullptr ||
+        std::uint64_t{address - found->first_word} + bytes > found->bytes)
+        return std::nullopt;
+    const std::optional<unsigned> lane = take_lane(*found, bytes_moved(address, bytes, found->port_bytes));
+    if (!lane)
+        return std::nullopt;
+    const unsigned own = bytes == 1 || (bytes == 2 && address % 2 == 0) ? bytes : 4;
+    return access{.region = found,
+                  .lane = *lane,
+                  .offset = address - found->first_word,
+                  .bytes = bytes,
+                  .alignment = std::min<unsigned>(own, found->port_bytes)};
+}
+
+std::optional<trace_memory::access> trace_memory::locate_words(std::uint32_t address, unsigned bytes) {
+    const function_code fc = function_code_of(address_space::program, trace_.start.supervisor);
+    std::optional<access> found = locate_operand(address & ~3U, 4, fc, direction::read);
+    if (found) {
+        assumed_.note_code_in(found->lane);
+        found->offset += address % 4;
+        found->bytes = bytes;
+    }
+    return found;
+}
+
+std::optional<trace_memory::access> trace_memory::cycle_in(const access& whole, unsigned done) {
+    access part = whole;
+    part.offset += done;
+    part.bytes = bytes_moved(whole.region->first_word + part.offset, whole.bytes - done, whole.region->port_bytes);
+    part.clocks = static_cast<std::uint32_t>(whole.region->clocks_of_sized_cycle(part.bytes));
+    const std::optional<unsigned> lane = part.clocks != 0 ? take_lane(*whole.region, part.bytes) : std::nullopt;
+    part.lane = lane.value_or(0);
+    return lane ? std::optional{part} : std::nullopt;
 }
 
 void trace_memory::add_step(trace_step step) {
@@ -77,10 +119,10 @@ steps::check_base& trace_memory::require_region(node_id address, const access& p
     }
     auto& check = std::get<steps::check_base>(step->what);
     const std::uint32_t sample = trace_.graph[base].sample;
-    const std::uint32_t above = size_for(*place.region, place.bytes) - place.bytes - place.offset;
-    check.keeps_parity = check.keeps_parity || place.bytes != 1;
+    const std::uint32_t above = place.region->bytes - place.bytes - place.offset;
+    check.alignment = std::max(check.alignment, place.alignment);
     check.lowest = std::max(check.lowest, sample - std::min(sample, place.offset));
-    check.lowest += check.keeps_parity ? (check.lowest ^ sample) & 1U : 0;
+    check.lowest += (sample - check.lowest) % check.alignment;
     check.highest = std::min(check.highest, sample + std::min(~sample, above));
     return check;
 }

@@ -12,11 +12,12 @@ class trace_memory {
 public:
     /// Some bytes in an assumed region.
     struct access {
-        const direct_memory::region* region = nullptr;
+        direct_memory::region* region = nullptr;
         unsigned lane = 0;
         std::uint32_t offset = 0;
         unsigned bytes = 0;
         std::uint32_t clocks = 0; ///< of each byte or word, with no refresh
+        unsigned alignment = 1;   ///< addresses that lie a multiple of this away take the same cycles
 
         [[nodiscard]] const std::uint8_t* host() const { return region->host_of_words + offset; }
     };
@@ -30,6 +31,12 @@ public:
     std::optional<access> locate(std::uint32_t address, unsigned bytes, address_space space, direction dir);
     /// The same for prefetches.
     std::optional<access> locate_code(std::uint32_t address, unsigned bytes);
+
+    // For a 68020. The `lane` of what the first two give only stands for its region, and they give no clocks.
+    std::optional<access> locate_operand(std::uint32_t address, unsigned bytes, function_code fc, direction dir);
+    std::optional<access> locate_words(std::uint32_t address, unsigned bytes);
+    /// The cycle that begins so many bytes into that.
+    std::optional<access> cycle_in(const access& whole, unsigned done);
 
     // Each of these leaves the trace by `exit` if it cannot be done.
     /// Returns the base's check.
@@ -45,6 +52,7 @@ public:
     [[nodiscard]] bool is_out_of_lanes() const { return is_out_of_lanes_; }
 
 private:
+    std::optional<unsigned> take_lane(direct_memory::region& found, unsigned width);
     [[nodiscard]] std::uintptr_t origin_of(node_id address, const std::uint8_t* host) const;
 
     trace& trace_;

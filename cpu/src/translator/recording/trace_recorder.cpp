@@ -25,13 +25,14 @@ void trace_recorder::take_inputs(const core_state& state) {
     now.flags = {flag(variable::n, state.flags.n()), flag(variable::z, state.flags.z()),
                  flag(variable::v, state.flags.v), flag(variable::c, state.flags.c), flag(variable::x, state.flags.x)};
     now.address = trace_.start.address;
+    now.carry = trace_.start.carry;
 }
 
 trace_recorder::bookmark trace_recorder::mark() {
     return {cpu_.exit_from(cpu_.state()), trace_.steps.size(), trace_.instructions.size(), trace_.latest_start};
 }
 
-void trace_recorder::note_for_tools(std::uint32_t address, const recording_sequencer::outcome& done,
+void trace_recorder::note_for_tools(std::uint32_t address, const instruction_recorder::outcome& done,
                                     const code_range& function, std::size_t first_step) {
     if (std::uint64_t* counter = probes_.counter_of(address)) {
         // An exit at the instruction's end comes before this step, so it needs one of its own.
@@ -50,20 +51,22 @@ void trace_recorder::note_for_tools(std::uint32_t address, const recording_seque
                           .operands = {end.target, end.values[variable::registers - 1], end.clocks}});
 }
 
-std::optional<recording_sequencer::outcome> trace_recorder::add_instruction(std::uint32_t address) {
+std::optional<instruction_recorder::outcome> trace_recorder::add_instruction(std::uint32_t address) {
+    if (!cpu_.settle())
+        return std::nullopt;
     const clock_count start = trace_.graph[cpu_.state().clocks.node_in(trace_.graph)].most;
     if (start >= given_.budget || probes_.is_breakpoint(address))
         return std::nullopt;
     // A target that has not stayed the same leads to a trace that begins with the jump.
     const bool is_first = trace_.instructions.empty();
-    recording_sequencer::wishes wanted{.follows_calls = !is_first,
-                                       .follows_returns = open_calls_ != 0,
-                                       .checks_pages = given_.checks_pages,
-                                       .allows_dram = !probes_.follows_range()}; // a crossing has to know its clock
+    instruction_recorder::wishes wanted{.follows_calls = !is_first,
+                                        .follows_returns = open_calls_ != 0,
+                                        .checks_pages = given_.checks_pages,
+                                        .allows_dram = !probes_.follows_range()}; // a crossing has to know its clock
     if (probes_.follows_range())
         wanted.within = probes_.function_around(address);
     const std::size_t first_step = trace_.steps.size();
-    const auto done = cpu_.record(given_.set, wanted);
+    const auto done = cpu_.record(wanted);
     if (!done)
         return std::nullopt;
     note_for_tools(address, *done, wanted.within, first_step);
@@ -75,7 +78,7 @@ std::optional<recording_sequencer::outcome> trace_recorder::add_instruction(std:
 }
 
 /// The sample may have been the one run that leaves the loop.
-bool trace_recorder::turn_into_loop(const recording_sequencer::outcome& done, bookmark& last) {
+bool trace_recorder::turn_into_loop(const instruction_recorder::outcome& done, bookmark& last) {
     if (!done.branch)
         return false;
     trace_step& branch = trace_.steps[*done.branch];

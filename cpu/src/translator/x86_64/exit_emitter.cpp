@@ -110,7 +110,7 @@ void trace_emitter::follow(const scheduled_exit& exit, const exit_route& route) 
     if (defers_flags || (exit.sets_flags && !job_.planned.reads_flags))
         out_.mov(in_frame(offsetof(run_frame, flags_link)), defers_flags ? route.link : no_link);
     if (route.head && graph_[recorded.target].sample == start.address && recorded.variant == 0 &&
-        !(defers_flags && job_.planned.reads_flags)) {
+        recorded.carry == start.carry && !(defers_flags && job_.planned.reads_flags)) {
         out_.cmp(budget, job_.recorded.latest_start);
         out_.jg(body_);
     }
@@ -125,6 +125,10 @@ void trace_emitter::follow(const scheduled_exit& exit, const exit_route& route) 
     out_.and_(x86::eax, 2 * (std::tuple_size_v<decltype(run_frame::recent)> - 1));
     out_.cmp(x86::ecx, in_frame(offsetof(run_frame, recent) + offsetof(recent, key), x86::rax, 2, 4));
     out_.jne(leave_);
+    if (recorded.carry != 0) {
+        out_.cmp(in_frame(offsetof(run_frame, recent_carries), x86::rax, 1, 4), immediate(recorded.carry));
+        out_.jne(leave_);
+    }
     out_.mov(x86::eax, in_frame(offsetof(run_frame, recent) + offsetof(recent, head), x86::rax, 2, 4));
     out_.jmp(in_frame(offsetof(run_frame, entries), x86::rax, 3, 8));
 }

@@ -71,11 +71,11 @@ void trace_emitter::take(const steps::guard& /*what*/, const trace_step& step) {
 
 void trace_emitter::take(const steps::check_base& what, const trace_step& step) {
     const node_id base = step.operands[0];
-    if (base != zero_node && (what.keeps_parity || what.lowest != 0)) {
+    if (base != zero_node && (what.alignment != 1 || what.lowest != 0)) {
         values_.copy_with_offset(x86::eax, registers_.operand(base), 0 - what.lowest);
-        if (what.keeps_parity) // an odd one rotates out of range
-            out_.rol(x86::eax, 31);
-        out_.cmp(x86::eax, immediate((what.highest - what.lowest) / (what.keeps_parity ? 2 : 1)));
+        if (what.alignment != 1) // one that is not aligned rotates out of range
+            out_.rol(x86::eax, 32 - std::countr_zero(what.alignment));
+        out_.cmp(x86::eax, immediate((what.highest - what.lowest) / what.alignment));
         leave_if(x86::CondCode::kA);
     } else if (graph_[base].most > what.highest) {
         out_.emit(x86::Inst::kIdCmp, registers_.operand(base), immediate(what.highest));
@@ -94,7 +94,7 @@ void trace_emitter::take(const steps::check_base& what, const trace_step& step) 
 
 void trace_emitter::take(const steps::check_page& what, const trace_step& step) {
     values_.copy_with_offset(x86::eax, registers_.operand(step.operands[0]), what.offset);
-    out_.and_(x86::eax, job_.address_lines);
+    out_.and_(x86::eax, job_.address_lines % address_space_of_68000);
     out_.shr(x86::eax, direct_memory::page_bits);
     out_.mov(x86::rcx, in_frame(offsetof(run_frame, write_pages), 8));
     out_.mov(x86::rcx, x86::qword_ptr(x86::rcx, x86::rax, 3));

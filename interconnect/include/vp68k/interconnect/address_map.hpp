@@ -18,6 +18,7 @@ public:
     struct entry : region {
         std::size_t index;
         bus_address last_address;
+        std::uint8_t port_bytes; ///< 2 on a bus without dynamic sizing
         bool enabled = true;
         std::uint32_t bank = 0;
 
@@ -41,7 +42,8 @@ public:
     /// Addresses that reach consecutive bytes of one target, and the codes for which that holds and is permitted.
     using stretch = cycle_range;
 
-    explicit address_map(const bus_widths& widths = {}) : widths_{widths} {}
+    explicit address_map(const bus_widths& widths = {})
+        : widths_{widths}, block_bits_{std::max(widths.address_bits, 24U) - block_count_bits} {}
 
     /// Returns its index. Throws map_error if it is malformed or overlaps an earlier one.
     std::size_t add(const region& added);
@@ -77,7 +79,7 @@ public:
     }
     /// All the regions that contain the address and some that do not, in the order of their layers.
     [[nodiscard]] const std::vector<const entry*>& near(bus_address address) const {
-        return blocks_[std::min(address >> block_bits, block_count)];
+        return blocks_[std::min(address >> block_bits_, block_count)];
     }
     [[nodiscard]] stretch stretch_around(const entry& where, bus_address address) const;
 
@@ -85,10 +87,11 @@ public:
     [[nodiscard]] const std::deque<entry>& entries() const { return entries_; }
 
 private:
-    static constexpr unsigned block_bits = 14;
-    static constexpr bus_address block_count = widest_address_space >> block_bits;
+    static constexpr unsigned block_count_bits = 10;
+    static constexpr bus_address block_count = 1U << block_count_bits;
 
     bus_widths widths_;
+    unsigned block_bits_;
     std::deque<entry> entries_;
     std::vector<const entry*> overlays_;
     std::vector<std::vector<const entry*>> blocks_{block_count + 1}; ///< the last, for addresses too high, is empty

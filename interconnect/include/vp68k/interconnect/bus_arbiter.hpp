@@ -121,8 +121,11 @@ private:
         tick request = never;
         tick response = 0; ///< `never` while it has none
         bool succeeded = true;
-        bool is_tas_read = false;
+        bool keeps_bus = false; ///< for the rest of a read-modify-write
+        clock_count shortest = shortest_bus_cycle;
     } processor_;
+    /// Of the transactions that need no look at their signals: a 68000's words, and none of a 68020's.
+    unsigned plain_length_ = 2;
     /// When the transaction began that a restored processor sends again.
     tick restored_request_ = never;
     /// The arguments of nb_transport_fw(). As members, they leave it no registers to save.

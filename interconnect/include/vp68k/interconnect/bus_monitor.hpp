@@ -12,19 +12,21 @@ struct monitored_cycle {
 
     clock_count start = 0; ///< state S0
     bus_address address = 0;
-    std::uint8_t bytes = 2;
+    std::uint8_t bytes = 2; ///< that it moves
     direction dir = direction::read;
     function_code fc = function_code::supervisor_data;
     bool read_modify_write = false;
-    std::uint16_t master = 0; ///< as in bus_extension
+    std::uint16_t master = 0; ///< as in bus_extension, as are the next two
+    std::uint8_t operand_bytes = 0;
+    std::uint8_t port_bytes = 4;
 
     // Known only at its end, but for the data of a write.
-    std::uint16_t data = 0;
+    std::uint32_t data = 0;
     clock_count clocks = 0;
     result ending = result::dtack;
 
     [[nodiscard]] bool touches(bus_address first, bus_address last) const {
-        return fc != function_code::cpu_space && address <= last && address + bytes > first;
+        return fc != function_code::cpu_space && address <= last && std::uint64_t{address} + bytes > first;
     }
 };
 

@@ -32,9 +32,11 @@ inline tick add_wait_states(const clock_domain& clock, tick latency, clock_count
     return extra == 0 ? latency : std::max(latency, free_latency(clock)) + extra * clock.period();
 }
 
-/// The length of a bus cycle. One that ends in BERR takes a clock more than one that ends in DTACK.
-inline clock_count cycle_length(const clock_domain& clock, tick latency, bool succeeded) {
-    return shortest_bus_cycle + wait_states(clock, latency) + (succeeded ? 0 : 1);
+/// The length of a bus cycle. A 68000's takes a clock more if it ends in BERR. A 68020's has the same phases at the
+/// same times, and so ends a clock sooner after its response.
+inline clock_count cycle_length(const clock_domain& clock, tick latency, bool succeeded,
+                                clock_count shortest = shortest_bus_cycle) {
+    return shortest + wait_states(clock, latency) + (succeeded || shortest == shortest_68020_cycle ? 0 : 1);
 }
 
 /// From BEGIN_REQ to END_RESP: AS is negated half a clock before the cycle ends.

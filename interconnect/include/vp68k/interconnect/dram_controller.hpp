@@ -20,7 +20,7 @@ struct dram_timing {
 /// Drops RAS, or in an open row CAS, with AS, and holds DTACK back until the data will be there.
 class dram_controller : public counted {
 public:
-    dram_controller(const clock_domain& clock, const dram_timing& timing);
+    dram_controller(const clock_domain& clock, const dram_timing& timing, const bus_widths& bus = {});
     dram_controller(const dram_controller&) = delete;
     dram_controller& operator=(const dram_controller&) = delete;
 
@@ -46,6 +46,7 @@ private:
     clock_domain clock_;
     dram_timing timing_;
     tick free_delay_;
+    clock_count shortest_cycle_;
     std::vector<bank> banks_;
     std::uint64_t page_hits_ = 0;
     std::uint64_t page_misses_ = 0;

@@ -19,7 +19,7 @@ struct grant_terms {
     /// From an arbiter: gets the end of any cycle that may be under way at the kernel's next event.
     clock_count* bus_free_at = nullptr;
 
-    /// `lengthening` is what the cycles have taken beyond four clocks each.
+    /// `lengthening` is what the cycles have taken beyond the shortest.
     void count(std::uint64_t cycles, clock_count lengthening, bool waited_for_e = false) const {
         if (counters != nullptr)
             counters->add(cycles, lengthening - cycles * delay, waited_for_e);

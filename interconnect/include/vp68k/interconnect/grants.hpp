@@ -51,7 +51,8 @@ struct port_route {
 
     std::array<lane, 2> all_lanes{};
     std::uint8_t lane_count = 0;
-    bool ends_with_vpa = false; ///< as the processor sees it
+    std::uint8_t port_bytes = 4; ///< as in bus_extension
+    bool ends_with_vpa = false;  ///< as the processor sees it
     route_timing timing;
 
     [[nodiscard]] std::span<const lane> lanes() const { return {all_lanes.data(), lane_count}; }
@@ -70,8 +71,9 @@ public:
 
     // The answer. For all but memory, get_direct_mem_ptr() refuses DMI, and vouch() says that there is a grant.
     grant_terms terms;
-    /// For memory, by direction: what a lone byte takes beyond the descriptor's latency. See dmi_latency.hpp.
-    std::array<tick, 2> extra_byte_latency{};
+    /// For memory, by direction: what a cycle of 1 to 4 bytes takes beyond the descriptor's latency. See
+    /// dmi_latency.hpp.
+    std::array<std::array<std::int64_t, 4>, 2> extra_latency{};
     /// For a port. In CPU space, it is for an acknowledge that ends in an autovector.
     port_route route;
     detail::local_event_queue* interrupts = nullptr;

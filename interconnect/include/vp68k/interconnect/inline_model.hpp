@@ -36,7 +36,8 @@ protected:
     tick forward(tlm::tlm_generic_payload& payload, tick request);
     /// When AS can be asserted again, after such a transaction.
     [[nodiscard]] tick next_request(const tlm::tlm_generic_payload& answered, tick request, tick response) const {
-        return request + clock_.start_of(cycle_length(clock_, response - request, answered.is_response_ok()));
+        return request + clock_.start_of(cycle_length(clock_, response - request, answered.is_response_ok(),
+                                                      shortest_cycle_of(answered)));
     }
     [[nodiscard]] const clock_domain& clock() const { return clock_; }
 

@@ -26,7 +26,7 @@ struct master_options {
     bool releases_on_request = false;
     /// On bus clear it gives the bus up before its next cycle, but for the write of a TAS, and asks again.
     bool obeys_bus_clear = true;
-    /// With 8, each cycle has one byte.
+    /// With 8, each cycle has one byte. With 32, the cycles are a 68020's.
     unsigned data_bits = 16;
     /// A transaction that has not won the bus in this time takes its request back, and fails.
     tick timeout = never;
@@ -67,12 +67,13 @@ private:
     struct transaction {
         tick asked = 0;
         tick waited_for_bus = 0;
-        tick request = never;   ///< of the cycle under way
-        std::uint32_t done = 0; ///< bytes
+        tick request = never;    ///< of the cycle under way
+        std::uint32_t done = 0;  ///< bytes
+        bool was_locked = false; ///< it goes on with a read-modify-write
         // The answer to the last cycle.
         tick response = 0;
         tlm::tlm_response_status status = tlm::TLM_OK_RESPONSE;
-        std::array<std::uint8_t, 2> data{};
+        std::array<std::uint8_t, 4> data{};
         bus_extension signals;
         bool waited_for_e = false;
     };
@@ -90,7 +91,9 @@ private:
     void begin_transaction(tick asked);
     void give_up_bus(clock_count earliest);
     [[nodiscard]] tick next_strobe() const;
-    void run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes);
+    [[nodiscard]] unsigned bytes_in_cycle(const tlm::tlm_generic_payload& payload, unsigned first) const;
+    /// Returns the bytes that the port has moved.
+    unsigned run_cycle(tlm::tlm_generic_payload& payload, sc_dt::uint64 address, unsigned first, unsigned bytes);
     void pass_answer_on(tlm::tlm_generic_payload& payload, unsigned first, unsigned bytes) const;
 
     bus_arbiter& arbiter_;

@@ -16,7 +16,7 @@ public:
     };
     struct place {
         /// The same for each mirror and overlay of a byte. Its low 24 bits are the byte's own address.
-        std::uint32_t location;
+        std::uint64_t location;
         bool is_permitted = false;
         bool is_overlaid = false;
         bool is_ram = false;

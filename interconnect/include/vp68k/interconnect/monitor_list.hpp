@@ -44,7 +44,7 @@ private:
     std::vector<entry> monitors_;
 };
 
-/// Of a byte or a word.
-std::uint16_t data_of(const tlm::tlm_generic_payload& payload);
+/// Of its first bytes, up to four.
+std::uint32_t data_of(const tlm::tlm_generic_payload& payload, unsigned bytes);
 
 } // namespace vp68k

@@ -34,10 +34,11 @@ public:
         set_dmi_allowed(false);
         set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
         signals.vpa = signals.rerun = signals.late_error = false;
+        signals.port_bytes = 4;
         details.clear();
     }
 
-    std::array<std::uint8_t, 2> data{};
+    std::array<std::uint8_t, 4> data{};
     bus_extension signals;
     response_details details;
 };

@@ -91,6 +91,8 @@ struct region {
     bool leaves_bus = false;
     /// After a restore, its target knows a request that it has had before, so it can be saved in mid-cycle.
     bool can_resume = false;
+    /// On a bus of 32 bits, the width that it answers with: 8, 16 or 32. Only a contiguous region has more than 16.
+    unsigned port_bits = 32;
 
     [[nodiscard]] bool has_address() const { return !spaces.empty(); }
     /// Whether consecutive addresses lead to consecutive bytes.

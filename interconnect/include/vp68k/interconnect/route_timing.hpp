@@ -9,8 +9,9 @@ struct route_timing {
     clock_count wait = 0;
     bool on_e = false; ///< a 6800 cycle
 
-    [[nodiscard]] constexpr clock_count end_of_cycle(clock_count start) const {
-        return on_e ? end_of_vpa_cycle(start + wait) : start + shortest_bus_cycle + wait;
+    [[nodiscard]] constexpr clock_count end_of_cycle(clock_count start,
+                                                     clock_count shortest = shortest_bus_cycle) const {
+        return on_e ? end_of_vpa_cycle(start + wait) - (shortest_bus_cycle - shortest) : start + shortest + wait;
     }
     /// When the target is reached.
     [[nodiscard]] tick access_time(const clock_domain& clock, clock_count start) const {

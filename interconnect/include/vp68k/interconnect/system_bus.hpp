@@ -43,7 +43,7 @@ struct memory_window;
 } // namespace detail
 
 /// A board's address decoder, DTACK and VPA logic, watchdog and interrupt logic. It runs one bus cycle at a time:
-/// a byte, or a word at an even address.
+/// a byte, a word at an even address, or on a bus of 32 bits some bytes of one long word.
 class system_bus : public sc_core::sc_module, public stateful, private tlm::tlm_fw_transport_if<> {
 public:
     using target_socket = tlm::tlm_base_target_socket_b<>;
@@ -89,6 +89,10 @@ public:
     /// In the order of their first use, which depends on the mode. Some may have no cycles.
     [[nodiscard]] const std::deque<traffic_route>& traffic() const;
 
+    /// For cycle_counters::clocks(). Only the processor that owns the bus can be a 68020.
+    [[nodiscard]] clock_count shortest_cycle_of(const traffic_route& route) const {
+        return route.master == 0 ? widths().shortest_cycle() : shortest_bus_cycle;
+    }
     /// Null unless the region has the timing of DRAM.
     [[nodiscard]] counted* counters_of(std::size_t region_index) const;
 

@@ -24,6 +24,11 @@ inline bool is_byte_or_aligned_word(const tlm::tlm_generic_payload& payload) {
     return payload.get_data_length() == 2 ? payload.get_address() % 2 == 0 : payload.get_data_length() == 1;
 }
 
+/// Whether a port of that many bytes, a power of two, moves all of it in one cycle.
+inline bool fits_port(const tlm::tlm_generic_payload& payload, unsigned port_bytes) {
+    return payload.get_data_length() - 1 < port_bytes - (payload.get_address() & (port_bytes - 1));
+}
+
 inline bool is_byte_enabled(const tlm::tlm_generic_payload& payload, unsigned byte) {
     return payload.get_byte_enable_ptr() == nullptr || payload.get_byte_enable_length() == 0 ||
            payload.get_byte_enable_ptr()[byte % payload.get_byte_enable_length()] != TLM_BYTE_DISABLED;

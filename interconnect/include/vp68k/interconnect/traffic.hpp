@@ -11,13 +11,15 @@ namespace vp68k {
 
 struct cycle_counters {
     std::uint64_t cycles = 0;
-    /// The clocks beyond four in cycles that DTACK or BERR has ended.
+    /// The clocks beyond the shortest in cycles that DTACK or BERR has ended.
     clock_count wait_states = 0;
     /// The same, in those that VPA has ended.
     clock_count e_synchronisation = 0;
 
-    [[nodiscard]] clock_count clocks() const { return cycles * shortest_bus_cycle + wait_states + e_synchronisation; }
-    /// `lengthening` is what those cycles have taken beyond four clocks each.
+    [[nodiscard]] clock_count clocks(clock_count shortest = shortest_bus_cycle) const {
+        return cycles * shortest + wait_states + e_synchronisation;
+    }
+    /// `lengthening` is what those cycles have taken beyond the shortest.
     void add(std::uint64_t count, clock_count lengthening, bool waited_for_e) {
         cycles += count;
         (waited_for_e ? e_synchronisation : wait_states) += lengthening;

@@ -2,6 +2,7 @@
 
 // The vocabulary of the 68000 bus. Free of SystemC, so that the core can share it.
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 
@@ -14,12 +15,16 @@ using bus_address = std::uint32_t;
 using interrupt_level = unsigned;
 
 inline constexpr clock_count never = std::numeric_limits<clock_count>::max();
-/// The most addresses that any bus or processor has. It sizes tables, and bounds what a file may name.
-inline constexpr bus_address widest_address_space = 0x100'0000;
+inline constexpr bus_address address_space_of_68000 = 0x100'0000;
+inline constexpr bus_address highest_address = std::numeric_limits<bus_address>::max();
+/// Of one memory, or any other target.
+inline constexpr std::uint32_t largest_target = 0x4000'0000;
 inline constexpr interrupt_level highest_interrupt_level = 7;
 
 /// States S0 to S7.
 inline constexpr clock_count shortest_bus_cycle = 4;
+/// A 68020 has only S0 to S5.
+inline constexpr clock_count shortest_68020_cycle = 3;
 /// E runs at a tenth of the processor clock.
 inline constexpr clock_count clocks_per_e_cycle = 10;
 
@@ -28,15 +33,25 @@ struct bus_widths {
     unsigned address_bits = 24;
     unsigned data_bits = 16;
 
-    [[nodiscard]] constexpr bus_address address_count() const { return bus_address{1} << address_bits; }
+    [[nodiscard]] constexpr std::uint64_t address_count() const { return std::uint64_t{1} << address_bits; }
     /// Also the mask of the address lines.
-    [[nodiscard]] constexpr bus_address last_address() const { return address_count() - 1; }
+    [[nodiscard]] constexpr bus_address last_address() const { return static_cast<bus_address>(address_count() - 1); }
     [[nodiscard]] constexpr unsigned cycles_in_a_word() const { return data_bits == 8 ? 2 : 1; }
+    /// A bus of 32 bits is a 68020's: each port says how wide it is.
+    [[nodiscard]] constexpr bool has_dynamic_sizing() const { return data_bits == 32; }
+    [[nodiscard]] constexpr clock_count shortest_cycle() const {
+        return has_dynamic_sizing() ? shortest_68020_cycle : shortest_bus_cycle;
+    }
     [[nodiscard]] constexpr bool is_supported() const {
-        return (data_bits == 8 || data_bits == 16) && address_bits >= 16 && address_bits < 32 &&
-               address_count() <= widest_address_space;
+        return (data_bits == 8 || data_bits == 16 || has_dynamic_sizing()) && address_bits >= 16 &&
+               address_bits <= (has_dynamic_sizing() ? 32 : 24);
     }
 };
+
+/// A port takes or gives the first of a cycle's bytes, up to the end of its width.
+constexpr unsigned bytes_moved(std::uint64_t address, unsigned bytes, unsigned port_bytes) {
+    return std::min(bytes, port_bytes - (static_cast<unsigned>(address) & (port_bytes - 1)));
+}
 
 enum class function_code : std::uint8_t {
     user_data = 1,
@@ -59,6 +74,11 @@ constexpr bus_address acknowledge_address(interrupt_level level) {
 
 constexpr interrupt_level acknowledged_level(bus_address address) {
     return address >> 1U & highest_interrupt_level;
+}
+
+/// A 68020 has other cycles in CPU space too, and tells them apart on A16-A19.
+constexpr bool is_68020_acknowledge(bus_address address) {
+    return (address >> 16U & 0xFU) == 0xF;
 }
 
 /// The clock at which a 6800 cycle ends, if its S0 is at `start` and E falls just before each multiple of ten.

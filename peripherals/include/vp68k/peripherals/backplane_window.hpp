@@ -12,8 +12,8 @@ public:
     enum class heading : bool { outward, inward };
 
     // Above the backplane's own address lines, an outward one is told which kind of window was selected.
-    static constexpr bus_address short_addressing = widest_address_space;
-    static constexpr bus_address unposted = 2 * widest_address_space;
+    static constexpr bus_address short_addressing = address_space_of_68000;
+    static constexpr bus_address unposted = 2 * address_space_of_68000;
 
     backplane_window(const sc_core::sc_module_name& name, const clock_domain& clock, heading way)
         : inline_model{name, clock}, way_{way} {}
@@ -29,7 +29,7 @@ private:
         bus_extension* given = signals_of(payload);
         bus_extension& signals = given != nullptr ? *given : own;
         const function_code fc = signals.space;
-        payload.set_address(payload.get_address() % widest_address_space);
+        payload.set_address(payload.get_address() % address_space_of_68000);
         signals.space = changed(fc, change);
         const auto result = send();
         signals.space = fc;

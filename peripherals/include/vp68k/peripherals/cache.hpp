@@ -64,9 +64,9 @@ private:
     /// Another master's write, or with no bytes the order to clear.
     struct sighting {
         tick at = 0;
-        std::uint32_t location = 0;
+        std::uint64_t location = 0;
         std::uint8_t bytes = 0;
-        std::uint16_t data = 0;
+        std::uint32_t data = 0;
     };
 
     /// The transaction that has had to wait.
@@ -77,7 +77,7 @@ private:
         tick at = 0;
         std::size_t victim = 0;
         /// Of a payload that lies within one line, as it was when that came.
-        std::optional<std::uint32_t> location = {};
+        std::optional<std::uint64_t> location = {};
         bool is_ram = false;
         tick waited_for_bus = 0;
     };
@@ -89,7 +89,7 @@ private:
 
     [[nodiscard]] std::optional<place> place_of(const tlm::tlm_generic_payload& payload) const;
     [[nodiscard]] bool may_serve(tlm::tlm_generic_payload& payload, const place& found) const;
-    [[nodiscard]] bool covers_line(const tlm::tlm_generic_payload& payload, std::uint32_t location) const;
+    [[nodiscard]] bool covers_line(const tlm::tlm_generic_payload& payload, std::uint64_t location) const;
     [[nodiscard]] bool is_modified(const tag& line) const;
     tick serve_from(tag& line, tlm::tlm_generic_payload& payload, tick request);
     void begin_job(tlm::tlm_generic_payload& payload, tick request);
@@ -97,11 +97,11 @@ private:
     void make_room();
     std::optional<tick> fill(tlm::tlm_generic_payload& payload);
     tick pass(tlm::tlm_generic_payload& payload);
-    void merge(const tlm::tlm_generic_payload& payload, unsigned byte, std::uint32_t location, bool from_any_line);
+    void merge(const tlm::tlm_generic_payload& payload, unsigned byte, std::uint64_t location, bool from_any_line);
 
     void note(const sighting& seen);
     void catch_up(tick moment);
-    void supply(const monitored_cycle& cycle, std::uint32_t location);
+    void supply(const monitored_cycle& cycle, std::uint64_t location);
     void sense_clear();
 
     const memory_view& memories_;

@@ -16,7 +16,7 @@ struct cache_geometry {
 class cache_lines {
 public:
     struct tag {
-        std::uint32_t location = 0; ///< of its first byte
+        std::uint64_t location = 0; ///< of its first byte
         bus_address address = 0;    ///< where it is written back to, with `fc`
         std::uint64_t used = 0;
         function_code fc = function_code::supervisor_data;
@@ -37,19 +37,19 @@ public:
     }
 
     /// Null unless a line holds that byte.
-    tag* find(std::uint32_t location) {
+    tag* find(std::uint64_t location) {
         for (tag& each : set_of(location))
             if (each.is_valid && each.location == location - offset_of(location))
                 return &each;
         return nullptr;
     }
-    tag& victim_for(std::uint32_t location);
+    tag& victim_for(std::uint64_t location);
     void touch(tag& line) { line.used = ++uses_; }
 
     void visit_state(state_visitor& state);
 
 private:
-    std::span<tag> set_of(std::uint32_t location) {
+    std::span<tag> set_of(std::uint64_t location) {
         return std::span{tags_}.subspan(std::size_t{location >> line_bits_ & last_set_} * shape_.ways, shape_.ways);
     }
 

@@ -69,7 +69,7 @@ struct device_context {
 
     const char* name; ///< for its sc_module
     const clock_domain& clock;
-    bus_widths widths;
+    bus_widths widths; ///< on a bus of 32 bits, the data lines are those of the device's port
     /// Of its typed keys that are given or have a default. A choice is its index, and a date the seconds since 1970.
     std::map<std::string_view, double, std::less<>> values;
 
@@ -120,6 +120,8 @@ struct made_model {
     bool includes_stride = false;
     tlm::tlm_base_initiator_socket_b<>* onward = nullptr; ///< of a model in line
     std::optional<dram_timing> dram = {};
+    /// On a bus of 32 bits, if the model itself decides the width of its port.
+    std::optional<unsigned> port_bits = {};
 };
 
 /// For a class with `socket` and size(), whose constructor takes its name and then these arguments.

@@ -31,7 +31,7 @@ private:
         tick at = 0;
         bus_address address = 0;
         std::uint8_t bytes = 0;
-        std::array<std::uint8_t, 2> data{};
+        std::array<std::uint8_t, 4> data{};
         function_code fc = function_code::supervisor_data;
 
         void visit_state(state_visitor& state) {

@@ -213,8 +213,9 @@ thread_stop history::go_back(const thread_actions& actions) try {
 moment history::end_of_replay() const {
     moment end = present_;
     for (const processor_view& view : target_.parts.views) {
-        const core_state& begun = view.cpu().is_in_step() ? *view.cpu().core().start_of_step() : view.state();
-        end.time = std::clamp(view.processor().clock.start_of(begun.clock), end.time, present_.time + timer_.lead());
+        const clock_count begun =
+            view.cpu().is_in_step() ? view.cpu().core().start_of_step().value().clock : view.state().clock;
+        end.time = std::clamp(view.processor().clock.start_of(begun), end.time, present_.time + timer_.lead());
     }
     return end;
 }

@@ -36,7 +36,7 @@ moment scanner::moment_of_instruction() const {
 }
 
 tick scanner::start_of_step() const {
-    return view_.processor().clock.start_of(view_.cpu().core().start_of_step()->clock);
+    return view_.processor().clock.start_of(view_.cpu().core().start_of_step().value().clock);
 }
 
 void scanner::note(past_event event) {

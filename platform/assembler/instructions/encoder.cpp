@@ -11,6 +11,12 @@ namespace {
 using opcodes::operand_rule;
 using encoding_index = std::unordered_map<std::string, std::vector<encoding>>;
 
+/// The others have some in their second word, and are written out in m68020_instructions.cpp and fpu_instructions.cpp.
+bool has_plain_operands(operation op) {
+    using enum operation;
+    return op < bftst || op == extb || op == trapcc || op == callm || op == rtm;
+}
+
 encoding_index index_by_mnemonic() {
     static constexpr auto conditions = std::to_array<std::pair<std::string_view, unsigned>>({{"T", 0},
                                                                                              {"F", 1},
@@ -31,16 +37,20 @@ encoding_index index_by_mnemonic() {
                                                                                              {"GT", 14},
                                                                                              {"LE", 15}});
     encoding_index index;
-    for (const opcodes::row& row : opcodes::table) {
+    const auto add = [&index](const opcodes::row& row) {
         const std::string name = upper(row.mnemonic.substr(0, row.mnemonic.find_first_of(".?")));
         if (!row.pattern.has_condition) {
             index[name].push_back({&row});
-            continue;
+            return;
         }
         for (const auto& [letters, number] : conditions)
             if (row.op != operation::bcc || number > 1) // those two are BRA and BSR
                 index[name + std::string{letters}].push_back({&row, number});
-    }
+    };
+    std::ranges::for_each(opcodes::table, add);
+    for (const opcodes::row& row : opcodes::m68020_table)
+        if (has_plain_operands(row.op))
+            add(row);
     index["DBRA"] = index.at("DBF");
     return index;
 }
@@ -79,6 +89,7 @@ bool adapt(operand& given, const operand_rule& rule) {
     case trap_number:
     case breakpoint_number: fits = given.mode == immediate; break;
     case branch_byte:
+    case branch_long:
     case branch_word: fits = given.mode == absolute_long || given.mode == absolute_short; break;
     case displacement: fits = given.mode == indirect; break;
     case general_register:
@@ -98,10 +109,10 @@ bool adapt(operand& given, const operand_rule& rule) {
     return fits;
 }
 
-class instruction_encoder {
+class instruction_encoder : code_builder {
 public:
     instruction_encoder(const matched_instruction& matched, std::uint32_t address, line_context& context)
-        : matched_{matched}, row_{*matched.chosen.row}, address_{address}, context_{context} {}
+        : code_builder{address, context}, matched_{matched}, row_{*matched.chosen.row} {}
 
     machine_code encode() {
         add(row_.pattern.bits | matched_.chosen.condition << 8U);
@@ -112,42 +123,17 @@ public:
         const auto rules = rules_of(row_);
         for (std::size_t index = 0; index < rules.size(); ++index) {
             place_in_opcode(matched_.operands[index], *rules[index]);
-            add_extension(matched_.operands[index], *rules[index]);
+            extend(matched_.operands[index], *rules[index]);
         }
-        return code_;
+        return code();
     }
 
 private:
-    void add(std::uint32_t word) { code_.push_back(static_cast<std::uint16_t>(word)); }
-    void add_long(std::uint32_t number) {
-        add(number >> 16U);
-        add(number);
-    }
-    void set(std::size_t word, std::uint32_t bits) { code_[word] |= static_cast<std::uint16_t>(bits); }
-
-    std::uint32_t within(const operand& given, std::int32_t least, std::int32_t most, std::string_view remedy) {
-        if (given.amount.is_known && !given.amount.lies_in(least, most))
-            context_.error(given.at,
-                           fmt::format("{} is not from {} to {}; {}", describe(given.amount), least, most, remedy));
-        return given.amount.number;
-    }
-
-    /// From the word that comes next.
-    std::uint32_t distance_to(const operand& target, std::int32_t reach, std::string_view remedy) {
-        const value distance{target.amount.number - address_ - 2 * static_cast<std::uint32_t>(code_.size())};
-        if (target.amount.is_known && !distance.lies_in(-reach, reach - 1))
-            context_.error(target.at,
-                           fmt::format("${:X} is {} bytes away, and this form reaches from -{} to {}; {}",
-                                       target.amount.number, distance.as_signed(), reach, reach - 1, remedy));
-        return distance.number;
-    }
-
     void place_in_opcode(const operand& given, const operand_rule& rule) {
         using enum operand_mode;
-        const auto mode = static_cast<unsigned>(given.mode);
         const unsigned shift = rule.form(given.mode).register_shift;
         if (rule.place == opcodes::field::effective || rule.place == opcodes::field::move_destination)
-            return set(0, std::min(mode, 7U) << (shift == 0 ? 3U : 6U) | (mode < 7 ? given.number : mode - 7) << shift);
+            return place_effective_address(given, shift);
         switch (given.mode) {
         case quick: return set(0, within(given, 1, 8, "use a register, or a form that is not quick") % 8 << shift);
         case quick_byte: return set(0, within(given, -128, 255, "use MOVE.L") & 0xFFU);
@@ -155,53 +141,30 @@ private:
         case breakpoint_number: return set(0, within(given, 0, 7, "choose one of those breakpoints") % 8);
         case branch_byte:
             set(0, distance_to(given, 0x80, "make the branch .W") & 0xFFU);
-            if (given.amount.is_known && given.amount.number == address_ + 2)
-                context_.error(given.at,
-                               "a short branch cannot lead to the next instruction; make it .W, or remove it");
+            if (given.amount.is_known && given.amount.number == address() + 2)
+                context().error(given.at,
+                                "a short branch cannot lead to the next instruction; make it .W, or remove it");
             return;
         default: return set(0, given.mode <= displacement ? given.number << shift : 0);
         }
     }
 
-    void add_extension(const operand& given, const operand_rule& rule) {
+    void extend(const operand& given, const operand_rule& rule) {
         using enum operand_mode;
-        constexpr std::string_view add_to_base = "add it to the address register instead";
-        constexpr std::string_view load_address = "load the address with LEA";
-        switch (given.mode) {
-        case displacement: return add(within(given, -0x8000, 0x7FFF, add_to_base));
-        case indexed: return add(given.index | (within(given, -0x80, 0x7F, add_to_base) & 0xFFU));
-        case absolute_short: return add(given.amount.number);
-        case absolute_long: return add_long(given.amount.number);
-        case pc_displacement: return add(distance_to(given, 0x8000, "use its absolute address"));
-        case pc_indexed: return add(given.index | (distance_to(given, 0x80, load_address) & 0xFFU));
-        case branch_word: return add(distance_to(given, 0x8000, "use JMP or JSR"));
-        case general_register: return set(1, given.number << 12U);
-        case control_register: return set(1, given.number);
-        case register_list:
-            for (unsigned bit = 0; bit < 16; ++bit)
-                set(1, (given.number >> bit & 1U) << (matched_.operands[1].mode == predecrement ? 15 - bit : bit));
-            return;
-        case immediate: return add_immediate(given, rule.allows(register_list));
-        default: return;
+        if (given.mode == general_register || given.mode == control_register)
+            return set(1, given.number << (given.mode == general_register ? 12U : 0U));
+        if (!rule.allows(register_list))
+            return add_extension(given, static_cast<unsigned>(matched_.size));
+        if (given.mode == immediate) {
+            check_size(given.amount, 2, given.at, context());
+            return set(1, given.amount.number);
         }
-    }
-
-    void add_immediate(const operand& given, bool is_mask) {
-        const unsigned bytes = is_mask ? 2 : static_cast<unsigned>(matched_.size);
-        check_size(given.amount, bytes, given.at, context_);
-        if (is_mask)
-            set(1, given.amount.number);
-        else if (bytes == 4)
-            add_long(given.amount.number);
-        else
-            add(bytes == 1 ? given.amount.number & 0xFFU : given.amount.number);
+        for (unsigned bit = 0; bit < 16; ++bit)
+            set(1, (given.number >> bit & 1U) << (matched_.operands[1].mode == predecrement ? 15 - bit : bit));
     }
 
     const matched_instruction& matched_;
     const opcodes::row& row_;
-    std::uint32_t address_;
-    line_context& context_;
-    machine_code code_;
 };
 
 } // namespace
@@ -227,7 +190,8 @@ bool takes_size(const encoding& tried, char size) {
     using enum operation;
     const opcodes::row& row = *tried.row;
     if (row.op == bcc || row.op == bsr)
-        return (row.size == operand_size::byte) == (size == 'S' || size == 'B');
+        return row.size == operand_size::longword ? size == 'L'
+                                                  : (row.size == operand_size::byte) == (size == 'S' || size == 'B');
     if (row.op == jmp || row.op == jsr)
         return size != 'B';
     if (size == 'S' || row.pattern.has_size)

@@ -2,18 +2,15 @@
 
 // From a mnemonic and its operands to machine code, by the core's table of opcodes.
 
-#include "syntax/operand.hpp"
+#include "code_builder.hpp"
 
-#include <vp68k/cpu/opcode_table.hpp>
-
-#include <boost/container/static_vector.hpp>
+#include <vp68k/cpu/m68020_opcodes.hpp>
 
 #include <vector>
 
 namespace vp68k::assembly {
 
 using operand_list = boost::container::static_vector<operand, 2>;
-using machine_code = boost::container::static_vector<std::uint16_t, 5>;
 
 /// A row of the table, with the condition that its mnemonic names.
 struct encoding {
@@ -29,7 +26,7 @@ struct matched_instruction {
     bool is_reversed = false; ///< MOVES from memory
 };
 
-/// Null if no model has such an instruction. The name is in capitals, without a size code.
+/// Null if no model has such an instruction with plain operands. The name is in capitals, without a size code.
 const std::vector<encoding>* encodings_named(const std::string& mnemonic);
 std::vector<std::string_view> all_mnemonics();
 

@@ -68,6 +68,13 @@ inline constexpr std::array operations = std::to_array<operation_row>({
 });
 // clang-format on
 
+/// By their numbers.
+inline constexpr auto predicates = std::to_array<std::string_view>(
+    {"f",  "eq",  "ogt", "oge", "olt", "ole", "ogl", "or",  "un",   "ueq", "ugt", "uge", "ult", "ule", "ne",  "t",
+     "sf", "seq", "gt",  "ge",  "lt",  "le",  "gl",  "gle", "ngle", "ngl", "nle", "nlt", "nge", "ngt", "sne", "st"});
+/// By data_format.
+inline constexpr std::string_view format_letters = "lsxpwdbp";
+
 /// The bits of a list of control registers.
 inline constexpr unsigned lists_fpcr = 4;
 inline constexpr unsigned lists_fpsr = 2;

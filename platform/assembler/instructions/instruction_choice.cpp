@@ -11,19 +11,6 @@ bool fits_a_word(const value& address) {
     return address.lies_in(-0x8000, 0x7FFF);
 }
 
-std::string_view name_of_mode(operand_mode mode) {
-    constexpr std::array names{"Dn",       "An",         "(An)",       "(An)+", "-(An)",    "d(An)",
-                               "d(An,Xn)", "an address", "an address", "d(PC)", "d(PC,Xn)", "#data"};
-    switch (mode) {
-    case operand_mode::register_list: return "a register list";
-    case operand_mode::ccr: return "CCR";
-    case operand_mode::sr: return "SR";
-    case operand_mode::usp: return "USP";
-    case operand_mode::control_register: return "a control register";
-    default: return names.at(static_cast<std::size_t>(mode));
-    }
-}
-
 class instruction_chooser {
 public:
     instruction_chooser(statement& line, const assembly_options& options, const addressing_defaults& defaults,
@@ -47,18 +34,23 @@ public:
                 try_relative(each);
         for (operand& each : operands_)
             if (!is_branch && each.mode == operand_mode::absolute_long)
-                choose_address_size(each);
-        const auto found = first_match(operands_, size_);
+                choose_address_size(each, options_.instructions, defaults_, context_);
+        auto found = first_match(operands_, size_);
+        if (!found)
+            found = first_match(operands_, size_, instruction_set::m68020);
         if (!found)
             refuse();
-        if (found->chosen.row->since > options_.instructions)
-            context_.error(line_.written.begin(), "this instruction needs a 68010; choose that model");
+        if (const instruction_set since = found->chosen.row->since; since > options_.instructions)
+            context_.error(line_.written.begin(), fmt::format("this instruction needs a {}; choose that model",
+                                                              since == instruction_set::m68010 ? "68010" : "68020"));
         return *found;
     }
 
 private:
     void read_operands() {
-        if (!has_operands(own_.front()))
+        const bool is_bare_trap =
+            own_.front().row->op == operation::trapcc && size_ == '\0' && line_.operands.peek() != '#';
+        if (!has_operands(own_.front()) || is_bare_trap)
             return;
         scanner& text = line_.operands;
         do {
@@ -66,7 +58,7 @@ private:
                 text.refuse("no instruction has a third operand; remove it");
             if (text.is_at_end_of_field())
                 text.refuse_for_want_of("an operand");
-            operands_.push_back(read_operand(text, context_, line_.operation == "MOVEC"));
+            operands_.push_back(read_operand(text, context_, options_.instructions, line_.operation == "MOVEC"));
         } while (text.accept_comma());
     }
 
@@ -81,6 +73,9 @@ private:
         if (target.amount.is_forward ? defaults_.forward_branches_are_short
                                      : shortens && distance.lies_in(-128, 127) && distance.number != 0)
             size_ = 'S';
+        else if (options_.instructions == instruction_set::m68020 && !target.amount.is_forward &&
+                 !fits_a_word(distance))
+            size_ = 'L';
     }
 
     void try_relative(operand& given) {
@@ -88,6 +83,10 @@ private:
         const bool is_relative = defaults_.is_relative && given.amount.is_known && given.amount.relative_terms == 1;
         if (given.implies_pc && given.amount.is_known && !is_relative)
             context_.error(given.at, "this has an index but no base; write ADDRESS(PC,Dn) or OFFSET(An,Dn)");
+        if (is_relative && given.full && !given.full->has_base && given.mode == indexed) {
+            given.mode = pc_indexed;
+            given.full->has_base = true;
+        }
         if (!is_relative || given.size != '\0' || (given.mode != absolute_long && given.mode != displacement))
             return;
         const operand before = given;
@@ -98,28 +97,6 @@ private:
         given = before;
         context_.warning(given.at, "this operand cannot go by the PC, so the program only runs where it is assembled; "
                                    "use ORG, or load the address with LEA");
-    }
-
-    void choose_address_size(operand& given) {
-        const value& address = given.amount;
-        // Under RORG, a later symbol has the one word that it would need if it were relative.
-        const bool is_short = given.size != '\0'   ? given.size == 'W'
-                              : address.is_forward ? defaults_.forward_addresses_are_short || defaults_.is_relative
-                                                   : fits_a_word(address);
-        if (!is_short)
-            return;
-        given.mode = operand_mode::absolute_short;
-        if (!address.is_known || fits_a_word(address) || address.lies_in(0xFF8000, 0xFFFFFF))
-            return;
-        if (given.size == '\0')
-            context_.error(given.at, fmt::format("${:X} is defined later, and is beyond a short address; add .L to "
-                                                 "it, or use ORG.L",
-                                                 address.number));
-        else
-            context_.warning(
-                given.at,
-                fmt::format("as a short address, ${:X} becomes ${:08X}; remove the .W unless that is meant",
-                            address.number, static_cast<std::uint32_t>(static_cast<std::int16_t>(address.number))));
     }
 
     /// In the order of preference.
@@ -156,11 +133,18 @@ private:
         return names;
     }
 
-    [[nodiscard]] std::optional<matched_instruction> first_match(const operand_list& operands, char size) const {
+    [[nodiscard]] std::optional<matched_instruction> first_match(const operand_list& operands, char size,
+                                                                 std::optional<instruction_set> set = {}) const {
+        // Before the 68020, a branch that is .L has a word.
+        const instruction_set latest = set.value_or(std::max(options_.instructions, own_.front().row->since));
+        const bool is_long_branch = size == 'L' && latest == instruction_set::m68020;
         for (const std::string& name : names_)
             if (const auto* encodings = encodings_named(name))
                 for (const encoding& each : *encodings)
-                    if (auto found = match(each, size, operands))
+                    if (auto found = each.row->since <= latest &&
+                                             !(is_long_branch && each.row->source.allows(operand_mode::branch_word))
+                                         ? match(each, size, operands)
+                                         : std::nullopt)
                         return found;
         return std::nullopt;
     }
@@ -184,7 +168,10 @@ private:
             if (const std::vector<std::string_view> others = modes_that_fit(index); !others.empty())
                 throw source_error{operands_[index].at, fmt::format("{} cannot have {} here; use {}", name,
                                                                     modes[index], fmt::join(others, ", "))};
-        const opcodes::row& usual = *own_.back().row;
+        const opcodes::row& usual =
+            *std::ranges::find(own_.rbegin(), own_.rend(), own_.front().row->since, [](const encoding& each) {
+                 return each.row->since;
+             })->row;
         const bool takes_two =
             !usual.source.allows(operand_mode::none) && !usual.destination.allows(operand_mode::none);
         throw source_error{operands_[0].at, takes_two != (operands_.size() == 2)
@@ -218,6 +205,43 @@ private:
 };
 
 } // namespace
+
+std::string_view name_of_mode(operand_mode mode) {
+    constexpr std::array names{"Dn",       "An",         "(An)",       "(An)+", "-(An)",    "d(An)",
+                               "d(An,Xn)", "an address", "an address", "d(PC)", "d(PC,Xn)", "#data"};
+    switch (mode) {
+    case operand_mode::register_list: return "a register list";
+    case operand_mode::ccr: return "CCR";
+    case operand_mode::sr: return "SR";
+    case operand_mode::usp: return "USP";
+    case operand_mode::control_register: return "a control register";
+    default: return names.at(static_cast<std::size_t>(mode));
+    }
+}
+
+void choose_address_size(operand& given, instruction_set set, const addressing_defaults& defaults,
+                         line_context& context) {
+    const value& address = given.amount;
+    // Under RORG, a later symbol has the one word that it would need if it were relative.
+    const bool is_short = given.size != '\0'   ? given.size == 'W'
+                          : address.is_forward ? defaults.forward_addresses_are_short || defaults.is_relative
+                                               : fits_a_word(address);
+    if (!is_short)
+        return;
+    given.mode = operand_mode::absolute_short;
+    if (!address.is_known || fits_a_word(address) ||
+        (set != instruction_set::m68020 && address.lies_in(0xFF8000, 0xFFFFFF)))
+        return;
+    if (given.size == '\0')
+        context.error(given.at, fmt::format("${:X} is defined later, and is beyond a short address; add .L to "
+                                            "it, or use ORG.L",
+                                            address.number));
+    else
+        context.warning(given.at,
+                        fmt::format("as a short address, ${:X} becomes ${:08X}; remove the .W unless that is meant",
+                                    address.number,
+                                    static_cast<std::uint32_t>(static_cast<std::int16_t>(address.number))));
+}
 
 matched_instruction choose_instruction(statement& line, const assembly_options& options,
                                        const addressing_defaults& defaults, line_context& context) {
