@@ -39,8 +39,10 @@ function(add_workload name rounds)
     set(workload_files ${workload_files} PARENT_SCOPE)
 endfunction()
 
-vp68k_firmware(mix020-long.elf SOURCES benchmarks/main.c benchmarks/mix.c OPTIONS -m68020 -DROUNDS=3000)
-vp68k_firmware(mix020-short.elf SOURCES benchmarks/main.c benchmarks/mix.c OPTIONS -m68020 -DROUNDS=150)
+vp68k_firmware(mix020-long.elf SOURCES benchmarks/main.c benchmarks/mix.c
+    OPTIONS -m68020 -DVP68K_ENABLE_CACHE -DROUNDS=3000)
+vp68k_firmware(mix020-short.elf SOURCES benchmarks/main.c benchmarks/mix.c
+    OPTIONS -m68020 -DVP68K_ENABLE_CACHE -DROUNDS=150)
 vp68k_firmware(mix020-linux.elf BARE SOURCES benchmarks/main.c benchmarks/mix.c benchmarks/linux_start.S
     OPTIONS -m68020 -DROUNDS=3000)
 list(APPEND workload_files mix020-long.elf mix020-short.elf mix020-linux.elf)

@@ -197,8 +197,7 @@ bool assembler::has_instruction(const std::string& name) const {
 
 void assembler::refuse_size_of_fpu() const {
     if (line_.size == 'D' || line_.size == 'X' || line_.size == 'P')
-        throw source_error{line_.written.end(),
-                           fmt::format(".{} is for a 68881's numbers; use .B, .W, .L or .S", line_.size)};
+        scanner{{line_.written.end(), 2}}.refuse_for_want_of("the size code .B, .W, .L or .S");
 }
 
 void assembler::write_instruction(writer_function write) {

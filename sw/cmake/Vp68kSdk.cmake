@@ -50,7 +50,7 @@ elseif(VP68K_CPU MATCHES "020$")
     if(NOT VP68K_FPU STREQUAL none)
         set(arithmetic -m68881)
     endif()
-    target_compile_options(vp68k_runtime PUBLIC -m68020 ${arithmetic})
+    target_compile_options(vp68k_runtime PUBLIC -m68020 ${arithmetic} -DVP68K_ENABLE_CACHE)
     if(CMAKE_C_COMPILER MATCHES "linux-gnu" AND NOT VP68K_FPU STREQUAL none)
         target_link_libraries(vp68k_runtime INTERFACE gcc) # which is made for just these two
     elseif(NOT VP68K_FPU STREQUAL none)

@@ -50,8 +50,8 @@ vector_table:
         .text
         .globl  _start, _exit
 _start:
-#ifdef __mc68020__
-        moveq   #1, %d0                 /* the instruction cache */
+#ifdef VP68K_ENABLE_CACHE
+        moveq   #1, %d0
         movec   %d0, %cacr
 #endif
 #ifdef VP68K_RAM_SWITCH

@@ -26,7 +26,8 @@ struct scratch_folder {
     }
     ~scratch_folder() {
         std::error_code ignored;
-        std::filesystem::remove_all(path, ignored);
+        if (std::getenv("VP68K_KEEP_SCRATCH") == nullptr)
+            std::filesystem::remove_all(path, ignored);
     }
 };
 

@@ -43,7 +43,7 @@ engine::engine(core_bus& outside, const cpu_model& model)
                          const std::uint32_t fourth =
                              pipe.length > instruction_pipe::usual_length ? pipe.stages[3].word : 0;
                          return std::array{fourth << 16U | pipe.stages[2].word,
-                                           static_cast<std::uint32_t>(state.own_clocks.end_of_write * 8 + pipe.length)};
+                                           static_cast<std::uint32_t>(state.own_clocks.end_of_write << 8U | state.own_clocks.borrowed << 3U | pipe.length)};
                      }}},
       controller_{state, bus}, cpu_{state, controller_, model.fpu}, opcodes_(0x10000) {}
 
@@ -70,7 +70,7 @@ void engine::execute_instruction(const step& next) {
 
 /// A bus fault is thrown.
 void engine::attempt(const step& next) {
-    const clock_count due = state.own_clocks.due;
+    const overlapped_clocks left = state.own_clocks;
     cpu_.begin(next);
     bool has_begun_before = false;
     if (state.continued) [[unlikely]] {
@@ -94,7 +94,7 @@ void engine::attempt(const step& next) {
         if (!return_from_frame(cpu_))
             state.activity = core_activity::halted;
         return;
-    case step::task::refill: state.own_clocks.due = due; return;
+    case step::task::refill: state.own_clocks = left; return;
     case step::task::reset: return;
     }
 }

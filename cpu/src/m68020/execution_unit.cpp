@@ -8,7 +8,7 @@ void execution_unit::begin(const step& next) {
     log_.length = log_.transfers = 0;
     continued_.reset();
     failed_result_.reset();
-    now.own_clocks.due = now.own_clocks.hidden = 0;
+    now.own_clocks.begin_step();
     fills_pipe_ = is_traceable_ = true;
     has_changed_flow_ = false;
 }
@@ -21,8 +21,9 @@ void execution_unit::continue_from(const continuation& rest) {
 std::optional<bus_fault> execution_unit::end() {
     continued_.reset();
     fills_pipe_ = now.activity == core_activity::running;
+    const clock_count before = now.clock;
     catch_up();
-    now.own_clocks.hidden = 0;
+    now.clock += now.own_clocks.end_step(now.clock != before);
     if (!failed_result_)
         return std::nullopt;
     return bus_fault{.stacked_pc = pc(),

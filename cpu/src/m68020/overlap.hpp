@@ -23,6 +23,14 @@ struct overlapped_clocks {
     clock_count end_of_write = 0; ///< in which the next instruction can begin
     clock_count due = 0;
     clock_count hidden = 0;
+    // An instruction can lie wholly beside a write, but the tools tell instructions apart by their clocks. So such a one
+    // borrows a clock, which the sequencer's next idle clocks pay back.
+    bool is_instant = false;
+    clock_count borrowed = 0;
+
+    static constexpr clock_count most_borrowed = 3;
+
+    constexpr void begin_step() { *this = {.end_of_write = end_of_write, .borrowed = borrowed}; }
 
     constexpr void spend(const timing& row) {
         const clock_count own = row.cached - shortest_68020_cycle * row.operand_cycles;
@@ -34,8 +42,6 @@ struct overlapped_clocks {
     constexpr void note_operand(direction dir, clock_count last_cycle) {
         end_of_write = dir == direction::write ? last_cycle - 1 : 0;
     }
-    /// The manual's best case can be no time at all, but the tools tell instructions apart by their clocks.
-    constexpr void end_instruction(bool has_taken_time) { due = std::max<clock_count>(due, has_taken_time ? 0 : 1); }
     /// Takes from what is due all that prefetches have hidden so far.
     constexpr void hide() {
         const clock_count both = std::min(due, hidden);
@@ -47,7 +53,21 @@ struct overlapped_clocks {
     constexpr clock_count catch_up(bool has_taken_time) {
         hide();
         end_of_write = has_taken_time ? 0 : end_of_write;
-        return std::exchange(due, 0);
+        const clock_count repaid = std::min(due, borrowed);
+        borrowed -= repaid;
+        return std::exchange(due, 0) - repaid;
+    }
+    /// Before the last prefetches.
+    constexpr void end_instruction(bool has_taken_time) {
+        hide();
+        is_instant = !has_taken_time;
+    }
+    /// After them, and after catch_up(): the clocks that are still to pass.
+    constexpr clock_count end_step(bool has_taken_time) {
+        const clock_count more = std::exchange(is_instant, false) && !has_taken_time ? 1 : 0;
+        borrowed = std::min(borrowed + more, most_borrowed);
+        hidden = 0;
+        return more;
     }
 };
 

@@ -96,6 +96,13 @@ void recording_unit::catch_up() {
     idle(own_clocks_.catch_up(sample_of(now_.clocks) != before));
 }
 
+void recording_unit::end_step() {
+    const std::uint32_t before = sample_of(now_.clocks);
+    fills_pipe_ = true;
+    catch_up();
+    idle(own_clocks_.end_step(sample_of(now_.clocks) != before));
+}
+
 std::uint32_t recording_unit::next_word() {
     if (words_in_pipe_ == 0)
         prefetch();
@@ -136,16 +143,15 @@ term recording_unit::move(const basic_transfer<term>& operand) {
 }
 
 void recording_unit::take_carry() {
-    const auto [words, due, end_of_write] = between_instructions::of(now_.carry);
+    const auto [words, left] = between_instructions::of(now_.carry);
     pc_ = sample_of(now_.address);
     words_in_pipe_ = words;
-    own_clocks_ = {.end_of_write = end_of_write, .due = due};
+    own_clocks_ = left;
     fills_pipe_ = true;
 }
 
 void recording_unit::leave_carry() {
-    own_clocks_.hide();
-    const auto packed = between_instructions{words_in_pipe_, own_clocks_.due, own_clocks_.end_of_write}.packed();
+    const auto packed = between_instructions{words_in_pipe_, own_clocks_}.packed();
     if (!packed)
         side_exit();
     now_.carry = packed.value_or(0);
@@ -166,7 +172,7 @@ bool recording_unit::settle() {
     if (between_instructions::of(now_.carry).is_settled())
         return true;
     begin_steps();
-    catch_up();
+    end_step();
     leave_carry();
     add_held_stores();
     return !pass_.has_failed;
@@ -183,13 +189,14 @@ bool recording_unit::prepare(std::uint32_t address) {
 
 void recording_unit::run_text(std::uint32_t /*address*/) {
     take_carry();
+    own_clocks_.begin_step();
     computed_target_.reset();
     const std::uint32_t start = sample_of(now_.clocks);
     next_word();
     handler_(*this, meaning_);
     own_clocks_.end_instruction(sample_of(now_.clocks) != start);
     if (words_in_pipe_ >= instruction_pipe::usual_length)
-        catch_up();
+        end_step();
     leave_carry();
     now_.address = computed_target_.value_or(pc_);
 }

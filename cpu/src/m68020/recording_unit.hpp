@@ -9,17 +9,17 @@ namespace vp68k::detail::m68020 {
 /// before are yet to come. They are left to the next trace since they look at the cache, which an exit cannot.
 struct between_instructions {
     unsigned words_in_pipe = 0;
-    clock_count due = 0;
-    clock_count end_of_write = 0;
+    overlapped_clocks own_clocks; ///< with none hidden
 
     static between_instructions of(carry_over packed) {
-        return {packed >> 1U & 7U, packed >> 4U & 0xFFFU, packed >> 16U};
+        return {packed >> 1U & 7U, {.end_of_write = packed >> 17U, .due = packed >> 9U & 0xFFU, .is_instant = (packed & 0x10U) != 0, .borrowed = packed >> 5U & 0xFU}};
     }
     /// Nothing if it does not fit.
     [[nodiscard]] std::optional<carry_over> packed() const {
-        if (due > 0xFFF || end_of_write > 0xFFFF)
+        if (own_clocks.due > 0xFF || own_clocks.end_of_write > 0x7FFF)
             return std::nullopt;
-        return static_cast<carry_over>(end_of_write << 16U | due << 4U | words_in_pipe << 1U | 1U);
+        return static_cast<carry_over>(own_clocks.end_of_write << 17U | own_clocks.due << 9U | own_clocks.borrowed << 5U |
+                                       (own_clocks.is_instant ? 0x10U : 0) | words_in_pipe << 1U | 1U);
     }
     [[nodiscard]] bool is_settled() const { return words_in_pipe >= instruction_pipe::usual_length; }
 };
@@ -81,6 +81,7 @@ private:
     clock_count take_cycles(const trace_memory::access& whole);
     void prefetch();
     void catch_up();
+    void end_step();
     void idle(clock_count clocks) { now_.clocks += static_cast<std::uint32_t>(clocks); }
 
     instruction_cache& cache_;

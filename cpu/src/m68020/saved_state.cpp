@@ -59,6 +59,8 @@ void visit_state(state_visitor& visitor, state& now) {
             now.fpu);
     visitor("end_of_write clocks_due hidden_clocks", now.own_clocks.end_of_write, now.own_clocks.due,
             now.own_clocks.hidden);
+    visitor("is_instant borrowed_clocks", now.own_clocks.is_instant, now.own_clocks.borrowed);
+    visitor.require(now.own_clocks.borrowed <= overlapped_clocks::most_borrowed);
     visitor.bookkeeping("has_loaded_sr", now.has_loaded_sr);
 }
 

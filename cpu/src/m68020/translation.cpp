@@ -24,7 +24,7 @@ std::optional<carry_over> engine::enter_translation() {
         if (host == nullptr || own.has_failed || own.word != boost::endian::load_big_u16(host))
             return std::nullopt;
     }
-    const between_instructions found{pipe.length, 0, state.own_clocks.end_of_write};
+    const between_instructions found{pipe.length, state.own_clocks};
     return found.is_settled() ? found.packed() : std::nullopt;
 }
 
@@ -35,7 +35,7 @@ void engine::leave_translation(std::uint32_t address, carry_over left, std::uint
         pipe.stages.at(pipe.length) = {boost::endian::load_big_u16(host_of_code(address + 2 * pipe.length))};
     state.ir = state.pipe.stages[0].word;
     state.irc = state.pipe.stages[1].word;
-    state.own_clocks = {.end_of_write = found.end_of_write, .due = found.due};
+    state.own_clocks = found.own_clocks;
     state.instruction_address = last;
     owes_refill_ = !found.is_settled();
 }

@@ -139,7 +139,7 @@ BOOST_AUTO_TEST_CASE(each_instruction_lies_between_its_best_and_worst_cases) {
 }
 
 BOOST_AUTO_TEST_CASE(the_stream_of_table_8_3_overlaps_to_within_a_clock) {
-    load("nop; nop; move.l d4,(a1)+; add.l d4,d5; move.l (a1),-(a2); add.l d5,d6; nop");
+    load("nop; nop; move.l d4,(a1)+; add.l d4,d5; move.l (a1),-(a2); add.l d5,d6; nop; nop");
     const auto clocks = [&](std::uint32_t cacr, clock_count wait_states) {
         answer = [=](bus_cycle& cycle) { cycle.clocks += wait_states; };
         restart();
@@ -150,7 +150,9 @@ BOOST_AUTO_TEST_CASE(the_stream_of_table_8_3_overlaps_to_within_a_clock) {
         now.cache = cache;
         step();
         step();
-        return static_cast<int>(step() + step() + step() + step());
+        const auto stream = static_cast<int>(step() + step() + step() + step());
+        // In the cache the additions have borrowed their clocks, from the two of each NOP.
+        return cacr == 0 ? stream : stream + static_cast<int>(step() + step()) - 4;
     };
     BOOST_TEST(std::abs(clocks(0, 0) - 16) <= 1);
     BOOST_TEST(std::abs(clocks(1, 0) - 12) <= 1);
