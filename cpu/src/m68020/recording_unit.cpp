@@ -136,10 +136,20 @@ term recording_unit::move(const basic_transfer<term>& operand) {
     if (!place || !may_access(operand.dir))
         return 0;
     own_clocks_.note_operand(operand.dir, take_cycles(*place));
-    if (operand.dir == direction::read)
-        return load_from(operand.address, *place);
-    hold_store(operand.address, *place, operand.data);
-    return 0;
+    const auto move_part = [&](unsigned first, unsigned bytes, term data) -> term {
+        trace_memory::access part = *place;
+        part.offset += first;
+        part.bytes = bytes;
+        if (operand.dir == direction::read)
+            return load_from(operand.address + first, part);
+        hold_store(operand.address + first, part, data);
+        return 0;
+    };
+    if (operand.bytes != 3)
+        return move_part(0, operand.bytes, operand.data);
+    // The host has no access of three bytes.
+    const term high = move_part(0, 2, operand.data >> 8U);
+    return high << 8U | move_part(2, 1, operand.data);
 }
 
 void recording_unit::take_carry() {

@@ -54,8 +54,8 @@ struct with_translator {
     with_translator() { skip_without_translator(); }
 };
 
-/// Of each seed's board, as `prepare` leaves it.
-void check_hot_programs(void (*prepare)(random_system&)) {
+/// Of each seed's board, as `prepare` leaves it. Every fourth run has the option `sometimes`.
+void check_hot_programs(void (*prepare)(random_system&), const char* sometimes) {
     std::map<std::string, std::uint64_t> runs_translated;
     std::map<std::string, std::uint64_t> instructions;
     const seed_range seeds{40};
@@ -65,7 +65,7 @@ void check_hot_programs(void (*prepare)(random_system&)) {
             prepare(random);
             command arguments = random.arguments();
             if (seed % 4 == 0)
-                arguments.emplace_back("--profile");
+                arguments.emplace_back(sometimes);
             const std::string input = random.noise(500);
             const finished_run at = run_firmware(arguments, input);
             BOOST_TEST((at.status >= 0 && at.status != 125), at.errors);
@@ -89,11 +89,11 @@ void check_hot_programs(void (*prepare)(random_system&)) {
 BOOST_FIXTURE_TEST_SUITE(translation, with_translator)
 
 BOOST_AUTO_TEST_CASE(random_hot_programs_on_random_boards_run_the_same_in_every_engine) {
-    check_hot_programs([](random_system& /*as_it_is*/) {});
+    check_hot_programs([](random_system& /*as_it_is*/) {}, "--profile");
 }
 
 BOOST_AUTO_TEST_CASE(random_hot_programs_on_a_68020_do_too) {
-    check_hot_programs([](random_system& random) { random.with_68020(); });
+    check_hot_programs([](random_system& random) { random.with_68020(); }, "--check-protocol");
 }
 
 BOOST_AUTO_TEST_CASE(compiled_code_is_translated_on_each_model_and_bus) {
