@@ -55,10 +55,7 @@ bool direct_memory::has_grant(const bus_cycle& cycle) const {
     return std::ranges::any_of(grants_, [&](const direct_region& each) {
         if (each.fc != cycle.fc || each.dir != cycle.dir)
             return false;
-        if (!widths_.has_dynamic_sizing())
-            return holds(each, cycle.address, cycle.bytes);
-        return each.first <= cycle.address && cycle.address <= each.last &&
-               each.clocks_of_sized_cycle(bytes_moved(cycle.address, cycle.bytes, each.port_bytes)) != 0;
+        return (widths_.has_dynamic_sizing() ? holds_sized : holds)(each, cycle.address, cycle.bytes);
     });
 }
 

@@ -89,24 +89,11 @@ public:
     }
     /// The region that is granted for a cycle of these bytes, or null.
     region* find(bus_address address, unsigned bytes, function_code fc, direction dir) {
-        region*& last = recent(fc, dir);
-        if (last != &nowhere_ && holds(*last, address, bytes))
-            return last;
-        for (region& each : regions_)
-            if (each.fc == fc && each.dir == dir && holds(each, address, bytes))
-                return last = &each;
-        return nullptr;
+        return find_if(fc, dir, [=](const region& each) { return holds(each, address, bytes); });
     }
-    /// For a 68020, whose cycle depends on the port: the region of that byte, or null.
-    region* find_byte(bus_address address, function_code fc, direction dir) {
-        const auto has_it = [address](const region& each) { return each.first <= address && address <= each.last; };
-        region*& last = recent(fc, dir);
-        if (last != &nowhere_ && has_it(*last))
-            return last;
-        for (region& each : regions_)
-            if (each.fc == fc && each.dir == dir && has_it(each))
-                return last = &each;
-        return nullptr;
+    /// For a 68020's cycle, whose size depends on the port. Grants can overlap, and not each knows every size.
+    region* find_sized(bus_address address, unsigned bytes_left, function_code fc, direction dir) {
+        return find_if(fc, dir, [=](const region& each) { return holds_sized(each, address, bytes_left); });
     }
     /// Before an access to a region that find() has given: enters its page, and journals what a write may change.
     void prepare_access(region& found, bus_address address, unsigned bytes);
@@ -119,6 +106,20 @@ private:
     }
     static bool holds(const direct_region& where, bus_address address, unsigned bytes) {
         return where.first <= address && address + bytes - 1 <= where.last && where.clocks_for(bytes) != 0;
+    }
+    static bool holds_sized(const direct_region& where, bus_address address, unsigned bytes_left) {
+        const unsigned moved = bytes_moved(address, bytes_left, where.port_bytes);
+        return where.first <= address && address <= where.last && where.last - address >= moved - 1 &&
+               where.clocks_of_sized_cycle(moved) != 0;
+    }
+    region* find_if(function_code fc, direction dir, auto has_it) {
+        region*& last = recent(fc, dir);
+        if (last != &nowhere_ && has_it(*last))
+            return last;
+        for (region& each : regions_)
+            if (each.fc == fc && each.dir == dir && has_it(each))
+                return last = &each;
+        return nullptr;
     }
     region*& recent(function_code fc, direction dir) {
         return recent_[static_cast<std::size_t>(fc) % 8][dir == direction::read ? 0 : 1];

@@ -6,13 +6,11 @@ namespace vp68k::detail {
 /// Moves the data and sets the cycle's port and clocks, but counts nothing. Null if no region holds the cycle.
 direct_memory::region* bus_unit::access_sized_directly(bus_cycle& cycle) {
     direct_memory::region* region =
-        cycle.read_modify_write ? nullptr : memory_.find_byte(cycle.address, cycle.fc, cycle.dir);
+        cycle.read_modify_write ? nullptr : memory_.find_sized(cycle.address, cycle.bytes, cycle.fc, cycle.dir);
     if (region == nullptr)
         return nullptr;
     const unsigned moved = bytes_moved(cycle.address, cycle.bytes, region->port_bytes);
     const clock_count clocks = region->clocks_of_sized_cycle(moved);
-    if (clocks == 0 || region->last - cycle.address < moved - 1)
-        return nullptr;
 
     cycle.port_bytes = region->port_bytes;
     cycle.clocks = clocks;

@@ -43,7 +43,8 @@ engine::engine(core_bus& outside, const cpu_model& model)
                          const std::uint32_t fourth =
                              pipe.length > instruction_pipe::usual_length ? pipe.stages[3].word : 0;
                          return std::array{fourth << 16U | pipe.stages[2].word,
-                                           static_cast<std::uint32_t>(state.own_clocks.end_of_write << 8U | state.own_clocks.borrowed << 3U | pipe.length)};
+                                           static_cast<std::uint32_t>(state.own_clocks.end_of_write << 8U |
+                                                                      state.own_clocks.borrowed << 3U | pipe.length)};
                      }}},
       controller_{state, bus}, cpu_{state, controller_, model.fpu}, opcodes_(0x10000) {}
 

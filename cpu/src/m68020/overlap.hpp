@@ -23,8 +23,8 @@ struct overlapped_clocks {
     clock_count end_of_write = 0; ///< in which the next instruction can begin
     clock_count due = 0;
     clock_count hidden = 0;
-    // An instruction can lie wholly beside a write, but the tools tell instructions apart by their clocks. So such a one
-    // borrows a clock, which the sequencer's next idle clocks pay back.
+    // An instruction can lie wholly beside a write, but the tools tell instructions apart by their clocks. So such a
+    // one borrows a clock, which the sequencer's next idle clocks pay back.
     bool is_instant = false;
     clock_count borrowed = 0;
 

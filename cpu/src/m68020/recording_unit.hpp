@@ -12,14 +12,19 @@ struct between_instructions {
     overlapped_clocks own_clocks; ///< with none hidden
 
     static between_instructions of(carry_over packed) {
-        return {packed >> 1U & 7U, {.end_of_write = packed >> 17U, .due = packed >> 9U & 0xFFU, .is_instant = (packed & 0x10U) != 0, .borrowed = packed >> 5U & 0xFU}};
+        return {packed >> 1U & 7U,
+                {.end_of_write = packed >> 17U,
+                 .due = packed >> 9U & 0xFFU,
+                 .is_instant = (packed & 0x10U) != 0,
+                 .borrowed = packed >> 5U & 0xFU}};
     }
     /// Nothing if it does not fit.
     [[nodiscard]] std::optional<carry_over> packed() const {
         if (own_clocks.due > 0xFF || own_clocks.end_of_write > 0x7FFF)
             return std::nullopt;
-        return static_cast<carry_over>(own_clocks.end_of_write << 17U | own_clocks.due << 9U | own_clocks.borrowed << 5U |
-                                       (own_clocks.is_instant ? 0x10U : 0) | words_in_pipe << 1U | 1U);
+        return static_cast<carry_over>(own_clocks.end_of_write << 17U | own_clocks.due << 9U |
+                                       own_clocks.borrowed << 5U | (own_clocks.is_instant ? 0x10U : 0) |
+                                       words_in_pipe << 1U | 1U);
     }
     [[nodiscard]] bool is_settled() const { return words_in_pipe >= instruction_pipe::usual_length; }
 };

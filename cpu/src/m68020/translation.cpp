@@ -12,7 +12,7 @@ std::unique_ptr<instruction_recorder> engine::make_recorder(trace& made, trace_m
 
 const std::uint8_t* engine::host_of_code(std::uint32_t address) {
     address &= bus.address_lines();
-    const direct_region* code = bus.memory().find_byte(address, state.program_space(), direction::read);
+    const direct_region* code = bus.memory().find_sized(address & ~3U, 4, state.program_space(), direction::read);
     return code != nullptr && address < code->last ? code->host + (address - code->first) : nullptr;
 }
 

@@ -61,7 +61,7 @@ std::optional<trace_memory::access> trace_memory::locate_code(std::uint32_t addr
 std::optional<trace_memory::access> trace_memory::locate_operand(std::uint32_t address, unsigned bytes,
                                                                  function_code fc, direction dir) {
     address &= address_lines_;
-    direct_memory::region* found = memory_.find_byte(address, fc, dir);
+    direct_memory::region* found = memory_.find_sized(address, bytes, fc, dir);
     if (found == nullptr || found->terms.refresh != nullptr ||
         std::uint64_t{address - found->first_word} + bytes > found->bytes)
         return std::nullopt;
