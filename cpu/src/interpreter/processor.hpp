@@ -90,11 +90,14 @@ protected:
     virtual void visit_registers(state_visitor& visitor) = 0;
     virtual void visit_step(state_visitor& visitor) = 0;
 
-    void look_at_ipl(clock_count at) {
+    void await_outside(clock_count at) {
         if (common.clock >= ipl_expected_)
             bus.bound_bus().look_ahead(common.clock);
         if (at > control.horizon)
             bus.outside().catch_up(at);
+    }
+    void look_at_ipl(clock_count at) {
+        await_outside(at);
         common.ipl.advance_to(at);
     }
     /// Instructions then follow one another with no look at anything else, for as long as they may.

@@ -73,6 +73,7 @@ void engine::execute_instruction(const step& next) {
 void engine::attempt(const step& next) {
     const overlapped_clocks left = state.own_clocks;
     cpu_.begin(next);
+    state.ird = 0; // for a fault that comes before an opcode
     bool has_begun_before = false;
     if (state.continued) [[unlikely]] {
         const continuation rest = *state.continued;
@@ -213,14 +214,19 @@ bool engine::advance() {
         return false;
     if (state.activity == core_activity::resetting) {
         take({.doing = step::task::reset});
-    } else if (state.continued) {
+        return true;
+    }
+    await_outside(state.clock);
+    if (state.clock >= until_) // the run was ended meanwhile, at a time that the mode must not show
+        return false;
+    if (state.continued) {
         continue_step();
     } else if (state.has_thrown_frame_away) {
         take({.doing = step::task::next_frame, .address = state.instruction_address});
     } else if (state.trace_pending) {
         take({.doing = step::task::trace, .address = cpu_.pc()});
     } else {
-        look_at_ipl(state.clock);
+        state.ipl.advance_to(state.clock);
         if (const interrupt_level level = state.ipl.request(state.interrupt_mask); level != 0)
             take({step::task::interrupt, level, cpu_.pc()});
         else if (state.activity == core_activity::running)

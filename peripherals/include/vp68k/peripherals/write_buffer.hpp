@@ -36,7 +36,7 @@ private:
 
         void visit_state(state_visitor& state) {
             state("at address bytes data fc", at, address, bytes, data, fc);
-            state.require((bytes == 1 || bytes == 2) && fc < function_code::cpu_space);
+            state.require(bytes >= 1 && bytes <= 4 && fc < function_code::cpu_space);
         }
     };
 
