@@ -41,11 +41,21 @@ endfunction()
 function(vp68k_unite)
     if(VP68K_UNITY)
         foreach(target IN LISTS ARGN)
-            set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
+            set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
             target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
         endforeach()
     endif()
 endfunction()
+
+# Of a united target: the sources whose paths match are compiled alone.
+function(vp68k_keep_apart target pattern)
+    get_target_property(apart ${target} SOURCES)
+    list(FILTER apart INCLUDE REGEX ${pattern})
+    set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# For code that does not run while the board does. It builds in three quarters of the time.
+set(VP68K_OPTIMISE_LESS $<$<CONFIG:Release>:-O1>)
 
 # Defines vp68k::<name> from the sources given, with the folder's include/ as its public headers.
 function(vp68k_library name)

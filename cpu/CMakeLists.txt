@@ -102,6 +102,4 @@ target_compile_options(vp68k_cpu PRIVATE -fno-tree-slp-vectorize)
 target_compile_options(vp68k_cpu PRIVATE $<$<CONFIG:>:-O2>)
 # The code in those folders depends on what else the compiler sees, and has been tuned. The last has clashing names.
 vp68k_unite(vp68k_cpu)
-get_target_property(apart vp68k_cpu SOURCES)
-list(FILTER apart INCLUDE REGEX "/(interpreter|isa/semantics|tlm)/|simplification")
-set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+vp68k_keep_apart(vp68k_cpu "/(interpreter|isa/semantics|tlm)/|simplification")

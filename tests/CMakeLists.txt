@@ -107,6 +107,7 @@ vp68k_test_suite(platform random_boards
     platform/board/bus_board_test.cpp
     platform/board/logic/equation_test.cpp
     platform/board/logic/logic_test.cpp
+    platform/board/m68020_board_test.cpp
     platform/board/merging_test.cpp
     platform/board/model_test.cpp
     platform/board/placement_test.cpp
@@ -156,6 +157,7 @@ vp68k_test_suite(assembler vp68k_platform_internals
     platform/assembler/easy68k_test.cpp
     platform/assembler/encoding_test.cpp
     platform/assembler/language_test.cpp
+    platform/assembler/m68020_encoding_test.cpp
     platform/assembler/output_test.cpp
     platform/assembler/symbols_test.cpp)
 add_dependencies(test_assembler vp68k)

@@ -7,6 +7,7 @@ endforeach()
 configure_file(keys/builtin_boards.cpp.in builtin_boards.cpp @ONLY)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp plugins/port_signals.cpp
     PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(plugins/port_signals.cpp PROPERTIES COMPILE_OPTIONS "${VP68K_OPTIMISE_LESS}")
 
 vp68k_platform_part(board USES firmware SOURCES
     ${CMAKE_CURRENT_BINARY_DIR}/builtin_boards.cpp

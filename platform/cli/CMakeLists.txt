@@ -26,5 +26,6 @@ target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}" VP68
 target_include_directories(vp68k PRIVATE .)
 target_link_libraries(vp68k PRIVATE vp68k_platform_internals vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt
     nlohmann_json::nlohmann_json)
+target_compile_options(vp68k PRIVATE ${VP68K_OPTIMISE_LESS})
 vp68k_precompile(vp68k)
 vp68k_unite(vp68k)

@@ -67,7 +67,10 @@ std::optional<std::uint64_t> parse_size(std::string_view text) {
                                               {"kib", kib},
                                               {"m", mib},
                                               {"mb", mib},
-                                              {"mib", mib}});
+                                              {"mib", mib},
+                                              {"g", kib * mib},
+                                              {"gb", kib * mib},
+                                              {"gib", kib * mib}});
     if (!bytes || *bytes != std::floor(*bytes) || *bytes >= largest_count)
         return std::nullopt;
     return static_cast<std::uint64_t>(*bytes);

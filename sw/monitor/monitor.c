@@ -29,6 +29,10 @@ static const char help[] = "d ADDRESS [COUNT]   display memory\n"
                            "b [ADDRESS]         list breakpoints, or set or clear one\n"
                            "t [COUNT]           trace instructions\n";
 
+static void print_address(uint32_t address) {
+    print_hex(address, address > 0xFFFFFF ? 8 : 6);
+}
+
 static void skip_spaces(const char** text) {
     while (**text == ' ')
         ++*text;
@@ -78,7 +82,7 @@ static void show_registers(void) {
 
 static void show_exception(unsigned vector) {
     print(vector == 2 ? "bus error at " : vector == 3 ? "address error at " : "exception ");
-    vector <= 3 ? print_hex(fault_address, 6) : print_decimal(vector);
+    vector <= 3 ? print_address(fault_address) : print_decimal(vector);
     print("\n");
 }
 
@@ -89,7 +93,7 @@ static bool display(const char* text) {
         return false;
     while (count != 0) {
         char characters[17];
-        print_hex(address, 6);
+        print_address(address);
         print_char(' ');
         for (unsigned column = 0; column < 16 && count != 0; ++column, --count) {
             const uint8_t byte = *(volatile uint8_t*)address++;
@@ -146,7 +150,7 @@ static bool toggle_breakpoint(const char* text) {
     }
     for (unsigned index = 0; index < breakpoint_count; ++index) {
         print("breakpoint ");
-        print_hex((uint32_t)breakpoints[index].address, 6);
+        print_address((uint32_t)breakpoints[index].address);
         print("\n");
     }
     return true;

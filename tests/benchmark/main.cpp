@@ -22,6 +22,8 @@ struct workload {
     bool runs_on_qemu = false;
     std::string_view model = "68000";
     bool has_idle_dma = false; ///< and so an arbiter
+
+    [[nodiscard]] constexpr bool is_for_68020() const { return model == "68020"; }
 };
 
 constexpr std::array workloads{
@@ -32,6 +34,7 @@ constexpr std::array workloads{
     workload{"mix", "mix on a 68010", true, "68010"},
     workload{"mix", "mix, idle DMA", true, "68000", true},
     workload{"interrupts", "mix, 1 kHz interrupts", false},
+    workload{"mix020", "mix on a 68020", true, "68020"},
 };
 
 struct engine {
@@ -114,14 +117,24 @@ void measure_ours(const workload& work, const engine& way, measurement& best) {
     best.keep_best(result);
 }
 
+/// The 68020's interpreter is no faster than AT, so it gets as little to do.
+engine fitted_to(const workload& work, engine way) {
+    if (work.is_for_68020() && way.translate == "off") {
+        way.length = engines.back().length;
+        way.counted_clocks = engines.back().counted_clocks;
+    }
+    return way;
+}
+
 void measure_once(const workload& work, comparison& best) {
     if (work.runs_on_qemu) {
-        const finished_process result = run({"qemu-m68k", "-cpu", "m68000", program(work, "linux")});
+        const finished_process result =
+            run({"qemu-m68k", "-cpu", work.is_for_68020() ? "m68020" : "m68000", program(work, "linux")});
         check(work, "QEMU", result);
         best.qemu.keep_best(result);
     }
     for (std::size_t index = 0; index < engines.size(); ++index)
-        measure_ours(work, engines.at(index), best.ours.at(index));
+        measure_ours(work, fitted_to(work, engines.at(index)), best.ours.at(index));
     best.qemu.instructions = best.ours[0].instructions; // the same code, for the same number of rounds
 }
 
@@ -141,7 +154,7 @@ void print_results(const std::array<comparison, workloads.size()>& results) {
         if (work.runs_on_qemu)
             fmt::print("{:<22} {:<16} {:>7} {:>8.1f}\n", "", "QEMU", "", qemu.mips());
     }
-    fmt::print("\nThe cost is in host instructions for each of the 68000's.\n");
+    fmt::print("\nThe cost is in host instructions for each emulated one.\n");
     fmt::print("Peak memory: {:.1f} MB\n", static_cast<double>(peak_kib) * 1024 / 1e6);
 }
 

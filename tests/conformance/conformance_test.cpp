@@ -98,12 +98,14 @@ BOOST_AUTO_TEST_CASE(the_68881s_vectors_pass_on_each_port_and_continue_from_any_
     check_all_pass(reference_folder("family-vectors/68881"), 31'850, {"--family"}, 161);
 }
 
-BOOST_AUTO_TEST_CASE(the_vectors_of_both_processors_pass_as_translated_code) {
+BOOST_AUTO_TEST_CASE(the_vectors_of_each_processor_pass_as_translated_code) {
     skip_without_translator();
     // The others raise an exception, or are left to the interpreter, as those on SR are.
     BOOST_TEST(std::stoul(check_all_pass(reference_folder("single-step"), 254'000, {"--translated"})) > 160'000U);
     BOOST_TEST(std::stoul(check_all_pass(reference_folder("family-vectors/68010"), 47'473, {"--translated"}, 88)) >
                34'000U);
+    BOOST_TEST(std::stoul(check_all_pass(reference_folder("family-vectors/68020"), 64'290, {"--translated"})) >
+               48'000U);
 }
 
 BOOST_AUTO_TEST_CASE(every_bus_trace_passes) {

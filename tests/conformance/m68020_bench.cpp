@@ -40,6 +40,22 @@ void m68020_bench::load(const json& initial) {
     initial_memory_ = bytes_in(initial);
 }
 
+test_case m68020_bench::start_of(const json& vector) {
+    load(vector.at("initial"));
+    cpu_->state = initial_;
+    test_case start;
+    start.initial = cpu_->registers();
+    for (const json& word : vector.at("initial").at("ram"))
+        start.memory.push_back({word.at(0), word.at(1)});
+    constexpr bus_address lead_in = 0x5A5A'5A58;
+    constexpr std::uint16_t jmp = 0x4EF9;
+    const std::uint32_t pc = std::exchange(start.initial.pc, lead_in);
+    start.initial.sr &= 0x3FFFU;
+    start.initial.prefetch = {jmp, static_cast<std::uint16_t>(pc >> 16U)};
+    start.memory.push_back({lead_in + 4, static_cast<std::uint16_t>(pc)});
+    return start;
+}
+
 bool m68020_bench::is_in_handler() const {
     const auto& fault = cpu_->state.last_fault;
     return fault && fault->why == access_fault::cause::bus_error;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "m68020/engine.hpp"
+#include "test_case.hpp"
 
 #include <nlohmann/json_fwd.hpp>
 
@@ -14,6 +15,9 @@ public:
     std::optional<std::string> check(const nlohmann::json& vector);
     /// With ports of each width, and each bus cycle in turn ending in a bus error whose handler is an RTE.
     std::optional<std::string> with_each_cycle_failing(const nlohmann::json& vector);
+    /// Its initial registers and memory, with no tracing, and with a JMP before it that fills the pipe for the
+    /// translator.
+    test_case start_of(const nlohmann::json& vector);
     [[nodiscard]] std::size_t faults_continued() const { return faults_continued_; }
 
     struct outcome {

@@ -64,7 +64,7 @@ public:
         return family_.faults_continued() + m68020_.faults_continued();
     }
     [[nodiscard]] std::size_t translated() const {
-        return translator_.translated() + translator_of_68010_.translated();
+        return translator_.translated() + translator_of_68010_.translated() + translated_of_68020_;
     }
     [[nodiscard]] std::size_t passed() const { return passed_; }
     [[nodiscard]] std::size_t failed() const { return failed_; }
@@ -124,27 +124,32 @@ private:
             fmt::print("{}: {} of {} differ\n", file_name_, failures, cases);
     }
 
-    std::size_t run_on_68020(const nlohmann::json& vector, std::size_t failures) {
+    std::size_t run_on_68020(const nlohmann::json& vector, translator_bench& translator, std::size_t failures) {
         std::optional<std::string> found = m68020_.check(vector);
-        if (purpose_ == purpose::translator || (found && is_doubted(vector))) {
+        const bool translates = purpose_ == purpose::translator;
+        if ((translates && vector.at("initial").contains("fp")) || (found && is_doubted(vector))) {
             ++skipped_;
             return failures;
         }
         if (!found && purpose_ == purpose::family)
             found = m68020_.with_each_cycle_failing(vector);
+        if (!found && translates)
+            found = translator.check(m68020_.start_of(vector), 2);
         return count(vector.at("name"), found, failures);
     }
 
     void run_state_vectors(const std::vector<state_vector>& vectors) {
         std::size_t failures = 0;
+        translator_bench translator_of_68020{models::mc68020}; // its memory grows with each case
         for (const state_vector& each : vectors) {
             if (!each.model)
-                failures = run_on_68020(corrected(nlohmann::json::parse(each.text)), failures);
+                failures = run_on_68020(corrected(nlohmann::json::parse(each.text)), translator_of_68020, failures);
             else if (each.has_note && states_.check(each))
                 ++skipped_;
             else
                 failures = count(each.states.name, check(each), failures);
         }
+        translated_of_68020_ += translator_of_68020.translated();
         sum_up(failures, vectors.size());
     }
 
@@ -172,6 +177,7 @@ private:
     std::string file_name_;
     std::vector<test_case> cases_;
     sc_core::sc_event loaded_;
+    std::size_t translated_of_68020_ = 0;
     std::size_t failed_ = 0;
     std::size_t skipped_ = 0;
     std::size_t passed_ = 0;

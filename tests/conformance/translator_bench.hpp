@@ -11,7 +11,7 @@ public:
     explicit translator_bench(const cpu_model& model);
 
     /// What differs from a core that makes each cycle on the bus. That has the clock at which IPL is looked at, too.
-    std::optional<std::string> check(const test_case& test);
+    std::optional<std::string> check(const test_case& test, unsigned steps = 1);
     /// The same, and what differs from the case's recording. That ends before any trace exception, so a traced case is
     /// first tried without the trace bit, which would keep it in the interpreter.
     std::optional<std::string> check_recording(const test_case& test);
@@ -30,7 +30,10 @@ private:
 
     core on_bus_;
     core translating_;
-    std::vector<std::uint8_t> memory_;
+    cpu_model model_;
+    /// From calloc(), so that only the pages that are used cost memory.
+    std::unique_ptr<std::uint8_t, decltype(&std::free)> storage_;
+    std::span<std::uint8_t> memory_;
     std::vector<memory_word> overwritten_;
     std::size_t translated_ = 0;
 };

@@ -78,7 +78,7 @@ void feed_elf(std::string_view input) {
 /// Whatever assembles has to give the same bytes as S-records and as ELF, and is run.
 void feed_source(std::string_view input) {
     const assembly_options options{.dialect = static_cast<assembly_dialect>(input.size() % 2),
-                                   .instructions = static_cast<instruction_set>(input.size() / 2 % 2)};
+                                   .instructions = static_cast<instruction_set>(input.size() / 2 % 3)};
     const assembly::program made = assembly::assemble(scratch("source.x68"), input, options,
                                                       static_cast<assembly::listing_kind>(input.size() % 3));
     const auto bytes_of = [](const std::string& file) {
@@ -91,6 +91,14 @@ void feed_source(std::string_view input) {
         bytes_of(assembly::to_intel_hex(made)) != bytes_of(elf))
         throw std::logic_error{"the formats differ"};
     feed_elf(elf);
+}
+
+/// Its length chooses the processor.
+std::string source_for_68020() {
+    std::string text =
+        "A LEA ([A,PC,D0.L*4],8),A0\n BFINS D0,(A0){D1:5}\n CAS2.L D0:D1,D2:D3,(A0):(A1)\n DIVSL.L #3,D0:D1\n"
+        " FADD.X #-1.5E3,FP0\n FMOVE.P FP0,(A0){#3}\n FMOVEM.X FP0-FP2,-(SP)\n FBGT.L A\n DC.P 1E-9\n";
+    return text.append((10 - text.size() % 6) % 6, '\n');
 }
 
 void feed_symbols(std::string_view input) {
@@ -289,7 +297,8 @@ constexpr std::array<fuzz_target, 18> targets{{
              "10 TTL x\n20 RORG 8\nA IF.B D0 <LT> #1 OR D2 <GE> A THEN.S\n FOR D1 = #1 TO #3 BY #2 DO\n DBLOOP D2 = "
              "#1\n"
              " UNLESS <EQ>\n ENDF\n ELSE\n WHILE <T> DO\n REPEAT\n UNTIL <MI>\n ENDW\n ENDI\n SECTION 1\n OPT "
-             "BRS,CEX\n"};
+             "BRS,CEX\n",
+             source_for_68020()};
      }},
     {"symbols", feed_symbols,
      [] {

@@ -27,7 +27,7 @@ std::string assemble(std::string_view source, std::uint32_t origin, const std::s
     return content_of(scratch("code.bin"));
 }
 
-std::string make_rom(std::string_view source) {
+std::string make_rom(std::string_view source, const std::string& processor) {
     // Names go round, so that a long run of seeds does not fill the disk.
     constexpr unsigned files_kept = 256;
     static unsigned count = 0;
@@ -50,7 +50,7 @@ std::string make_rom(std::string_view source) {
         .noaltmacro
     start:
     )";
-    return make_file(fmt::format("rom-{}.bin", ++count % files_kept), assemble(text.append(source)));
+    return make_file(fmt::format("rom-{}.bin", ++count % files_kept), assemble(text.append(source), 0, processor));
 }
 
 std::string compile_c(std::string_view source, const command& options, std::string_view name) {

@@ -13,7 +13,7 @@ std::string assemble(std::string_view source, std::uint32_t origin = 0, const st
 
 /// A raw image for the reference board: reset vectors, then the source from the label `start` at $400.
 /// The source can name the devices, and take over a vector with `vector NUMBER, LABEL`. Returns the file's path.
-std::string make_rom(std::string_view source);
+std::string make_rom(std::string_view source, const std::string& processor = "68010");
 
 /// An ELF file from this C, which is kept as `NAME.c`, and the reference board's runtime. Returns its path.
 std::string compile_c(std::string_view source, const command& options = {}, std::string_view name = "main");

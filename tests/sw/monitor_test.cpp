@@ -8,8 +8,9 @@ using namespace vp68k::test;
 
 namespace {
 
-void check_session(const std::string& typed, const std::vector<std::string>& parts) {
-    for (const char* model : {"cpu.model=68000", "cpu.model=68010"}) {
+void check_session(const std::string& typed, const std::vector<std::string>& parts,
+                   const command& models = {"cpu.model=68000", "cpu.model=68010", "cpu.model=68020"}) {
+    for (const std::string& model : models) {
         const finished_run result = run_in_both_modes(with({built("sw/monitor.elf"), "--until", "4s"}, {model}), typed);
         BOOST_TEST(contains_in_order(result.output, parts));
         BOOST_TEST(result.errors.starts_with("vp68k: reached --until"), result.errors);
@@ -51,7 +52,11 @@ BOOST_AUTO_TEST_CASE(it_stops_at_breakpoints_and_traces) {
 BOOST_AUTO_TEST_CASE(it_survives_its_own_faults_and_the_programs) {
     check_session(
         "d 800000\rb 400\rm 101000 4a 78 00 01\rg\r",
-        {"bus error at 800000", "bus error at 000400", "address error at 000001\r\nd0=", "ssp=001FF000", "> "});
+        {"bus error at 800000", "bus error at 000400", "address error at 000001\r\nd0=", "ssp=001FF000", "> "},
+        {"cpu.model=68000", "cpu.model=68010"});
+    // A 68020 has address errors only in prefetches.
+    check_session("d 800000\rm 101000 4a 39 80 00 00 01\rg\r",
+                  {"bus error at 800000", "bus error at 80000001\r\nd0=", "ssp=001FF000", "> "}, {"cpu.model=68020"});
 }
 
 BOOST_AUTO_TEST_CASE(it_runs_on_every_built_in_board_with_a_serial_chip) {

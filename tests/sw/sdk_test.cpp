@@ -44,6 +44,17 @@ BOOST_AUTO_TEST_CASE(it_builds_for_another_board) {
     BOOST_TEST((result.output == "on an MFP" && result.status == 126), result.errors);
 }
 
+BOOST_AUTO_TEST_CASE(it_builds_for_the_68020_and_its_68881) {
+    setenv("XDG_CACHE_HOME", scratch("empty").c_str(), 1);
+    build_with_sdk(make_file("main.c", R"(
+        #include <runtime.h>
+        volatile double side = 1.5;
+        volatile long long wide = 1LL << 40;
+        int main(void) { return probe_word((void*)0x80000000) ? 0 : side * side * 16 + wide / (wide / 6); })"),
+                   "reference020");
+    BOOST_TEST(run_in_both_modes({scratch("build/own.elf"), "--board", "reference020"}).status == 42);
+}
+
 BOOST_AUTO_TEST_CASE(the_tutorial_works_as_written) {
     follow_the_tutorial("true");
 }

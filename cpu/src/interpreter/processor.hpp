@@ -122,7 +122,7 @@ protected:
             bus.outside().step_ended();
     }
 
-    clock_count until_ = 0;
+    clock_count until_ = never;
     bool is_restored_ = false;
     bool was_in_step_ = false; ///< at the checkpoint
 

@@ -83,7 +83,7 @@ std::uint32_t setting::as_address() const {
 std::uint32_t setting::as_size() const {
     const auto bytes = parse_size(value());
     if (!bytes || *bytes == 0 || *bytes > largest_target)
-        refuse_value(R"(give a size from 1 byte to 1024 MiB, such as "64 KiB")");
+        refuse_value(R"(give a size from 1 byte to 1 GiB, such as "64 KiB")");
     return static_cast<std::uint32_t>(*bytes);
 }
 

@@ -8,20 +8,25 @@
 
 #include <fmt/format.h>
 
+#include <fnmatch.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <regex>
 
 namespace vp68k::detail {
 namespace {
 
 /// A sum over something that the statistics leave out if it has never happened.
 bool is_zero_if_missing(const std::string& path) {
-    static const std::regex sums{R"((processors\.[^.]+\.)?(regions\..+\.(count|total|time\.\w+)|functions\..+))"
-                                 R"(|counters\..+|buses\.[^.]+\.(masters|devices|function_codes)\..+)"};
-    constexpr std::size_t longest_path = 1024; // the matching recurses
-    return path.size() < longest_path && std::regex_match(path, sums);
+    const auto matches = [&](const std::string& pattern) { return ::fnmatch(pattern.c_str(), path.c_str(), 0) == 0; };
+    const auto is_of_any_processor = [&](const std::string& sum) {
+        return matches(sum) || matches("processors.*." + sum);
+    };
+    return std::ranges::any_of(std::array{"regions.*.count", "regions.*.total", "regions.*.time.*", "functions.*"},
+                               is_of_any_processor) ||
+           std::ranges::any_of(
+               std::array{"counters.*", "buses.*.masters.*", "buses.*.devices.*", "buses.*.function_codes.*"}, matches);
 }
 
 } // namespace

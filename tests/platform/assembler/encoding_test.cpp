@@ -1,9 +1,4 @@
-#include "assembled.hpp"
-
-#include <vp68k/cpu/disassembler.hpp>
-#include <vp68k/cpu/instruction.hpp>
-
-#include <fmt/format.h>
+#include "disassembled.hpp"
 
 #include <random>
 #include <regex>
@@ -13,43 +8,9 @@ using namespace vp68k::test;
 
 namespace {
 
-constexpr bus_address origin = 0x10000;
-
-struct disassembled {
-    std::string bytes;
-    std::vector<std::string> lines;
-    std::vector<std::size_t> addresses;
-
-    /// Each legal opcode, with the extension words that `extension(opcode)` gives.
-    template <class Extension>
-    disassembled(instruction_set set, Extension extension) {
-        for (unsigned opcode = 0; opcode < 0x10000; ++opcode) {
-            std::array<std::uint8_t, 10> code{};
-            for (std::size_t index = 0; index < code.size(); index += 2) {
-                const unsigned word = index == 0 ? opcode : extension(opcode);
-                code[index] = static_cast<std::uint8_t>(word >> 8U);
-                code[index + 1] = static_cast<std::uint8_t>(word);
-            }
-            if (const auto line = disassemble(code, origin + static_cast<bus_address>(bytes.size()), set); line.legal) {
-                addresses.push_back(origin + bytes.size());
-                bytes.append(code.begin(), code.begin() + static_cast<std::ptrdiff_t>(line.length));
-                lines.push_back(line.text);
-            }
-        }
-    }
-
-    [[nodiscard]] std::string source() const { return fmt::format(" ORG {}\n {}\n", origin, fmt::join(lines, "\n ")); }
-};
-
 /// With no bit set that its instruction ignores.
 unsigned plain_extension(unsigned opcode) {
     return opcode >> 1U == 0x4E7A >> 1U ? 0x9801 : opcode >> 8U == 0x0E ? (opcode % 2 == 0 ? 0x1000 : 0x3800) : 0x0034;
-}
-
-void check_same(const std::string& ours, const std::string& wanted) {
-    const auto at = static_cast<std::size_t>(std::ranges::mismatch(ours, wanted).in1 - ours.begin()) / 2 * 2;
-    BOOST_TEST((ours == wanted), "at " << at << ": " << boost::algorithm::hex(ours.substr(at, 6)) << ", not "
-                                       << boost::algorithm::hex(wanted.substr(at, 6)));
 }
 
 } // namespace
@@ -66,21 +27,11 @@ BOOST_AUTO_TEST_CASE(every_legal_opcode_survives_disassembly_and_assembly) {
 }
 
 BOOST_AUTO_TEST_CASE(so_does_its_text_with_any_extension_words) {
-    const auto set = instruction_set::m68010;
     const seed_range seeds{2};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
         std::mt19937 random{seed};
-        const disassembled all{set, [&](unsigned) { return static_cast<unsigned>(random()); }};
-        const std::string bytes =
-            assembly::to_raw_image(program_of(all.source(), {.instructions = set, .as_written = true}));
-        BOOST_TEST_REQUIRE(bytes.size() == all.bytes.size());
-        std::span code{reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()};
-        for (const std::string& wanted : all.lines) {
-            const auto line = disassemble(code, origin + static_cast<bus_address>(bytes.size() - code.size()), set);
-            if (line.text != wanted)
-                BOOST_FAIL("seed " << seed << ": " << line.text << ", not " << wanted);
-            code = code.subspan(line.length);
-        }
+        BOOST_TEST_CONTEXT("seed " << seed)
+        disassembled{instruction_set::m68010, [&](unsigned) { return static_cast<unsigned>(random()); }}.check_text();
     }
 }
 
@@ -102,11 +53,12 @@ BOOST_AUTO_TEST_CASE(gnu_as_makes_the_same_bytes_of_every_one) {
         for (std::size_t at = 0; (at = line.find('$')) != std::string::npos;)
             line.replace(at, 1, is_branch ? from_here : "0x");
         // It refuses the 16 branches by -1, which are long ones on a 68020.
-        const std::string opcode = boost::algorithm::hex(all.bytes.substr(all.addresses[index] - origin, 2));
+        const std::string opcode =
+            boost::algorithm::hex(all.bytes.substr(all.addresses[index] - disassembled::origin, 2));
         for_gnu += (opcode.starts_with('6') && opcode.ends_with("FF") ? ".word 0x" + opcode : line) + '\n';
     }
     const assembly_options options{.dialect = assembly_dialect::motorola, .instructions = instruction_set::m68010};
-    check_same(assembly::to_raw_image(program_of(all.source(), options)), assemble(for_gnu, origin));
+    check_same(assembly::to_raw_image(program_of(all.source(), options)), assemble(for_gnu, disassembled::origin));
 }
 
 // The bytes of these three cases are those of listings by EASy68K 5.16.

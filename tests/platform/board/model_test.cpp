@@ -77,8 +77,8 @@ BOOST_AUTO_TEST_CASE(without_bgack_a_master_arbitrates_by_two_wires) {
 }
 
 BOOST_AUTO_TEST_CASE(what_a_model_lacks_is_refused) {
-    BOOST_TEST(
-        contains(refusal_of_keys({"cpu.model=68020"}), "68000, 68008, 68008FN, 68010, 68EC000, 68HC001, 68HC000"));
+    BOOST_TEST(contains(refusal_of_keys({"cpu.model=68030"}),
+                        "68000, 68008, 68008FN, 68010, 68EC000, 68HC001, 68HC000, 68020"));
     BOOST_TEST(contains(refusal_of_keys({"cpu.model=68008"}), "(a 68008 has 20 address lines)"));
     BOOST_TEST(contains(refusal_of_keys({"cpu.model=68008fn", "device.ram.size=4M"}), "ends beyond $3FFFFF"));
     BOOST_TEST(contains(refusal_of_keys({"cpu.model=68008", "device.ram.base=0x80000", "device.ram.size=1K"}),

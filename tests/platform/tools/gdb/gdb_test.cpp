@@ -42,6 +42,15 @@ BOOST_AUTO_TEST_CASE(the_description_serves_without_a_program_file_and_patched_c
                 {"$1 = 0x400", "moveq #9,%d0", "exited with code 011"}, "");
 }
 
+BOOST_AUTO_TEST_CASE(a_68881s_registers_are_read_and_written_also_in_the_past) {
+    target board{{make_rom("fmovecr #0,fp1; fadd.x fp2,fp1; fmove.w fp1,EXIT", "68020"), "--board", "reference020"}};
+    board.debug({"stepi", "print $fp1", "set $fp2 = 38.5", "set $msp = 0x1234", "x/i $pc", "stepi", "print $fp1",
+                 "print/x $fpstatus", "reverse-stepi", "print $fp1", "print/x $msp", "continue"},
+                {"$1 = 3.14159265358979323851", "faddx %fp2,%fp1", "$2 = 41.64159265358979", "$3 = 0x208",
+                 "$4 = 3.14159265358979323851", "$5 = 0x1234", "exited with code 052"},
+                "");
+}
+
 BOOST_AUTO_TEST_CASE(a_debugger_without_a_file_gets_the_programs_and_no_other) {
     target board{{firmware()}};
     board.debug({"remote get /etc/hostname " + scratch("stolen"), "break twice", "continue", "kill"},
