@@ -36,7 +36,7 @@ function(vp68k_platform_part name)
 endfunction()
 
 foreach(folder IN ITEMS host assembler firmware board session tools/check tools/gdb tools/trace tools/measure tools/formats
-        tools/script tools/pages tools/sweep tools/rpc library cli)
+        tools/script tools/pages tools/sweep tools/rpc tools/view library cli)
     add_subdirectory(${folder})
 endforeach()
 

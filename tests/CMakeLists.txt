@@ -167,6 +167,7 @@ add_subdirectory(conformance)
 add_subdirectory(cosimulation)
 add_subdirectory(fuzz)
 add_subdirectory(platform/python)
+add_subdirectory(platform/tools/view)
 add_subdirectory(sw)
 
 vp68k_unite(fuzz_targets test_cosimulation test_platform test_sw test_tools vp68k-bench vp68k-conformance)

@@ -61,6 +61,14 @@ std::map<std::string, unsigned> board::driven_pins() const {
 }
 
 std::vector<board::named_wire> board::tap_all() {
+    return list_wires(true);
+}
+
+std::vector<board::named_wire> board::wired_pins() {
+    return list_wires(false);
+}
+
+std::vector<board::named_wire> board::list_wires(bool with_idle_outputs) {
     std::vector<named_wire> wires;
     for (const auto& each : segments_)
         each->wire_processor(*nets_);
@@ -68,9 +76,9 @@ std::vector<board::named_wire> board::tap_all() {
         nets_->tap_all(each.name, false, wires);
     for (const fitted_device& each : devices_)
         if (each.model)
-            nets_->tap_all(each.where.name, true, wires);
+            nets_->tap_all(each.where.name, with_idle_outputs, wires);
     if (with_copies_.find(detail::board_logic::name_in_pins) != nullptr)
-        nets_->tap_all(std::string{detail::board_logic::name_in_pins}, true, wires);
+        nets_->tap_all(std::string{detail::board_logic::name_in_pins}, with_idle_outputs, wires);
     return wires;
 }
 

@@ -4,6 +4,8 @@
 
 #include "text.hpp"
 
+#include <vp68k/peripherals/switches.hpp>
+
 #include <fmt/format.h>
 
 namespace vp68k::detail {
@@ -57,9 +59,13 @@ void board_builder::fit_panel() {
         const sc_core::sc_time length{hold != nullptr ? hold->as_seconds() : usual_hold, sc_core::SC_SEC};
         auto& part = board_.segments_.front()->add_glue<button>(
             "button", std::max<tick>(length.value(), board_.clock().period()));
-        board_.host_lines_.push_back({entry.key, &part, nullptr, read_key(entry.find("key"))});
+        board_.host_lines_.push_back(
+            {entry.key, &part, nullptr, read_key(entry.find("key")), board::host_line::kind::button});
         fit_part(entry, "button", part);
     }
+    for (const board::fitted_device& each : board_.devices_)
+        if (auto* bank = dynamic_cast<switches*>(each.chip))
+            board_.host_lines_.push_back({each.where.name, bank, nullptr, {}, board::host_line::kind::switches});
 }
 
 /// The console is the chip that says `host = "stdio"`, or else the first that says nothing.

@@ -113,6 +113,9 @@ public:
         }
     }
 
+    /// A memory then gets nothing: its bytes are kept aside, as a guest's are.
+    bool is_trial = false;
+
 private:
     struct cell {
         const fitted_device* device;
@@ -124,7 +127,7 @@ private:
     };
 
     std::uint8_t& byte_of(const cell& which) {
-        if (which.device->storage != nullptr)
+        if (which.device->storage != nullptr && !is_trial)
             return which.device->storage->bytes()[which.offset];
         guest_image& own = guests_[which.device];
         own.bytes.resize(capacity_of(*which.device));
@@ -282,9 +285,12 @@ bool is_for_processor(const board& target, const board::processor& taker, const 
                                   }));
 }
 
-filled_bytes load_images(board& target, std::span<const image> images) {
+namespace {
+
+enum class loading : bool { real, trial };
+
+filled_bytes place_images(board& target, std::span<const image> images, guest_images& guests, loading kind) {
     filled_bytes filled;
-    guest_images guests;
     std::vector<std::string_view> names;
     std::vector<loader> loaders;
     for (const board::processor& each : target.processors()) {
@@ -298,6 +304,8 @@ filled_bytes load_images(board& target, std::span<const image> images) {
                                  guests);
         }
     }
+    for (loader& each : loaders)
+        each.is_trial = kind == loading::trial;
 
     for (const image& file : images) {
         const std::string& name = file.source.target;
@@ -313,6 +321,19 @@ filled_bytes load_images(board& target, std::span<const image> images) {
     }
     for (loader& each : loaders)
         each.supply_reset_vectors();
+    return filled;
+}
+
+} // namespace
+
+void check_images(board& target, std::span<const image> images) {
+    guest_images aside;
+    place_images(target, images, aside, loading::trial);
+}
+
+filled_bytes load_images(board& target, std::span<const image> images) {
+    guest_images guests;
+    filled_bytes filled = place_images(target, images, guests, loading::real);
     for (auto& [device, image] : guests)
         image.given = filled.at(device);
     if (!guests.empty())

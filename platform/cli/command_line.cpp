@@ -182,8 +182,20 @@ void add_host_options(CLI::App& command, run_options& running) {
         ->excludes(record);
 }
 
-void add_debugging_options(CLI::App& command, run_options& running) {
+void add_debugging_options(CLI::App& command, run_options& running, bool is_served) {
     command.add_option("--gdb", running.gdb_port, "Wait for GDB on this loopback port; 0 for any")->type_name("PORT");
+    if (!is_served) {
+        auto* view = command
+                         .add_option("--view", running.view_port,
+                                     "Show the board in a browser, on this loopback port; 0 for any")
+                         ->type_name("PORT");
+        command
+            .add_option("--view-pins", running.view_pins, "Pins for its logic analyser, beside those that are wired")
+            ->type_name("A,B")
+            ->delimiter(',')
+            ->allow_extra_args(false)
+            ->needs(view);
+    }
     add_symbols_option(command, running.symbol_files);
     command.add_flag("--check", running.check, "Catch reads of unwritten RAM, stack overflow, and running data");
     command.add_option("--random-ram", running.ram_seed, "Power RAM up with random contents")->type_name("SEED");
@@ -307,7 +319,7 @@ command_line::command_line() {
         add_run_options(*each, running);
         add_measuring_options(*each->add_option_group("Measuring"), running);
         add_host_options(*each->add_option_group("The host"), running);
-        add_debugging_options(*each->add_option_group("Debugging and testing"), running);
+        add_debugging_options(*each->add_option_group("Debugging and testing"), running, each->get_name() == "serve");
         add_assembly_options(*each->add_option_group("For a source"), running.assembly);
     }
 

@@ -55,6 +55,8 @@ struct run_options {
     std::optional<std::string> replay_file;
 
     std::optional<std::string> gdb_port;
+    std::optional<std::string> view_port;
+    std::vector<std::string> view_pins;
     bool check = false;
     std::optional<std::string> ram_seed;
     trace_options traces;
@@ -107,6 +109,13 @@ struct asm_options {
 /// Throws input_error if there is none.
 const builtin_board& builtin_board_named(const std::string& name);
 setting describe_board(const board_options& options);
+
+/// Is thrown once the run has been finished, if a page has asked to start again. The program is to replace itself.
+struct restart_request {
+    static constexpr const char* variable = "VP68K_VIEW_HANDOVER";
+
+    std::string handover; ///< for that variable of the environment
+};
 
 int run(const run_options& options);
 int serve(const run_options& options);

@@ -10,6 +10,8 @@
 #include <fmt/format.h>
 #include <systemc>
 
+#include <unistd.h>
+
 #include <csignal>
 
 namespace vp68k::cli {
@@ -53,6 +55,12 @@ int run_and_report(int argc, char** argv) try {
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
         detail::refuse_file("standard output", "write", errno);
     return status;
+} catch (const restart_request& request) {
+    setenv(restart_request::variable, request.handover.c_str(), 1);
+    lseek(STDIN_FILENO, 0, SEEK_SET);
+    execvp(argv[0], argv);
+    say(fmt::format("{}: cannot start it again {}", argv[0], detail::explain_error(errno)));
+    return exit_status::refused;
 } catch (const std::system_error& error) {
     say(std::ferror(stdout) != 0 ? "standard output: cannot write it " + detail::explain_error(error.code().value())
                                  : error.what());

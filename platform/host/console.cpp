@@ -51,6 +51,7 @@ void console::cut_off() {
     before_writing = nullptr;
     on_departure = nullptr;
     on_read.clear();
+    takes_typing_ = false;
     std::ignore = port_.release(); // its descriptors are no longer the process's
     kind_ = kind_ == input_kind::file ? kind_ : input_kind::ended;
 }

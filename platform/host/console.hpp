@@ -25,7 +25,10 @@ public:
     void connect(int input, int output);
     /// Output waits for a client, up to a limit past which the oldest is dropped.
     void connect(std::unique_ptr<listener> port) { port_ = std::move(port); }
-    /// With each client of that.
+    /// Live input may also come by type(), unless it reads a file.
+    void expect_typing() { takes_typing_ = kind_ != input_kind::file; }
+    [[nodiscard]] bool takes_typing() const { return takes_typing_; }
+    /// With each client of a port.
     void speak_telnet() { telnet_.emplace(); }
 
     void put(std::uint8_t byte) override;
@@ -47,9 +50,12 @@ public:
     /// From now on it drops what is put.
     void mute() { is_muted_ = true; }
 
-    /// Whether a byte could still come from poll().
-    [[nodiscard]] bool is_live() const { return port_ || kind_ == input_kind::pipe || kind_ == input_kind::terminal; }
-    [[nodiscard]] bool is_pipe() const { return !port_ && kind_ == input_kind::pipe; }
+    /// Whether a byte could still come from the host.
+    [[nodiscard]] bool is_live() const {
+        return port_ || takes_typing_ || kind_ == input_kind::pipe || kind_ == input_kind::terminal;
+    }
+    [[nodiscard]] bool is_file() const { return kind_ == input_kind::file; }
+    [[nodiscard]] bool is_pipe() const { return !port_ && !takes_typing_ && kind_ == input_kind::pipe; }
     /// What to sleep on until poll() has something, or `nothing`.
     [[nodiscard]] int descriptor() const;
     [[nodiscard]] bool lacks_client() const { return port_ && output_ == nothing; }
@@ -86,6 +92,7 @@ private:
     std::string unwritten_;
     std::uint64_t bytes_put_ = 0;
     bool is_muted_ = false;
+    bool takes_typing_ = false;
     std::map<char, std::function<void()>> keys_;
     bool has_client_ = false;
     bool quit_requested_ = false;

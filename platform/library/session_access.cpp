@@ -33,18 +33,6 @@ std::size_t register_number(const detail::processor_view& view, std::string_view
     return index_of(detail::lower_case(name) == "sp" ? "a7" : name, registers_of(view), "register");
 }
 
-detail::serial_link& link_named(detail::serial_links& links, std::string_view name, bool is_button) {
-    std::vector<std::string_view> names;
-    std::vector<detail::serial_link*> found;
-    for (detail::serial_link& each : links) {
-        if (each.end() != nullptr && each.is_button() == is_button) {
-            names.push_back(each.end()->name);
-            found.push_back(&each);
-        }
-    }
-    return *found[index_of(name, names, is_button ? "button" : "serial line")];
-}
-
 void check_size(const detail::processor_view& view, bus_address first, std::uint64_t size, std::uint64_t least) {
     if (size < least || size > std::min<std::uint64_t>(std::uint64_t{view.address_mask()} + 1 - first, largest_target))
         throw input_error{
@@ -65,7 +53,7 @@ void session::select_processor(std::string_view name) {
 }
 
 void session::select_line(std::string_view name) {
-    line_ = &link_named(parts_->links, name, false);
+    line_ = &detail::link_named(parts_->links, name, board::host_line::kind::serial);
 }
 
 detail::serial_link& session::line() const {
@@ -166,7 +154,7 @@ void session::type(std::string_view text) {
 }
 
 void session::press(std::string_view button) {
-    change([&link = link_named(parts_->links, button, true)] { link.type("!"); });
+    change([&link = detail::link_named(parts_->links, button, board::host_line::kind::button)] { link.type("!"); });
 }
 
 std::string session::take_output() {

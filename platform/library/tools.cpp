@@ -36,8 +36,7 @@ detail::session_parts& unstarted(session& run) {
 
 std::string attach_gdb(session& run, const std::string& port) {
     std::signal(SIGPIPE, SIG_IGN); // a debugger may go at any time
-    unstarted(run).find<detail::host_calls>()->keep_files_until_end();
-    return run.parts().add<detail::gdb_server>(port).address();
+    return unstarted(run).add<detail::gdb_server>(port).address();
 }
 
 void attach_checks(session& run) {

@@ -87,11 +87,9 @@ recorder::recorder(output_file& file, serial_links& links) : file_{file} {
         if (each.name().empty())
             continue;
         // A file is read when the chip asks, but was there all along.
-        each.line().on_read.emplace_back(
-            [&file, name = each.name(),
-             is_live = each.line().is_live() || each.is_pressed_by_key()](std::string_view bytes) {
-                file.write(fmt::format("input {} {} {}\n", is_live ? current_tick() : 0, name, to_hex(bytes)));
-            });
+        each.line().on_read.emplace_back([&file, &each, is_file = each.line().is_file()](std::string_view bytes) {
+            file.write(fmt::format("input {} {} {}\n", is_file ? 0 : current_tick(), each.name(), to_hex(bytes)));
+        });
     }
 }
 

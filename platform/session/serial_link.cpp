@@ -1,5 +1,12 @@
 #include "serial_link.hpp"
 
+#include "suggestion.hpp"
+#include "text.hpp"
+
+#include <vp68k/platform/input_error.hpp>
+
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -92,13 +99,27 @@ void serial_link::attend() {
                          (now.registers == last_.registers &&
                           now.place - last_.place + bytes_in_a_short_loop <= 2 * bytes_in_a_short_loop);
     const bool is_spinning = polls > clocks / longest_polling_loop || (is_idle && (is_listening || polls != 0));
+    // Whoever watches a live view wants real time, whatever that costs the host.
+    const input_wait in_loop = line_.takes_typing() ? input_wait::asleep : input_wait::spinning;
     const bool has_work = line_.offered() || !others_rest;
-    waiting_ = has_work      ? input_wait::none
-               : is_asleep   ? input_wait::asleep
-               : is_spinning ? input_wait::spinning
-                             : input_wait::none;
+    waiting_ = has_work ? input_wait::none : is_asleep ? input_wait::asleep : is_spinning ? in_loop : input_wait::none;
     is_in_use_ = is_listening || polls != 0 || now.bytes_sent != last_.bytes_sent;
     last_ = now;
+}
+
+serial_link& link_named(serial_links& links, std::string_view name, board::host_line::kind kind) {
+    const std::string lower = lower_case(name);
+    std::vector<std::string_view> names;
+    for (serial_link& each : links) {
+        if (each.is(kind) && each.name() == lower)
+            return each;
+        if (each.is(kind))
+            names.push_back(each.end()->name);
+    }
+    constexpr std::array kinds{"serial line", "button", "bank of switches"};
+    throw input_error{"session",
+                      fmt::format("no {} is named {}; {}", kinds.at(static_cast<std::size_t>(kind)), in_quotes(name),
+                                  names.empty() ? "the board has none" : suggest(lower, names))};
 }
 
 } // namespace vp68k::detail

@@ -17,7 +17,7 @@ public:
 
     [[nodiscard]] std::string name() const { return end_ != nullptr ? end_->name : ""; }
     [[nodiscard]] const board::host_line* end() const { return end_; }
-    [[nodiscard]] bool is_button() const { return end_ != nullptr && end_->chip == nullptr; }
+    [[nodiscard]] bool is(board::host_line::kind kind) const { return end_ != nullptr && end_->what == kind; }
     [[nodiscard]] bool is_console() const { return end_ != nullptr && end_ == board_.console_line(); }
     console& line() { return line_; }
     /// The bytes arrive as though the host had sent them.
@@ -48,7 +48,7 @@ private:
         std::uint32_t place = 0;
     };
 
-    [[nodiscard]] bool has_live_receiver() const { return chip_ != nullptr && !is_button() && line_.is_live(); }
+    [[nodiscard]] bool has_live_receiver() const { return is(board::host_line::kind::serial) && line_.is_live(); }
 
     board& board_;
     const board::host_line* end_;
@@ -61,5 +61,8 @@ private:
 };
 
 using serial_links = std::deque<serial_link>;
+
+/// Throws input_error.
+serial_link& link_named(serial_links& links, std::string_view name, board::host_line::kind kind);
 
 } // namespace vp68k::detail

@@ -64,6 +64,11 @@ void supervisor::limit_to(clock_count until) {
         limit_processors();
 }
 
+void supervisor::set_realtime(bool keeps_to_wall_clock) {
+    limits_.realtime = keeps_to_wall_clock;
+    *pacer_ = detail::pacer{keeps_to_wall_clock};
+}
+
 void supervisor::limit_processors() {
     for (const board::processor& each : board_.processors())
         each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
@@ -150,6 +155,7 @@ void supervisor::revive() {
 
 void supervisor::cut_off() {
     is_cut_off_ = true;
+    pauses_ = false;
     before_end = nullptr;
     limits_.interrupted = nullptr;
     pacer_ = std::make_unique<detail::pacer>(false);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <future>
 #include <numeric>
 
 namespace vp68k::test {
@@ -107,6 +108,7 @@ std::vector<variant> tools() {
         {"GDB with breakpoints", {mix, "--gdb", "0"}, {}, breakpoints},
         {"a script's at PLACE", {mix, "--script", make_file("at.script", "at __modsi3 within 1000s\n")}},
         {"a watchpoint", {mix, "--gdb", "0"}, {}, {watchpoint}},
+        {"--view, with a page open", {mix, "--view", "0"}},
         {"--stats", {mix, "--stats", nowhere}},
         {"--save", {mix, "--save", nowhere}},
         {"--chrome-trace", {mix, "--chrome-trace", nowhere}},
@@ -136,6 +138,31 @@ void act_as_gdb(const process& running, const std::vector<std::string>& packets)
     }
 }
 
+/// Runs it, and meanwhile asks what a page does, as often.
+void act_as_page(const process& running) {
+    using namespace std::chrono_literals;
+    const std::string address = running.await_message("http://");
+    const std::string host = address.substr(0, address.find('/'));
+    const auto call = [&](std::string_view method, std::string_view parameters = "{}") {
+        const std::string body = fmt::format(R"({{"id":1,"method":"{}","params":{}}})", method, parameters);
+        connection link{host};
+        link.send(fmt::format("POST {} HTTP/1.1\r\nHost: {}\r\nContent-Length: {}\r\n\r\n{}",
+                              address.substr(host.size()), host, body.size(), body));
+        link.receive_through(R"("jsonrpc")");
+    };
+    std::future<void> run = std::async(std::launch::async, call, "go", R"({"how":"run"})");
+    for (unsigned round = 0; run.wait_for(50ms) == std::future_status::timeout; ++round) {
+        call("status");
+        call("panel");
+        if (round % 5 == 0) {
+            call("read", R"({"place":2096960,"count":192})");
+            call("chip", R"({"name":"timer"})");
+        }
+    }
+    run.get();
+    call("finish");
+}
+
 double seconds_of(const variant& which, const std::string& translate, double clocks) {
     command words = command{built("bin/vp68k"), "run",     "--mode",  "lt",
                             "--translate",      translate, "--until", fmt::format("{:.0f}clk", clocks)} +
@@ -145,6 +172,8 @@ double seconds_of(const variant& which, const std::string& translate, double clo
     process running{words};
     if (!which.gdb_packets.empty())
         act_as_gdb(running, which.gdb_packets);
+    if (std::ranges::count(which.arguments, "--view") != 0)
+        act_as_page(running);
     const finished_process result = running.finish();
     // A script that is still waiting fails the run.
     if (result.status != limit_reached && result.errors.find("reached --until") == std::string::npos)

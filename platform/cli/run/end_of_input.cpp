@@ -6,7 +6,7 @@ namespace vp68k::cli {
 
 void end_of_input::attend() {
     for (detail::serial_link& each : parts_.links) {
-        if (!simulator_.waits_for_key() || each.is_button() || each.end() == nullptr ||
+        if (!simulator_.waits_for_key() || !each.is(board::host_line::kind::serial) ||
             each.end()->chip->chip != &simulator_ || each.line().is_live() || each.line().offered())
             continue;
         if (!simulator_.has_unfinished_line()) {

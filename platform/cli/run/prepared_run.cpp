@@ -4,6 +4,7 @@
 #include "end_of_input.hpp"
 #include "engine_statistics.hpp"
 #include "gdb_server.hpp"
+#include "live_view.hpp"
 #include "mode_switcher.hpp"
 #include "terminal.hpp"
 #include "text.hpp"
@@ -11,6 +12,7 @@
 
 #include <vp68k/peripherals/nor_flash.hpp>
 #include <vp68k/platform/input_error.hpp>
+#include <vp68k/platform/loader.hpp>
 #include <vp68k/platform/quantity.hpp>
 
 #include <fmt/format.h>
@@ -132,9 +134,16 @@ prepared_run::prepared_run(const run_options& options, serial_ports::standard_st
     for (const std::string& path : board_.description().bases)
         parts.outputs.protect(path, "--board");
     lines_ = &parts.add<serial_ports>(options, streams);
+    if (options.view_port)
+        attach_view(options);
     attach_tools(options);
+    if (const auto* view = parts.find<detail::live_view>())
+        say("the board is at " + view->address());
+    for (const image& file : parts.images)
+        for (const std::string& warning : file.warnings)
+            parts.say("warning: " + warning);
     // A script, a recording, a debugger or a client may yet type.
-    const bool has_typist = options.script_file || options.replay_file || options.gdb_port ||
+    const bool has_typist = options.script_file || options.replay_file || options.gdb_port || options.view_port ||
                             streams == serial_ports::standard_streams::taken;
     if (const sim68k* simulator = parts.find<detail::host_calls>()->simulator(); simulator != nullptr && !has_typist)
         parts.add<end_of_input>(*simulator);
@@ -155,9 +164,26 @@ void prepared_run::make_session(const run_options& options, serial_ports::standa
         options, board_, may_have_image || options.gdb_port || streams == serial_ports::standard_streams::taken);
     if (options.ram_seed)
         randomise_ram(board_, *options.ram_seed);
-    for (const image& file : session_.emplace(board_, std::move(images), wanted).parts().images)
-        for (const std::string& warning : file.warnings)
-            say("warning: " + warning);
+    session_.emplace(board_, std::move(images), wanted);
+}
+
+void prepared_run::attach_view(const run_options& options) {
+    detail::session_parts& parts = session_->parts();
+    const char* handover = std::getenv(restart_request::variable);
+    const auto check_firmware = [this, &options] {
+        if (!options.restored_file)
+            check_images(board_, read_firmware(options, board_, true));
+    };
+    parts.add<detail::live_view>(
+        *session_,
+        detail::view_options{.port = options.view_port.value(),
+                             .handover = handover != nullptr ? std::optional<std::string>{handover} : std::nullopt,
+                             .title = options.restored_file.value_or(
+                                 fmt::format("{} on {}", fmt::join(options.files, ", "), options.board.name())),
+                             .pins = options.view_pins,
+                             .takes_input = !options.script_file && !options.replay_file,
+                             .is_recorded = options.record_file || options.replay_file,
+                             .check_firmware = check_firmware});
 }
 
 void prepared_run::attach_tools(const run_options& options) {
@@ -183,6 +209,8 @@ void prepared_run::attach_tools(const run_options& options) {
     if (options.gdb_port) {
         attach_gdb(run, *options.gdb_port);
         parts.find<detail::gdb_server>()->ending_signal = terminal_guard::pending_signal;
+        if (options.view_port)
+            parts.find<detail::gdb_server>()->begin_alone();
     }
     if (options.script_file)
         attach_script(run, *options.script_file, options.junit_file);

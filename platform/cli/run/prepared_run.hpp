@@ -16,6 +16,7 @@ public:
 
 private:
     void make_session(const run_options& options, serial_ports::standard_streams streams);
+    void attach_view(const run_options& options);
     void attach_tools(const run_options& options);
 
     std::optional<checkpoint> restored_;

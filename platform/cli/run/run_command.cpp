@@ -1,5 +1,6 @@
 #include "commands.hpp"
 
+#include "live_view.hpp"
 #include "prepared_run.hpp"
 #include "script_runner.hpp"
 #include "terminal.hpp"
@@ -50,15 +51,21 @@ int run(const run_options& options) {
     detail::session_parts& parts = prepared.running().parts();
     parts.on_ending = [&](detail::verdict& outcome) { say_ending(parts, outcome); };
 
+    auto* view = parts.find<detail::live_view>();
     const run_result result = [&] {
         const terminal_guard terminal{prepared.lines().reads_standard_input()};
         if (terminal.is_raw())
             say(prepared.lines().key_help());
-        parts.host.resume();
+        if (view != nullptr)
+            view->serve();
+        else
+            parts.host.resume();
         return parts.end();
     }();
     const int status = parts.conclude(result);
     prepared.lines().check_output();
+    if (const auto handover = view != nullptr ? view->handover() : std::nullopt)
+        throw restart_request{*handover}; // NOLINT(bugprone-std-exception-baseclass): nothing but main may catch it
     return status;
 }
 

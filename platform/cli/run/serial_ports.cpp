@@ -75,7 +75,8 @@ serial_ports::serial_ports(detail::session_parts& parts, const run_options& opti
     if (detail::output_file* file =
             parts.outputs.open(options.record_file, "--record", detail::output_content::recording))
         parts.host.add(recorder_.emplace(*file, parts.links));
-    if (streams == standard_streams::free && !options.no_progress && !options.realtime && ::isatty(STDERR_FILENO) != 0)
+    if (streams == standard_streams::free && !options.no_progress && !options.view_port && !options.realtime &&
+        ::isatty(STDERR_FILENO) != 0)
         show_progress();
 }
 
@@ -84,7 +85,8 @@ void serial_ports::connect(detail::serial_link& link, const std::string& where, 
     const bool has_argument = kind.size() < where.size();
     const std::string argument = has_argument ? where.substr(kind.size() + 1) : "";
     if (kind == "stdio" && !has_argument) {
-        reads_standard_input_ = !options_.script_file && !options_.replay_file && terminal_guard::may_read_input();
+        reads_standard_input_ = !options_.script_file && !options_.replay_file && terminal_guard::may_read_input() &&
+                                !(options_.view_port && ::isatty(STDIN_FILENO) != 0); // Ctrl-C is then to end the run
         on_standard_streams_ = &link;
         link.line().connect(reads_standard_input_ ? STDIN_FILENO : nothing, STDOUT_FILENO);
     } else if (kind == "file" && has_argument) {

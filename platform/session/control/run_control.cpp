@@ -77,16 +77,38 @@ stop_point run_control::add_pin_hook(const pin_group& pins, stop_hook action) {
                 .levels = parts_.has_begun() ? std::optional{board::levels_of(pins)} : std::nullopt});
 }
 
+std::vector<stop_info> run_control::breakpoints() const {
+    std::vector<stop_info> found;
+    for (const auto& [id, each] : points_)
+        if (each.breakpoint)
+            found.push_back({stop_reason::breakpoint, 0, each.processor, id, *each.breakpoint});
+    return found;
+}
+
+stop_conditions run_control::all_conditions() const {
+    stop_conditions conditions;
+    for (const auto& [id, each] : points_)
+        each.add_to(conditions);
+    return conditions;
+}
+
+void run_control::point::add_to(stop_conditions& conditions) const {
+    if (breakpoint)
+        conditions.breakpoints[0].addresses.insert(*breakpoint);
+    if (watched)
+        conditions.watchpoints.insert(*watched);
+}
+
+void run_control::rearm() {
+    if (is_running_ && !goal_.steps)
+        arm();
+}
+
 void run_control::arm() {
     for (controlled_cpu& each : processors_)
         each.conditions = {};
-    for (const auto& [id, each] : points_) {
-        stop_conditions& conditions = processors_[each.processor].conditions;
-        if (each.breakpoint)
-            conditions.breakpoints[0].addresses.insert(*each.breakpoint);
-        if (each.watched)
-            conditions.watchpoints.insert(*each.watched);
-    }
+    for (const auto& [id, each] : points_)
+        each.add_to(processors_[each.processor].conditions);
     if (goal_.place)
         processors_[goal_.processor].conditions.breakpoints[0].addresses.insert(*goal_.place);
     for (const wire* each : goal_.pins)
@@ -162,6 +184,11 @@ void run_control::pause() {
         attention.notify(sc_core::SC_ZERO_TIME);
 }
 
+void run_control::interrupt(std::size_t processor) {
+    if (is_running_)
+        cpu(processor).request_stop({gdb_signal::interrupt});
+}
+
 void run_control::note_watched_cycle(controlled_cpu& owner, const watchpoint& hit, const monitored_cycle& cycle) {
     const std::size_t processor = owner.cpu.view().index();
     for (const auto& [id, each] : points_)
@@ -176,6 +203,8 @@ void run_control::take_stop(controlled_cpu& stopped) {
     const clock_count now = parts_.target.clock().clock_at(current_tick());
     for (const stop_info& each : std::exchange(stopped.watched_cycles, {}))
         hits_.emplace_back(each).clocks = now;
+    if (event.signal == gdb_signal::interrupt)
+        reach(stop_reason::pause);
     if (event.has_stepped)
         reach(stop_reason::step);
     if (!event.is_at_breakpoint)

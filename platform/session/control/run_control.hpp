@@ -34,6 +34,8 @@ public:
     stop_info run(run_goal goal);
     /// From a hook or a model.
     void pause();
+    /// The same, before that processor's next instruction, or at the exception that it is taking.
+    void interrupt(std::size_t processor);
     [[nodiscard]] bool is_running() const { return is_running_; }
 
     debugged_cpu& cpu(std::size_t processor) { return processors_.at(processor).cpu; }
@@ -46,6 +48,13 @@ public:
     stop_point add_pin_hook(const pin_group& pins, stop_hook action);
     /// False if there is none.
     bool remove(stop_point point) { return points_.erase(point) != 0; }
+
+    /// From an attendant: a run that is under way heeds the points as they are now.
+    void rearm();
+    /// Their points, processors and addresses.
+    [[nodiscard]] std::vector<stop_info> breakpoints() const;
+    /// Of all processors together, as the past knows them.
+    [[nodiscard]] stop_conditions all_conditions() const;
 
     void start() override;
     void visit_state(state_visitor& state) override;
@@ -68,6 +77,8 @@ private:
         std::optional<watchpoint> watched = {};
         pin_group pins = {};
         std::optional<unsigned> levels = {}; ///< nothing until the board has settled
+
+        void add_to(stop_conditions& conditions) const;
     };
     struct line_output {
         output_buffer untaken;

@@ -1,5 +1,6 @@
 vp68k_platform_part(gdb USES session SOURCES
     debugged_board.cpp
+    debugger.cpp
     gdb_commands.cpp
     gdb_server.cpp
     monitor_commands.cpp

@@ -15,6 +15,19 @@ struct thread_stop {
     stop_event event = {};
 };
 
+/// What the live view does in a copy of the process.
+class past_observer {
+public:
+    virtual ~past_observer() = default;
+
+    virtual std::string answer_in_past(std::string_view call) = 0;
+    /// Some time before `from`.
+    virtual void begin_observing(std::string_view wanted, tick from) = 0;
+    /// Each time that the board has settled since.
+    virtual void sample() = 0;
+    virtual std::string end_observing() = 0;
+};
+
 /// What GDB can see and change while the simulation stands still.
 struct debugged_board {
     /// `attention` is notified when take_stop() may have one.
@@ -40,6 +53,11 @@ struct debugged_board {
     thread_actions actions;
     std::size_t selected = 0;
     std::optional<std::size_t> selected_to_resume;
+
+    // For the live view.
+    past_observer* observer = nullptr;
+    bool is_held = false; ///< by GDB
+    std::uint64_t stops_shown = 0;
 };
 
 } // namespace vp68k::detail

@@ -14,58 +14,35 @@ namespace {
 
 constexpr const char* refused = "E01";
 
-gdb_signal signal_for(unsigned vector) {
-    switch (vector) {
-    case 2: return gdb_signal::segment;
-    case 3: return gdb_signal::bus;
-    case 4:
-    case 8:
-    case 10:
-    case 11: return gdb_signal::illegal;
-    case 5:
-    case 6:
-    case 7: return gdb_signal::arithmetic;
-    default: return gdb_signal::abort;
-    }
-}
-
 } // namespace
 
 gdb_server::gdb_server(session_parts& parts, std::string_view port)
-    : parts_{parts}, listener_{port, "--gdb"}, target_{parts, attention} {
+    : parts_{parts}, listener_{port, "--gdb"}, shared_{debugger::of(parts)} {
+    shared_.serve_stops = [this] { serve_stops(); };
     if (parts.target.foreign_map() != nullptr)
         return;
     parts.checkpoints.allow_saving("--gdb");
     std::ranges::for_each(target_.processors, &debugged_cpu::wire_reset);
 }
 
-void gdb_server::prepare() {
-    for (const processor_view& view : parts_.views)
-        view.cpu().log_steps();
-}
-
-void gdb_server::visit_state(state_visitor& state) {
-    for (const debugged_cpu& each : target_.processors)
-        each.refuse_if_changing(state);
-}
-
 void gdb_server::start() {
-    std::ranges::for_each(target_.processors, &debugged_cpu::begin);
     target_.restarts.keep_memories();
-    history_.emplace(target_, [this](int descriptor) { return wait_for_replay(descriptor); });
-    parts_.say("waiting for GDB: target remote " + address());
+    parts_.say(
+        fmt::format("{}: target remote {}", awaits_first_client_ ? "waiting for GDB" : "GDB can attach", address()));
 }
 
 bool gdb_server::accept() {
     client_ = listener_.accept();
     stream_ = {};
     awaits_stop_reply_ = is_extended_ = false;
-    return client_ >= 0;
+    shared_.has_gdb = client_ >= 0;
+    return shared_.has_gdb;
 }
 
 void gdb_server::detach() {
     listener_.hang_up();
     client_ = -1;
+    shared_.has_gdb = false;
     target_.restarts.end_stop(target_.processors);
     target_.selected_to_resume.reset();
     has_revived_ = will_reset();
@@ -104,9 +81,10 @@ void gdb_server::print(std::string_view text) {
 
 void gdb_server::show(const thread_stop& stop) {
     target_.selected = stop.processor;
+    ++target_.stops_shown;
     stop_reply_ = fmt::format("T{:02x}thread:{:x};{}", static_cast<unsigned>(stop.event.signal), stop.processor + 1,
                               stop.event.reason);
-    if (!history_->is_in_past())
+    if (!shared_.past().is_in_past())
         parts_.host.serve_others(*this); // the console's output comes first
     if (std::exchange(awaits_stop_reply_, false)) {
         print(stop.event.message);
@@ -116,6 +94,7 @@ void gdb_server::show(const thread_stop& stop) {
 
 void gdb_server::serve() {
     bool going_on = parts_.host.goes_on();
+    target_.is_held = true;
     while (client_ >= 0 && going_on) {
         if (const auto packet = stream_.next()) {
             if (handle(*packet))
@@ -129,7 +108,8 @@ void gdb_server::serve() {
         }
     }
     flush();
-    history_->return_to_present();
+    shared_.past().return_to_present();
+    target_.is_held = false;
     if (!going_on)
         detach();
 }
@@ -160,24 +140,25 @@ bool gdb_server::handle(std::string_view packet) {
 }
 
 std::string gdb_server::answer(std::string_view packet) {
-    if (history_->is_in_past() && packet.find_first_of("gpm") == 0)
-        return history_->ask(replay_request::kind::query, packet).value_or(refused);
-    return history_->is_in_past() && packet.find_first_of("GPMX") == 0 ? refused : answer_query(target_, packet);
+    if (shared_.past().is_in_past() && packet.find_first_of("gpm") == 0)
+        return shared_.past().ask(replay_request::kind::query, packet).value_or(refused);
+    return shared_.past().is_in_past() && packet.find_first_of("GPMX") == 0 ? refused : answer_query(target_, packet);
 }
 
 void gdb_server::run_command(const std::string& command) {
     const std::string name = name_of_monitor_command(command);
     if (name == "reset")
-        history_->return_to_present();
-    if (history_->is_in_past() && name != "catch" && name != "uncatch" && name != "mode")
-        print(history_->ask(replay_request::kind::monitor, command).value_or("the copy of the process has ended\n"));
+        shared_.past().return_to_present();
+    if (shared_.past().is_in_past() && name != "catch" && name != "uncatch" && name != "mode")
+        print(
+            shared_.past().ask(replay_request::kind::monitor, command).value_or("the copy of the process has ended\n"));
     else
         print(run_monitor_command(target_, command));
     send("OK");
 }
 
 bool gdb_server::handle_resumption(std::string_view packet) {
-    const bool can_run = !killed_ && !(history_->is_in_past() && names_address(packet));
+    const bool can_run = !killed_ && !(shared_.past().is_in_past() && names_address(packet));
     const auto actions = can_run ? take_resumption(target_, packet) : std::nullopt;
     if (!actions) {
         send(refused);
@@ -185,7 +166,8 @@ bool gdb_server::handle_resumption(std::string_view packet) {
     }
     awaits_stop_reply_ = true;
     flush();
-    if (const auto stop = history_->is_in_past() ? history_->go_forward(*actions) : std::nullopt) {
+    if (const auto stop =
+            shared_.past().is_in_past() ? shared_.past().go_forward(as_client(), *actions) : std::nullopt) {
         show(*stop);
         return false;
     }
@@ -202,7 +184,7 @@ bool gdb_server::handle_end(std::string_view packet) {
         send("OK");
     killed_ = killed_ || packet[0] != 'D';
     if (packet[0] != 'D' && is_extended_) {
-        history_->return_to_present();
+        shared_.past().return_to_present();
         stop_reply_ = "X09";
         return false;
     }
@@ -216,23 +198,20 @@ void gdb_server::go_back(bool steps) {
         actions.at(target_.selected_to_resume.value_or(target_.selected)) = thread_action::step;
     awaits_stop_reply_ = true;
     flush();
-    show(history_->go_back(actions));
+    show(shared_.past().go_back(as_client(), actions));
 }
 
 void gdb_server::restart() {
     if (!target_.current().can_be_reset())
         return send(refused);
-    history_->return_to_present();
+    shared_.past().return_to_present();
     target_.restarts.restart(target_.processors);
     killed_ = false;
     awaits_stop_reply_ = true;
     show({});
 }
 
-void gdb_server::attend() {
-    history_->look();
-    if (parts_.host.is_cut_off())
-        return;
+void gdb_server::serve_stops() {
     std::optional<thread_stop> stop;
     if (std::exchange(awaits_first_client_, false)) {
         while (!accept() && parts_.host.serve_others(*this))
@@ -240,11 +219,10 @@ void gdb_server::attend() {
         stop.emplace();
     }
     for (stop = stop ? stop : target_.take_stop(); stop && client_ >= 0; stop = target_.take_stop()) {
-        history_->note_stop(target_.processors[stop->processor]);
+        shared_.past().note_stop(target_.processors[stop->processor]);
         show(*stop);
         serve();
     }
-    history_->keep();
 }
 
 bool gdb_server::take_interrupt() {
@@ -258,9 +236,11 @@ bool gdb_server::take_interrupt() {
     return is_interrupted;
 }
 
-bool gdb_server::wait_for_replay(int descriptor) {
-    parts_.host.wait_for_host(descriptor);
-    return parts_.host.serve_others(*this) && !take_interrupt() && client_ >= 0;
+history::client gdb_server::as_client() {
+    return {target_.conditions, [this](int descriptor) {
+                parts_.host.wait_for_host(descriptor);
+                return parts_.host.serve_others(*this) && !take_interrupt() && client_ >= 0;
+            }};
 }
 
 bool gdb_server::poll_host() {
@@ -275,19 +255,7 @@ bool gdb_server::will_reset() const {
     return std::ranges::any_of(target_.processors, &debugged_cpu::is_being_reset);
 }
 
-void gdb_server::note_report(const report& found) {
-    if ((client_ >= 0 || parts_.host.is_cut_off()) && !parts_.has_ended())
-        target_.processors.at(found.processor).request_stop({signal_for(found.vector), "", found.text()});
-}
-
-void gdb_server::note_change() {
-    if (history_)
-        history_->note_change();
-}
-
 bool gdb_server::veto_end(const run_result& result) {
-    if (parts_.host.is_cut_off())
-        return true;
     const bool has_exited = is_extended_ && result.ending == run_ending::firmware_exit;
     if (client_ < 0 || !(result.is_dead_end() || has_exited))
         return false;
@@ -300,7 +268,7 @@ bool gdb_server::veto_end(const run_result& result) {
         return true;
     }
     const std::size_t processor = target_.is_resumed(result.processor) ? result.processor : target_.selected;
-    history_->note_stop(target_.processors[processor]);
+    shared_.past().note_stop(target_.processors[processor]);
     if (has_exited) {
         parts_.flush_transmitters();
         awaits_stop_reply_ = false;
@@ -313,9 +281,9 @@ bool gdb_server::veto_end(const run_result& result) {
 }
 
 // GDB numbers SIGHUP, SIGINT and SIGTERM as POSIX does.
-void gdb_server::close(const verdict& outcome) {
-    if (client_ >= 0 && awaits_stop_reply_)
-        send(ending_signal() != 0 ? fmt::format("X{:02x}", ending_signal()) : fmt::format("W{:02x}", outcome.status));
+void gdb_server::tell_exit(int status) {
+    if (client_ >= 0 && std::exchange(awaits_stop_reply_, false))
+        send(ending_signal() != 0 ? fmt::format("X{:02x}", ending_signal()) : fmt::format("W{:02x}", status));
 }
 
 } // namespace vp68k::detail

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "debugger.hpp"
 #include "listener.hpp"
 #include "packet_stream.hpp"
 #include "resumption.hpp"
-#include "reverse/history.hpp"
 
 namespace vp68k::detail {
 
@@ -18,17 +18,13 @@ public:
     /// Gives the host's signal that has ended the run, or 0.
     std::function<int()> ending_signal = [] { return 0; };
 
-    void prepare() override;
-    void visit_state(state_visitor& state) override;
-    void start() override;
-    /// Stops for it, if a debugger is attached.
-    void note_report(const report& found) override;
-    void note_change() override;
-    void close(const verdict& outcome) override;
+    /// The run can begin without GDB, since somebody else holds it.
+    void begin_alone() { awaits_first_client_ = false; }
+    void tell_exit(int status);
 
-    void attend() override;
-    [[nodiscard]] tick due() const override { return history_->due(); }
-    [[nodiscard]] tick next_sample() const override { return history_->next_sample(); }
+    void start() override;
+    void close(const verdict& outcome) override { tell_exit(outcome.status); }
+
     bool poll_host() override;
     [[nodiscard]] int descriptor() const override { return client_; }
     [[nodiscard]] bool will_reset() const override;
@@ -36,6 +32,7 @@ public:
     bool veto_end(const run_result& result) override;
 
 private:
+    void serve_stops();
     bool accept();
     void detach();
     void lose_client();
@@ -45,7 +42,7 @@ private:
     void print(std::string_view text);
     /// Takes what has come while the board runs. True if Ctrl-C is among it.
     bool take_interrupt();
-    bool wait_for_replay(int descriptor);
+    [[nodiscard]] history::client as_client();
 
     void show(const thread_stop& stop);
     /// Until the board is to run.
@@ -61,8 +58,8 @@ private:
 
     session_parts& parts_;
     tcp_listener listener_;
-    debugged_board target_;
-    std::optional<history> history_;
+    debugger& shared_;
+    debugged_board& target_ = shared_.target;
     int client_ = -1;
     packet_stream stream_;
     std::string stop_reply_;

@@ -3,7 +3,7 @@ import js from "@eslint/js";
 export default [
     js.configs.recommended,
     {
-        files: ["*.js"],
+        files: ["*.js", "view/*.js"],
         languageOptions: { sourceType: "script" },
         rules: {
             // The scripts of a page share their top level. The type checker knows what is there.

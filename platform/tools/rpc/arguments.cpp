@@ -54,6 +54,11 @@ std::uint32_t arguments::number(const char* name, std::optional<std::uint32_t> o
     return value(name);
 }
 
+std::uint64_t arguments::count(const char* name) const {
+    require(value(name).is_number_unsigned(), name, "a whole number from 0");
+    return value(name);
+}
+
 bool arguments::flag(const char* name) const {
     require(!has(name) || value(name).is_boolean(), name, "true or false");
     return has(name) && value(name).get<bool>();

@@ -17,6 +17,8 @@ public:
     [[nodiscard]] const json& value(const char* name) const;
     [[nodiscard]] std::string text(const char* name) const;
     [[nodiscard]] std::uint32_t number(const char* name, std::optional<std::uint32_t> otherwise = {}) const;
+    /// Of 64 bits.
+    [[nodiscard]] std::uint64_t count(const char* name) const;
     [[nodiscard]] bool flag(const char* name) const;
     /// From pairs of hexadecimal digits.
     [[nodiscard]] std::string bytes(const char* name) const;

@@ -120,6 +120,30 @@ std::span<const session_method> session_methods() {
     return methods;
 }
 
+json call_method(const session_method& method, const method_context& at, const json& parameters) {
+    const arguments given{parameters, method.parameters};
+    const board& target = at.run.target();
+    at.run.select_processor(given.has("processor") ? given.text("processor") : target.processors().front().name);
+    if (given.has("line") || target.console_line() != nullptr)
+        at.run.select_line(given.has("line") ? given.text("line") : target.console_line()->name);
+    return method.answer(at, given);
+}
+
+json describe_board(const board& target) {
+    constexpr unsigned protocol = 1;
+    json opened{{"protocol", protocol},
+                {"clock_hertz", target.clock().hertz()},
+                {"lines", json::array()},
+                {"buttons", json::array()}};
+    for (const board::processor& each : target.processors())
+        opened["processors"].push_back(each.name);
+    for (const board::host_line& each : target.host_lines())
+        if (each.what != board::host_line::kind::switches)
+            opened[each.what == board::host_line::kind::serial ? "lines" : "buttons"].push_back(each.name);
+    opened["console"] = target.console_line() != nullptr ? json(target.console_line()->name) : json{};
+    return opened;
+}
+
 json json_of(const stop_info& reached, const board& target) {
     constexpr std::array reasons{"time", "step", "place", "pin", "output", "breakpoint", "watchpoint", "pause", "end"};
     constexpr std::array endings{"exit", "limit", "double_fault", "stopped", "hung", "held", "host", "model"};

@@ -23,6 +23,10 @@ struct session_method {
 };
 
 std::span<const session_method> session_methods();
+/// With the processor and the line that its parameters name.
+json call_method(const session_method& method, const method_context& at, const json& parameters);
+/// What `open` gives.
+json describe_board(const board& target);
 json json_of(const stop_info& reached, const board& target);
 
 } // namespace vp68k::detail

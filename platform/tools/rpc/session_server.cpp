@@ -60,17 +60,7 @@ json session_server::open(const arguments& given) {
         for (const json& each : given.list("devices"))
             attach_device(target, {each, "name base size stride wait irq bus can_save"});
     });
-    const board& target = session_->target();
-    json opened{{"protocol", protocol},
-                {"clock_hertz", target.clock().hertz()},
-                {"lines", json::array()},
-                {"buttons", json::array()}};
-    for (const board::processor& each : target.processors())
-        opened["processors"].push_back(each.name);
-    for (const board::host_line& each : target.host_lines())
-        opened[each.chip != nullptr ? "lines" : "buttons"].push_back(each.name);
-    opened["console"] = target.console_line() != nullptr ? json(target.console_line()->name) : json{};
-    return opened;
+    return describe_board(session_->target());
 }
 
 json session_server::change_device(const std::string& method, const json& parameters) {
@@ -108,12 +98,7 @@ json session_server::call(const session_method& method, const json& parameters) 
     if (method.bar == any_call ? client_.depth() != 0 : method.bar == device_call && is_in_device)
         throw std::logic_error{
             fmt::format("{} cannot be called from a {}", method.name, is_in_device ? "device" : "hook")};
-    const arguments given{parameters, method.parameters};
-    const board& target = session_->target();
-    session_->select_processor(given.has("processor") ? given.text("processor") : target.processors().front().name);
-    if (given.has("line") || target.console_line() != nullptr)
-        session_->select_line(given.has("line") ? given.text("line") : target.console_line()->name);
-    return method.answer({*session_, [this](const stop_info& reached) { call_hook(reached); }}, given);
+    return call_method(method, {*session_, [this](const stop_info& reached) { call_hook(reached); }}, parameters);
 }
 
 json session_server::answer(const std::string& method, const json& parameters) {

@@ -10,8 +10,6 @@ namespace vp68k::detail {
 /// Answers the protocol, for one session. That must not outlive it.
 class session_server {
 public:
-    static constexpr unsigned protocol = 1;
-
     /// Makes the session, and calls its argument once the board is there.
     using opener = std::function<session&(const std::function<void(board&)>& attach_models)>;
 

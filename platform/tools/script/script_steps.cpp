@@ -126,7 +126,7 @@ private:
         std::vector<std::string> names;
         std::vector<script_bench::terminal*> found;
         for (script_bench::terminal& each : bench_.terminals()) {
-            if (each.link.is_button() == is_button && !each.link.name().empty()) {
+            if (each.link.is(is_button ? board::host_line::kind::button : board::host_line::kind::serial)) {
                 names.push_back(each.link.name());
                 found.push_back(&each);
             }

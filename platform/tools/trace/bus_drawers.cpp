@@ -5,11 +5,11 @@
 namespace vp68k::detail {
 namespace {
 
-using variable = vcd_writer::variable;
+using variable = pin_recorder::variable;
 
-constexpr vcd_writer::value low{0};
-constexpr vcd_writer::value high{1};
-constexpr vcd_writer::value floating = vcd_writer::high_impedance;
+constexpr pin_recorder::value low{0};
+constexpr pin_recorder::value high{1};
+constexpr pin_recorder::value floating = pin_recorder::high_impedance;
 /// A pin that the model lacks.
 constexpr auto absent = std::numeric_limits<variable>::max();
 constexpr clock_count longest_6800_cycle = 19;
@@ -18,22 +18,22 @@ constexpr std::uint64_t half_clocks_from_vma_to_s7 = 12;
 
 class bus_drawer : public bus_monitor {
 protected:
-    bus_drawer(vcd_writer& writer, const clock_domain& clock) : writer_{writer}, clock_{clock} {}
+    bus_drawer(pin_recorder& writer, const clock_domain& clock) : writer_{writer}, clock_{clock} {}
 
     /// At the start of that half clock since power-on.
-    void drive(std::uint64_t edge, variable pin, vcd_writer::value level) {
+    void drive(std::uint64_t edge, variable pin, pin_recorder::value level) {
         if (pin != absent)
             writer_.change(clock_.start_of(edge / 2) + edge % 2 * (clock_.period() / 2), pin, level);
     }
 
 private:
-    vcd_writer& writer_;
+    pin_recorder& writer_;
     clock_domain clock_;
 };
 
 class m68000_drawer final : public bus_drawer {
 public:
-    m68000_drawer(vcd_writer& writer, const clock_domain& clock, const cpu_model& model);
+    m68000_drawer(pin_recorder& writer, const clock_domain& clock, const cpu_model& model);
     void cycle_begins(const monitored_cycle& cycle) override;
     void cycle_ended(const monitored_cycle& cycle) override;
 
@@ -46,7 +46,7 @@ private:
     bool vpa_is_held_ = false;
 };
 
-m68000_drawer::m68000_drawer(vcd_writer& writer, const clock_domain& clock, const cpu_model& model)
+m68000_drawer::m68000_drawer(pin_recorder& writer, const clock_domain& clock, const cpu_model& model)
     : bus_drawer{writer, clock}, is_narrow_{model.data_bits == 8}, has_avec_{!model.has_6800_interface},
       fc_{writer.declare("fc", floating, 3)},
       a_{writer.declare("a", floating, model.address_bits - (is_narrow_ ? 0 : 1), is_narrow_ ? 0 : 1)},
@@ -105,9 +105,9 @@ void m68000_drawer::cycle_ended(const monitored_cycle& cycle) {
     const bool is_autovector = cycle.fc == function_code::cpu_space && cycle.ending == vpa;
     if (cycle.dir == direction::read && cycle.ending != berr && !is_autovector)
         drive(data_from, d_,
-              cycle.bytes == 2 || is_narrow_ ? vcd_writer::value{cycle.data}
-              : cycle.address % 2 != 0       ? vcd_writer::value{cycle.data, 0xFF00}
-                                             : vcd_writer::value{cycle.data * 0x100U, 0x00FF});
+              cycle.bytes == 2 || is_narrow_ ? pin_recorder::value{cycle.data}
+              : cycle.address % 2 != 0       ? pin_recorder::value{cycle.data, 0xFF00}
+                                             : pin_recorder::value{cycle.data * 0x100U, 0x00FF});
 
     for (const variable pin : {as_, uds_, lds_, vpa_})
         drive(s7, pin, high);
@@ -124,7 +124,7 @@ void m68000_drawer::cycle_ended(const monitored_cycle& cycle) {
 /// Only the lanes that the port takes or gives have data. Another master's cycles are drawn in the same way.
 class m68020_drawer final : public bus_drawer {
 public:
-    m68020_drawer(vcd_writer& writer, const clock_domain& clock, const cpu_model& model)
+    m68020_drawer(pin_recorder& writer, const clock_domain& clock, const cpu_model& model)
         : bus_drawer{writer, clock}, fc_{writer.declare("fc", floating, 3)},
           address_{writer.declare("address", floating, model.address_bits)}, siz_{writer.declare("siz", floating, 2)},
           d_{writer.declare("d", floating, 32)}, as_{writer.declare("as_n", high)}, ds_{writer.declare("ds_n", high)},
@@ -167,11 +167,11 @@ public:
     }
 
 private:
-    static constexpr vcd_writer::value no_dsack{3};
+    static constexpr pin_recorder::value no_dsack{3};
 
     static unsigned port_of(const monitored_cycle& cycle) { return cycle.operand_bytes != 0 ? cycle.port_bytes : 2; }
     /// A narrow port is on the highest lanes.
-    static vcd_writer::value lanes_of(const monitored_cycle& cycle) {
+    static pin_recorder::value lanes_of(const monitored_cycle& cycle) {
         const unsigned shift = 8 * (4 - std::min(cycle.address % port_of(cycle) + cycle.bytes, 4U));
         return {cycle.data << shift, ~(~0U >> (32 - 8 * cycle.bytes) << shift)};
     }
@@ -181,7 +181,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<bus_monitor> make_bus_drawer(vcd_writer& writer, const clock_domain& clock, const cpu_model& model) {
+std::unique_ptr<bus_monitor> make_bus_drawer(pin_recorder& writer, const clock_domain& clock, const cpu_model& model) {
     if (model.widths().has_dynamic_sizing())
         return std::make_unique<m68020_drawer>(writer, clock, model);
     return std::make_unique<m68000_drawer>(writer, clock, model);

@@ -39,7 +39,8 @@ void vcd_writer::begin_scope(std::string_view name) {
                             identifier(name)));
 }
 
-vcd_writer::variable vcd_writer::declare(std::string_view name, value initial, unsigned width, unsigned lowest_bit) {
+vcd_writer::variable vcd_writer::add_variable(std::string_view name, value initial, unsigned width,
+                                              unsigned lowest_bit) {
     variables_.push_back({code_of(variables_.size()), width, initial});
     file_.write(fmt::format("$var wire {} {} {}{} $end\n", width, variables_.back().code, identifier(name),
                             width == 1 ? "" : fmt::format(" [{}:{}]", lowest_bit + width - 1, lowest_bit)));

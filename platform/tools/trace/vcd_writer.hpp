@@ -1,6 +1,7 @@
 #pragma once
 
 #include "output_file.hpp"
+#include "pin_recorder.hpp"
 
 #include <vp68k/interconnect/clock_domain.hpp>
 
@@ -11,28 +12,17 @@ namespace vp68k::detail {
 
 /// A value change dump of IEEE 1364. SystemC's own writer can show only what signals hold as the kernel passes;
 /// this takes changes in any order, and makes the edges of clocks itself.
-class vcd_writer {
+class vcd_writer final : public pin_recorder {
 public:
-    using variable = std::uint32_t;
-    struct value {
-        std::uint32_t bits = 0;
-        std::uint32_t floating = 0; ///< the bits that nothing drives
-
-        bool operator==(const value&) const = default;
-    };
-    static constexpr value high_impedance{0, ~0U};
-
     explicit vcd_writer(output_file& file);
 
     // The declarations come first.
     void begin_scope(std::string_view name);
-    variable declare(std::string_view name, value initial, unsigned width = 1, unsigned lowest_bit = 0);
     /// CLK and E.
     void declare_clocks(const clock_domain& clock);
     void end_declarations();
 
-    /// Of several for one variable and time, the last counts.
-    void change(tick time, variable which, value to) { queue_.push({time, changes_++, which, to}); }
+    void change(tick time, variable which, value to) override { queue_.push({time, changes_++, which, to}); }
     /// No more changes will come for a time before `end`. Those before `from` only set the values that it begins with.
     void write(tick from, tick end);
     void finish(tick end);
@@ -60,6 +50,7 @@ private:
         variable e;
     };
 
+    variable add_variable(std::string_view name, value initial, unsigned width, unsigned lowest_bit) override;
     void take_changes_by(tick time);
     void write_moment(tick time);
     [[nodiscard]] tick next_moment() const;

@@ -82,12 +82,15 @@ public:
         std::string host_resource = {};
     };
 
-    /// Where bytes from the host can go: a channel of a serial chip, or a button.
+    /// Where bytes from the host can go: a channel of a serial chip, a button, or switches.
     struct host_line {
+        enum class kind : std::uint8_t { serial, button, switches };
+
         std::string name; ///< such as `console`, `duart.b` or `abort`
         serial_port* port;
-        const fitted_device* chip = nullptr; ///< null for a button
+        const fitted_device* chip = nullptr; ///< null unless it is serial
         std::optional<char> key = {};        ///< presses the button, on a terminal
+        kind what = kind::serial;
     };
 
     struct named_led {
@@ -206,6 +209,8 @@ public:
 
     /// Until the simulation starts: every pin that has a wire, and each output of a device, which gets one.
     std::vector<named_wire> tap_all();
+    /// The same, but only those that have a wire already.
+    std::vector<named_wire> wired_pins();
 
     /// What the firmware wrote to the control device, which pauses the processors.
     [[nodiscard]] std::optional<std::uint16_t> exit_status() const { return exit_status_; }
@@ -227,6 +232,7 @@ private:
     detail::bus_segment& segment_named(std::string_view name);
     fitted_device& add_guest_in_line(system_bus::target_socket& socket, const std::string& name,
                                      detail::bus_segment& segment);
+    std::vector<named_wire> list_wires(bool with_idle_outputs);
     void note_lines_of_processors();
     void before_end_of_elaboration() override;
     void exit(std::uint16_t status, detail::bus_segment& from);

@@ -20,5 +20,7 @@ bool is_for_processor(const board& target, const board::processor& taker, const 
 /// Throws input_error for a byte outside any memory, for a target that the board lacks, or for two different bytes at
 /// one address.
 filled_bytes load_images(board& target, std::span<const image> images);
+/// Throws as that would, and changes nothing.
+void check_images(board& target, std::span<const image> images);
 
 } // namespace vp68k

@@ -107,7 +107,8 @@ public:
     void write(const address_spec& first, std::initializer_list<std::uint8_t> bytes) {
         write(first, {bytes.begin(), bytes.size()});
     }
-    /// d0 to d7, a0 to a7, sr, pc, usp and ssp, and a 68010's vbr, sfc and dfc.
+    /// d0 to d7, a0 to a7, sr, pc, usp and ssp, a 68010's vbr, sfc and dfc, a 68020's msp, cacr and caar, and a 68881's
+    /// fpcr, fpsr and fpiar.
     std::vector<std::pair<std::string_view, std::uint32_t>> registers();
     std::uint32_t get_register(std::string_view name);
     /// In mid-instruction, it takes effect before the next.
@@ -150,6 +151,7 @@ public:
 
     // Not for users.
     [[nodiscard]] tick ticks_in(const time_spec& time) const;
+    [[nodiscard]] std::size_t selected_processor() const { return processor_; }
     detail::session_parts& parts() { return *parts_; }
     /// Begins the simulation, with no time passing.
     void start();

@@ -39,6 +39,8 @@ public:
     /// Before the run. A later limit than it has changes nothing.
     void limit_to(clock_count until);
     [[nodiscard]] clock_count limit() const { return has_limit_ ? limits_.until : never; }
+    void set_realtime(bool keeps_to_wall_clock);
+    [[nodiscard]] bool is_realtime() const { return limits_.realtime; }
     /// Before the run, which it must outlive.
     void add(attendant& added) { attendants_.push_back(&added); }
 

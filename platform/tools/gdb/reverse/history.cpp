@@ -4,6 +4,7 @@
 
 #include <vp68k/platform/input_error.hpp>
 
+#include <boost/scope_exit.hpp>
 #include <fmt/format.h>
 
 #include <utility>
@@ -16,14 +17,13 @@ using enum replay_request::kind;
 /// Observing is slow, and what is looked for is usually near, so each stretch is longer than the one after it.
 constexpr clock_count clocks_in_first_stretch = 8192;
 constexpr tick growth_of_stretch = 32;
-constexpr const char* start_of_history = "replaylog:begin;";
 constexpr const char* lost_copy = "a copy of the process has ended, perhaps for want of memory";
 
 } // namespace
 
-history::history(debugged_board& target, waiter wait)
-    : target_{target}, wait_{std::move(wait)}, inputs_{target.parts}, timer_{target.parts.target},
-      snapshots_{target.parts.target}, replay_{target, inputs_, timer_} {}
+history::history(debugged_board& target)
+    : target_{target}, inputs_{target.parts}, timer_{target.parts.target}, snapshots_{target.parts.target},
+      replay_{target, inputs_, timer_} {}
 
 history::~history() {
     shown_.reset();
@@ -107,16 +107,17 @@ std::unique_ptr<copied_process> history::start_replay(const snapshot& from) try 
 
 replay_reply history::run(const copied_process& process, replay_request request) {
     request.selected = target_.selected;
-    const bool runs = request.what != query && request.what != monitor;
+    const bool runs = request.what < query;
     for (const snapshot& each : snapshots_.all())
         if (runs && each.ram)
             request.expected.push_back(*each.ram);
     if (runs && ram_at_present_)
         request.expected.push_back(*ram_at_present_);
     process.link().send(encode(request));
+    std::string text;
     for (bool is_interrupted = false;;) {
         while (runs && !is_interrupted && !process.link().has_message()) {
-            is_interrupted = !wait_(process.link().descriptor());
+            is_interrupted = !client_->wait(process.link().descriptor());
             if (is_interrupted && request.what != resume)
                 throw interruption{};
             if (is_interrupted)
@@ -131,8 +132,13 @@ replay_reply history::run(const copied_process& process, replay_request request)
                        " does not do again what it has done; it may read the host's clock, or a file that changes";
             throw failure{refusal_};
         }
-        if (!reply.snapshot)
+        text += reply.text;
+        if (reply.has_more_text)
+            continue;
+        if (!reply.snapshot) {
+            reply.text = std::move(text);
             return reply;
+        }
         auto copy = std::make_unique<copied_process>(reply.snapshot->process, std::move(received->enclosed));
         if (reply.snapshot->covers_from.time < present_.time)
             snapshots_.add({*reply.snapshot, std::move(copy)}, reply.snapshot->time, present_.time);
@@ -162,11 +168,15 @@ void history::show_cause_of(const past_event& event) {
     shown_moment_ = {event.cause_began, moment::of_instructions}; // a cycle that ends then comes before
 }
 
-thread_stop history::search_back(const thread_actions& actions) {
+void history::require_past() {
     if (refusal_.empty())
         refusal_ = find_obstacle();
     if (!refusal_.empty())
         throw failure{refusal_};
+}
+
+thread_stop history::search_back(const thread_actions& actions) {
+    require_past();
     if (!is_in_past())
         ram_at_present_ = is_present_comparable_ && !has_changed_ ? std::optional{fingerprint_of(target_.parts.target)}
                                                                   : std::nullopt;
@@ -177,7 +187,7 @@ thread_stop history::search_back(const thread_actions& actions) {
             std::max(from->note.covers_from, moment{end.time - std::min(end.time, length), moment::of_instructions});
         const replay_reply reply =
             run(*start_replay(*from),
-                {.what = scan, .from = begin, .to = end, .conditions = target_.conditions, .actions = actions});
+                {.what = scan, .from = begin, .to = end, .conditions = client_->conditions, .actions = actions});
         if (reply.found) {
             show_cause_of(*reply.found);
             return reply.found->stop;
@@ -190,16 +200,20 @@ thread_stop history::search_back(const thread_actions& actions) {
         show({first.time, moment::after_all});
         shown_moment_ = first;
     }
-    return {target_.selected, {.reason = start_of_history}};
+    return {target_.selected, {.reason = std::string{start_reached}}};
 }
 
 thread_stop history::stop_for(const failure& cause) const {
     return {target_.selected,
-            {.reason = start_of_history,
+            {.reason = std::string{start_reached},
              .message = fmt::format("vp68k: the past cannot be replayed, since {}\n", printable(cause.what()))}};
 }
 
-thread_stop history::go_back(const thread_actions& actions) try {
+thread_stop history::go_back(const client& asking, const thread_actions& actions) try {
+    client_ = &asking;
+    BOOST_SCOPE_EXIT_ALL(this) {
+        client_ = nullptr;
+    };
     return search_back(actions);
 } catch (const interruption&) {
     return {target_.selected, {gdb_signal::interrupt}};
@@ -227,7 +241,7 @@ std::optional<thread_stop> history::run_forward(const thread_actions& actions) {
         const moment end = ends_at_present ? end_of_replay() : change->note.covers_from;
         const replay_reply reply =
             run(*shown_,
-                {.what = resume, .to = end, .conditions = target_.conditions, .actions = actions, .pending = pending});
+                {.what = resume, .to = end, .conditions = client_->conditions, .actions = actions, .pending = pending});
         if (reply.stop) {
             shown_moment_ = reply.reached;
             if (ends_at_present && reply.reached == present_)
@@ -246,7 +260,11 @@ std::optional<thread_stop> history::run_forward(const thread_actions& actions) {
     }
 }
 
-std::optional<thread_stop> history::go_forward(const thread_actions& actions) try {
+std::optional<thread_stop> history::go_forward(const client& asking, const thread_actions& actions) try {
+    client_ = &asking;
+    BOOST_SCOPE_EXIT_ALL(this) {
+        client_ = nullptr;
+    };
     return run_forward(actions);
 } catch (const interruption&) {
     return thread_stop{target_.selected, {gdb_signal::interrupt}};
@@ -255,6 +273,35 @@ std::optional<thread_stop> history::go_forward(const thread_actions& actions) tr
     thread_stop stop = stop_for(cause);
     stop.event.message += "vp68k: this is the present\n";
     return stop;
+}
+
+history::observation history::observe(waiter wait, tick from, tick to, std::string_view wanted) try {
+    require_past();
+    const client asking{{}, std::move(wait)};
+    client_ = &asking;
+    BOOST_SCOPE_EXIT_ALL(this) {
+        client_ = nullptr;
+    };
+    const snapshot* start = nullptr;
+    for (const snapshot& each : snapshots_.all()) {
+        const tick time = each.note.covers_from.time;
+        if (start == nullptr || time <= from || (each.follows_change && time <= std::min(to, shown_time())))
+            start = &each;
+    }
+    if (start == nullptr)
+        throw failure{"none of it is kept"};
+    const snapshot* change = snapshots_.first_change_after(start->note.covers_from);
+    from = std::max(from, start->note.covers_from.time);
+    to = std::min({to, change != nullptr ? change->note.time : never, has_changed_ ? current_tick() : never});
+    to = std::max(to, from);
+    return {run(*start_replay(*start),
+                {.what = replay_request::kind::observe, .from = {from}, .to = {to}, .text = std::string{wanted}})
+                .text,
+            to};
+} catch (const interruption&) {
+    throw std::runtime_error{"the run is ending"};
+} catch (const failure& cause) {
+    throw std::runtime_error{fmt::format("the past cannot be replayed, since {}", cause.what())};
 }
 
 std::optional<std::string> history::ask(replay_request::kind what, std::string_view text) try {

@@ -11,15 +11,22 @@ public:
     /// Sleeps a moment, or until that descriptor has input. False if the debugger no longer wants to wait.
     using waiter = std::function<bool(int descriptor)>;
 
+    struct client {
+        stop_conditions conditions;
+        waiter wait;
+    };
+    /// The reason of a stop at the oldest moment that is kept.
+    static constexpr std::string_view start_reached = "replaylog:begin;";
+
     /// As the simulation starts.
-    history(debugged_board& target, waiter wait);
+    explicit history(debugged_board& target);
     ~history();
     history(const history&) = delete;
     history& operator=(const history&) = delete;
 
-    /// Before all else in the server's attend(). In a copy of the process it does all the work.
+    /// Before all else in the debugger's attend(). In a copy of the process it does all the work.
     void look();
-    /// Last in the server's attend().
+    /// Last in the debugger's attend().
     void keep();
     [[nodiscard]] tick due() const;
     [[nodiscard]] tick next_sample() const { return refusal_.empty() ? timer_.next_look() : never; }
@@ -28,14 +35,25 @@ public:
     /// The board has stopped, and that is the present.
     void note_stop(const debugged_cpu& stopped);
     [[nodiscard]] bool is_in_past() const { return shown_ != nullptr; }
+    [[nodiscard]] tick shown_time() const { return is_in_past() ? shown_moment_.time : current_tick(); }
+    /// A client is waiting for a replay, so nothing else can be asked of it.
+    [[nodiscard]] bool is_busy() const { return client_ != nullptr; }
     void return_to_present() { shown_.reset(); }
 
     /// To the last breakpoint, watchpoint or caught exception, or the last instruction of a processor that steps.
-    thread_stop go_back(const thread_actions& actions);
+    thread_stop go_back(const client& asking, const thread_actions& actions);
     /// In the past. Nothing if it has come to the present, from where the board is to run on.
-    std::optional<thread_stop> go_forward(const thread_actions& actions);
-    /// In the past: a query or a monitor command.
+    std::optional<thread_stop> go_forward(const client& asking, const thread_actions& actions);
+    /// In the past: a query, a monitor command or a call.
     std::optional<std::string> ask(replay_request::kind what, std::string_view text);
+
+    struct observation {
+        std::string text;
+        tick to;
+    };
+    /// What the past_observer makes of a stretch, which may reach into the future. It is cut to what is kept, and ends
+    /// where the host has changed the board. Throws std::runtime_error.
+    observation observe(waiter wait, tick from, tick to, std::string_view wanted);
 
 private:
     /// Why going back has failed, as a sentence.
@@ -51,6 +69,7 @@ private:
 
     [[nodiscard]] static std::unique_ptr<copied_process> start_replay(const snapshot& from);
     replay_reply run(const copied_process& process, replay_request request);
+    void require_past();
     thread_stop search_back(const thread_actions& actions);
     [[nodiscard]] moment end_of_replay() const;
     std::optional<thread_stop> run_forward(const thread_actions& actions);
@@ -60,7 +79,7 @@ private:
     [[nodiscard]] thread_stop stop_for(const failure& cause) const;
 
     debugged_board& target_;
-    waiter wait_;
+    const client* client_ = nullptr;
     input_log inputs_;
     snapshot_timer timer_;
     snapshot_list snapshots_;

@@ -52,7 +52,7 @@ void serialize(auto& archive, replay_request& each) {
 
 void serialize(auto& archive, replay_reply& each) {
     archive(each.snapshot, each.has_diverged, each.has_arrived, each.found, each.stop, each.pending, each.reached,
-            each.text);
+            each.text, each.has_more_text);
 }
 // NOLINTEND(misc-use-internal-linkage)
 

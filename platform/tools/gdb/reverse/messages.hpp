@@ -41,11 +41,13 @@ fingerprint fingerprint_of(const board& target);
 
 struct replay_request {
     enum class kind : std::uint8_t {
-        scan,   ///< for the last event from `from` to before `to`
-        seek,   ///< to that instruction, or to that time if the phase is `after_all`
-        resume, ///< as GDB has asked, but no further than `to`
+        scan,    ///< for the last event from `from` to before `to`
+        seek,    ///< to that instruction, or to that time if the phase is `after_all`
+        resume,  ///< as GDB has asked, but no further than `to`
+        observe, ///< for the past_observer, from `from` to `to`
         query,
         monitor,
+        call, ///< for the past_observer
         interrupt,
     };
 
@@ -81,6 +83,7 @@ struct replay_reply {
     std::vector<thread_stop> pending = {};
     moment reached = {};
     std::string text = {};
+    bool has_more_text = false; ///< in the next reply, since a message of a channel is short
 };
 
 std::string encode(const replay_request& request);

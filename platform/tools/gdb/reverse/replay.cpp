@@ -62,11 +62,18 @@ void replay::attend() {
         if (reply) {
             stop_scanning();
             task_.reset();
-            link_->send(encode(*reply));
+            send(*reply);
         } else if (task_) {
             return;
         }
     }
+}
+
+void replay::send(replay_reply reply) const {
+    constexpr std::size_t longest_text = std::size_t{64} << 10U;
+    for (; reply.text.size() > longest_text; reply.text.erase(0, longest_text))
+        link_->send(encode(replay_reply{.text = reply.text.substr(0, longest_text), .has_more_text = true}));
+    link_->send(encode(reply));
 }
 
 std::string replay::run_command(const std::string& command) const {
@@ -84,9 +91,12 @@ void replay::take_task() {
         if (request.what == interrupt) // it has crossed a stop
             continue;
         target_.selected = request.selected;
-        if (request.what == query || request.what == monitor)
-            link_->send(encode(replay_reply{.text = request.what == query ? answer_query(target_, request.text)
-                                                                          : run_command(request.text)}));
+        if (request.what == query)
+            send({.text = answer_query(target_, request.text)});
+        else if (request.what == monitor)
+            send({.text = run_command(request.text)});
+        else if (request.what == call)
+            send({.text = target_.observer->answer_in_past(request.text)});
         else
             task_ = std::move(request);
     }
@@ -100,7 +110,7 @@ void replay::take_task() {
 }
 
 tick replay::start_of_scanning() const {
-    const tick first = task_->what == scan ? task_->from.time : task_->to.time;
+    const tick first = task_->what == seek ? task_->to.time : task_->from.time;
     return first - std::min(first, timer_.lead());
 }
 
@@ -132,11 +142,14 @@ std::optional<replay_reply> replay::work() {
         if (each.time == now && timer_.is_first_look() &&
             each.checksum != fingerprint_of(target_.parts.target).checksum)
             return replay_reply{.has_diverged = true};
+    if (task_->what == replay_request::kind::observe && is_scanning_) // a snapshot would observe for ever
+        return observe();
     // The next step back is likely to need the same stretch again.
-    const bool is_near = task_->what == scan && !is_scanning_ && now >= start_of_scanning() && now != began_;
+    const bool is_near =
+        task_->what != seek && task_->what != resume && !is_scanning_ && now >= start_of_scanning() && now != began_;
     if ((is_time_for_snapshot || is_near) && leave_snapshot())
         return std::nullopt;
-    return task_->what == resume ? advance() : search();
+    return task_->what == resume ? advance() : task_->what == replay_request::kind::observe ? observe() : search();
 }
 
 std::optional<replay_reply> replay::search() {
@@ -152,6 +165,19 @@ std::optional<replay_reply> replay::search() {
     return replay_reply{.has_arrived =
                             task_->to.phase == moment::after_all || std::ranges::any_of(target_.processors, is_there),
                         .found = last_event_};
+}
+
+std::optional<replay_reply> replay::observe() {
+    while (target_.take_stop()) // for a crash report
+        target_.let_go();
+    if (current_tick() < start_of_scanning())
+        return std::nullopt;
+    if (!std::exchange(is_scanning_, true))
+        target_.observer->begin_observing(task_->text, task_->from.time);
+    target_.observer->sample();
+    if (current_tick() < task_->to.time)
+        return std::nullopt;
+    return replay_reply{.text = target_.observer->end_observing()};
 }
 
 std::optional<replay_reply> replay::advance() {

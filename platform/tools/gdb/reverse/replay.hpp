@@ -30,6 +30,8 @@ private:
     std::optional<replay_reply> work();
     std::optional<replay_reply> search();
     std::optional<replay_reply> advance();
+    std::optional<replay_reply> observe();
+    void send(replay_reply reply) const;
     /// True in a replay that has been started from it.
     bool leave_snapshot();
     void stop_scanning();
