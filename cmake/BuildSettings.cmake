@@ -25,6 +25,9 @@ if(VP68K_SANITISE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+# GCC would spend a tenth of its time collecting its own garbage, to save a fifth of its memory.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
+
 add_library(vp68k_warnings INTERFACE)
 target_compile_options(vp68k_warnings INTERFACE
     -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Woverloaded-virtual
@@ -41,7 +44,7 @@ endfunction()
 function(vp68k_unite)
     if(VP68K_UNITY)
         foreach(target IN LISTS ARGN)
-            set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+            set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 19)
             target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
         endforeach()
     endif()

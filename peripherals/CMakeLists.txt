@@ -54,7 +54,7 @@ vp68k_library(peripherals
     src/video/mc6845.cpp
     src/video/mc6847.cpp)
 target_link_libraries(vp68k_peripherals PUBLIC vp68k::interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers> fmt::fmt)
-vp68k_precompile(vp68k_peripherals)
+vp68k_precompile(vp68k_peripherals <vp68k/peripherals/chip.hpp> <vp68k/peripherals/device_type.hpp>)
 # Chips call their bits as their data sheets do, so those names clash.
 vp68k_unite(vp68k_peripherals)
 vp68k_keep_apart(vp68k_peripherals "/(dma|mmu|parallel|serial|storage|video)/(mc|pc|ata)")

@@ -3,7 +3,7 @@ find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
 set(VP68K_REFERENCE_DATA ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
     "A folder that holds single-step/ and bus-traces/; the tests that need them skip without it")
 
-add_library(vp68k_host_tools STATIC support/connection.cpp support/process.cpp)
+add_library(vp68k_host_tools STATIC support/connection.cpp support/process.cpp support/view_client.cpp)
 target_include_directories(vp68k_host_tools PUBLIC .)
 target_link_libraries(vp68k_host_tools PUBLIC fmt::fmt nlohmann_json::nlohmann_json vp68k_warnings)
 target_compile_definitions(vp68k_host_tools PUBLIC
@@ -137,6 +137,7 @@ add_dependencies(test_platform vp68k demo_firmware monitor paging examples workl
 
 vp68k_test_suite(tools random_boards
     platform/tools/check/check_test.cpp
+    platform/tools/combination_test.cpp
     platform/tools/formats/format_test.cpp
     platform/tools/formats/report_test.cpp
     platform/tools/gdb/gdb_test.cpp

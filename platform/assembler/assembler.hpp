@@ -81,6 +81,8 @@ private:
     // directives.cpp
     void org();
     void offset();
+    void rs();
+    void rsset();
     void section();
     void end();
     void equ();
@@ -135,6 +137,7 @@ private:
     std::uint64_t location_ = 0;
     std::uint32_t start_of_line_ = 0;
     std::optional<std::uint64_t> location_before_offset_;
+    std::uint32_t member_offset_ = 0; ///< the counter of RS
     std::string section_ = "0";
     std::map<std::string, std::uint64_t> other_sections_;
     bool follows_bytes_ = false; ///< the last statement was DC.B

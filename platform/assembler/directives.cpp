@@ -30,6 +30,8 @@ const std::unordered_map<std::string_view, assembler::directive>& assembler::dir
         };
         add({&assembler::org, true}, {"ORG", "RORG"});
         add({&assembler::offset, true}, {"OFFSET"});
+        add({&assembler::rs, true}, {"RS"});
+        add({&assembler::rsset}, {"RSSET", "RSRESET"});
         add({&assembler::section, true}, {"SECTION"});
         add({&assembler::end}, {"END"});
         add({&assembler::equ, true}, {"EQU", "=", "SET"});
@@ -92,6 +94,25 @@ void assembler::offset() {
     location_ = start_of_line_ = first;
     listing_.show_address(first);
     define_label();
+}
+
+void assembler::rs() {
+    const unsigned size = unit();
+    if (size != 1)
+        member_offset_ += member_offset_ % 2;
+    if (!line_.label.empty())
+        define(line_.label, symbol_table::role::constant, {member_offset_});
+    listing_.show_value(member_offset_);
+    member_offset_ += read_early_value().number * size;
+    end_operands();
+}
+
+void assembler::rsset() {
+    member_offset_ = 0;
+    if (line_.operation == "RSRESET")
+        return;
+    member_offset_ = read_early_value().number;
+    end_operands();
 }
 
 /// By a number, or by a name that is no symbol.

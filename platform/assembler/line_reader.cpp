@@ -92,13 +92,15 @@ std::string_view line_reader::with_arguments(std::string_view line, const frame&
     for (std::size_t index = 0; index < line.size(); ++index) {
         const char code = line[index] == '\\' && index + 1 < line.size() ? upper(line[index + 1]) : '\0';
         const auto number = static_cast<std::size_t>(is_digit(code) ? code - '0' : code - 'A' + 10);
-        if (code != '@' && !is_digit(code) && !is_letter(code)) {
+        if (code != '@' && code != '#' && !is_digit(code) && !is_letter(code)) {
             expanded_ += line[index];
             continue;
         }
         ++index;
         if (code == '@') {
             expanded_ += fmt::format("_{}", call.serial);
+        } else if (code == '#') {
+            expanded_ += std::to_string(call.arguments.size() - 1);
         } else if (number < call.arguments.size()) {
             count(call.arguments[number].size());
             expanded_ += call.arguments[number];

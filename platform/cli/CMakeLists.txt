@@ -10,6 +10,7 @@ add_executable(vp68k
     man_page.cpp
     merge_disk_command.cpp
     messages.cpp
+    option_groups.cpp
     sweep_command.cpp
     sweep_plan.cpp
     run/displays.cpp
@@ -27,5 +28,9 @@ target_include_directories(vp68k PRIVATE .)
 target_link_libraries(vp68k PRIVATE vp68k_platform_internals vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt
     nlohmann_json::nlohmann_json)
 target_compile_options(vp68k PRIVATE ${VP68K_OPTIMISE_LESS})
-vp68k_precompile(vp68k)
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    target_link_libraries(vp68k PRIVATE tomlplusplus::tomlplusplus) # GCC wants the macros that the header was built with
+    target_precompile_headers(vp68k REUSE_FROM vp68k_part_host)
+endif()
 vp68k_unite(vp68k)
+set_target_properties(vp68k PROPERTIES UNITY_BUILD_BATCH_SIZE 12) # it is built last, so one half for each of two cores

@@ -1,6 +1,5 @@
 vp68k_platform_part(host SOURCES
     checksum.cpp
-    console.cpp
     files.cpp
     font.cpp
     input_error.cpp
@@ -8,9 +7,10 @@ vp68k_platform_part(host SOURCES
     output_file.cpp
     paths.cpp
     process_resources.cpp
-    pty_listener.cpp
     quantity.cpp
     suggestion.cpp
-    tcp_listener.cpp
-    telnet.cpp
-    text.cpp)
+    text.cpp
+    lines/console.cpp
+    lines/pty_listener.cpp
+    lines/tcp_listener.cpp
+    lines/telnet.cpp)

@@ -42,6 +42,8 @@ void read_entry(recording& into, const std::vector<std::string>& words, const st
         into.quit_time = *number;
     } else if (kind == "reached") {
         into.reached = *number;
+    } else if (kind == "changed") {
+        into.changed = *number;
     } else if (kind == "until") {
         into.until = *number;
     } else if (kind == "outcome") {
@@ -96,6 +98,11 @@ recorder::recorder(output_file& file, serial_links& links) : file_{file} {
 bool recorder::poll_host() {
     file_.set_trailer(fmt::format("reached {}\n", current_tick()));
     return false;
+}
+
+void recorder::note_change() {
+    if (!std::exchange(is_changed_, true))
+        file_.write(fmt::format("changed {}\n", current_tick()));
 }
 
 void recorder::finish(const board& target, const run_result& result, tick end_requested_at, clock_count until) {

@@ -21,6 +21,7 @@ struct recording {
     tick quit_time = never;
     clock_count until = never;
     tick reached = never; ///< only in a side file: how far the run had come
+    tick changed = never; ///< when the board was first changed in a way that is not recorded
     clock_count outcome_clocks = 0;
     std::string outcome; ///< empty if the recorded run never ended
 };
@@ -36,10 +37,12 @@ public:
     recorder(output_file& file, serial_links& links);
 
     bool poll_host() override;
+    void note_change();
     void finish(const board& target, const run_result& result, tick end_requested_at, clock_count until);
 
 private:
     output_file& file_;
+    bool is_changed_ = false;
 };
 
 class player : public attendant {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "console.hpp"
+#include "lines/console.hpp"
 
 #include <vp68k/platform/attendant.hpp>
 #include <vp68k/platform/board.hpp>

@@ -2,6 +2,7 @@
 
 #include "support/connection.hpp"
 #include "support/process.hpp"
+#include "support/view_client.hpp"
 
 #include <fmt/format.h>
 
@@ -141,22 +142,14 @@ void act_as_gdb(const process& running, const std::vector<std::string>& packets)
 /// Runs it, and meanwhile asks what a page does, as often.
 void act_as_page(const process& running) {
     using namespace std::chrono_literals;
-    const std::string address = running.await_message("http://");
-    const std::string host = address.substr(0, address.find('/'));
-    const auto call = [&](std::string_view method, std::string_view parameters = "{}") {
-        const std::string body = fmt::format(R"({{"id":1,"method":"{}","params":{}}})", method, parameters);
-        connection link{host};
-        link.send(fmt::format("POST {} HTTP/1.1\r\nHost: {}\r\nContent-Length: {}\r\n\r\n{}",
-                              address.substr(host.size()), host, body.size(), body));
-        link.receive_through(R"("jsonrpc")");
-    };
-    std::future<void> run = std::async(std::launch::async, call, "go", R"({"how":"run"})");
+    const view_client call{running};
+    std::future<void> run = std::async(std::launch::async, [&] { call("go", {{"how", "run"}}); });
     for (unsigned round = 0; run.wait_for(50ms) == std::future_status::timeout; ++round) {
         call("status");
         call("panel");
         if (round % 5 == 0) {
-            call("read", R"({"place":2096960,"count":192})");
-            call("chip", R"({"name":"timer"})");
+            call("read", {{"place", 2096960}, {"count", 192}});
+            call("chip", {{"name", "timer"}});
         }
     }
     run.get();

@@ -2,7 +2,7 @@
 
 // What a vector of the 68020 or the 68881 says, and how a run differs from that.
 
-#include "m68020_bench.hpp"
+#include "benches/m68020_bench.hpp"
 
 namespace vp68k::conformance {
 

@@ -1,11 +1,11 @@
 // vp68k-conformance: holds the processor to recordings of the real one.
 
-#include "core_bench.hpp"
+#include "benches/core_bench.hpp"
+#include "benches/state_bench.hpp"
+#include "benches/tlm_bench.hpp"
+#include "benches/translator_bench.hpp"
 #include "family_checks.hpp"
 #include "m68020_comparison.hpp"
-#include "state_bench.hpp"
-#include "tlm_bench.hpp"
-#include "translator_bench.hpp"
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>

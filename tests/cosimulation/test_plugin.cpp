@@ -160,6 +160,32 @@ vp68k::made_model make_careless_memory(const vp68k::model_context& context) {
     return {std::move(model), socket, 0x10000};
 }
 
+/// It can be saved. A read adds 1 to what it has read, so one that is repeated or left out shows.
+struct restless_memory : sc_core::sc_module, vp68k::stateful {
+    tlm_utils::simple_target_socket<restless_memory> socket{"socket"};
+
+    explicit restless_memory(const sc_core::sc_module_name& name) : sc_module{name} {
+        socket.register_b_transport(this, &restless_memory::access);
+    }
+    void access(tlm::tlm_generic_payload& payload, sc_core::sc_time& /*delay*/) {
+        for (unsigned index = 0; index < payload.get_data_length(); ++index) {
+            std::uint8_t& own = bytes.at(payload.get_address() + index);
+            std::uint8_t& carried = payload.get_data_ptr()[index];
+            payload.is_read() ? carried = own++ : own = carried;
+        }
+        payload.set_response_status(tlm::TLM_OK_RESPONSE);
+    }
+    void visit_state(vp68k::state_visitor& state) override { state("bytes", bytes); }
+
+    std::array<std::uint8_t, 1024> bytes{};
+};
+
+vp68k::made_model make_restless_memory(const vp68k::model_context& context) {
+    auto model = std::make_unique<restless_memory>(context.name);
+    auto* socket = &model->socket;
+    return {std::move(model), socket, 1024};
+}
+
 /// It has no socket.
 struct squarer : sc_core::sc_module {
     sc_core::sc_in<sc_dt::sc_uint<4>> factor{"factor"};
@@ -185,5 +211,6 @@ vp68k::made_model make_line_reader(const vp68k::model_context& context) {
 
 VP68K_PLUGIN({"counter", make_counter}, {"own_latch", make_latch}, {"meddler", make_meddler, {"deed", "log"}},
              {"pulser", make_pulser, {"pulses"}}, {"process_number", make_process_number},
-             {"careless_memory", make_careless_memory}, {.name = "squarer", .make = make_squarer, .has_address = false},
+             {"careless_memory", make_careless_memory}, {"restless_memory", make_restless_memory},
+             {.name = "squarer", .make = make_squarer, .has_address = false},
              {.name = "line_reader", .make = make_line_reader, .has_address = false, .stands_in_line = true})

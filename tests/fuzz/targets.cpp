@@ -5,6 +5,7 @@
 
 #include "comparison_text.hpp"
 #include "files.hpp"
+#include "lines/telnet.hpp"
 #include "map_text.hpp"
 #include "media/disk_image.hpp"
 #include "media/pcap_files.hpp"
@@ -16,7 +17,6 @@
 #include "run_pair.hpp"
 #include "script_runner.hpp"
 #include "support/process.hpp"
-#include "telnet.hpp"
 #include "text.hpp"
 #include "trace_filter.hpp"
 

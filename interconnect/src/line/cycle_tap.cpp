@@ -5,10 +5,7 @@
 namespace vp68k {
 
 cycle_tap::cycle_tap(const sc_core::sc_module_name& name, const clock_domain& clock)
-    : sc_module{name}, monitors{clock} {
-    socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
-    onward.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
-}
+    : pass_through{name}, monitors{clock} {}
 
 bool cycle_tap::begin_cycle(tlm::tlm_generic_payload& payload, const sc_core::sc_time& delay) {
     const bool is_new = request_ == never;

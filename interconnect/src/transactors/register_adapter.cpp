@@ -1,5 +1,7 @@
 #include <vp68k/interconnect/register_adapter.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <mutex>
@@ -77,12 +79,24 @@ tlm::tlm_response_status register_adapter::release() {
     return status == tlm::TLM_OK_RESPONSE ? send(tlm::TLM_WRITE_COMMAND, *last, merged) : status;
 }
 
+void register_adapter::release_part() {
+    const sc_dt::uint64 address = held_ ? held_->address : 0;
+    if (release() == tlm::TLM_OK_RESPONSE)
+        return;
+    owes_error_ = true;
+    SC_REPORT_WARNING("/vp68k/register_adapter",
+                      fmt::format("{}: the model has refused a write to part of the register at offset ${:X}, so the "
+                                  "next access is a bus error",
+                                  basename(), address)
+                          .c_str());
+}
+
 void register_adapter::release_in_time() {
     for (;;) {
         sc_core::wait(overdue_);
         const std::scoped_lock guard{one_at_a_time_};
         if (held_ && current_tick() >= held_->until)
-            release(); // its cycle has ended, so an error has nowhere to go
+            release_part();
     }
 }
 
@@ -92,7 +106,9 @@ tlm::tlm_response_status register_adapter::move_byte(tlm::tlm_generic_payload& p
     const std::size_t place = place_of(address);
     if (held_ && (held_->address != first || held_->writing != payload.is_write() || held_->moved[place] != 0 ||
                   current_tick() >= held_->until))
-        release();
+        release_part();
+    if (std::exchange(owes_error_, false))
+        return tlm::TLM_GENERIC_ERROR_RESPONSE;
     if (!held_) {
         const auto* signals = payload.get_extension<bus_extension>();
         held_register fresh{first, payload.is_write(), signals != nullptr ? *signals : bus_extension{}};
@@ -131,7 +147,7 @@ void register_adapter::transport(tlm::tlm_generic_payload& payload, sc_core::sc_
 void register_adapter::visit_state(state_visitor& state) {
     if (is_sending_)
         state.refuse_for_now("a transaction");
-    state("held", held_);
+    state("held owes_error", held_, owes_error_);
     if (state.is_restoring() && held_ && held_->writing)
         overdue_.notify(to_time(std::max(held_->until, current_tick()) - current_tick()));
 }

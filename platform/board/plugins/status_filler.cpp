@@ -11,21 +11,19 @@ void fill_status(tlm::tlm_generic_payload& payload) {
 } // namespace
 
 status_filler::status_filler(const sc_core::sc_module_name& name, tlm::tlm_base_target_socket_b<>& target)
-    : sc_module{name} {
-    socket.bind(static_cast<tlm::tlm_fw_transport_if<>&>(*this));
-    to_target_.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
-    to_target_.bind(target);
+    : pass_through{name} {
+    onward.bind(target);
 }
 
 void status_filler::b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-    to_target_->b_transport(payload, delay);
+    onward->b_transport(payload, delay);
     fill_status(payload);
 }
 
 tlm::tlm_sync_enum status_filler::nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                                   sc_core::sc_time& delay) {
     const bool is_request = phase == tlm::BEGIN_REQ;
-    const tlm::tlm_sync_enum status = to_target_->nb_transport_fw(payload, phase, delay);
+    const tlm::tlm_sync_enum status = onward->nb_transport_fw(payload, phase, delay);
     if (is_request && (status == tlm::TLM_COMPLETED || (status == tlm::TLM_UPDATED && phase == tlm::BEGIN_RESP)))
         fill_status(payload);
     return status;

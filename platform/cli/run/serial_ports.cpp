@@ -173,6 +173,11 @@ std::string serial_ports::key_help() const {
     return text;
 }
 
+void serial_ports::note_change() {
+    if (recorder_)
+        recorder_->note_change();
+}
+
 void serial_ports::finish(detail::verdict& outcome) {
     if (recorder_)
         recorder_->finish(parts_.target, outcome.result, parts_.host.end_requested_at(), parts_.host.limit());
@@ -190,10 +195,15 @@ bool serial_ports::differs_from_recording(const run_result& result) const {
                         replayed_.outcome_clocks));
         return false;
     }
+    const std::string cause =
+        replayed_.changed == never
+            ? "the firmware or the board differs"
+            : fmt::format(
+                  "a debugger, a script or a program changed that run at clock {}, and has to change this one too",
+                  parts_.target.clock().clock_at(replayed_.changed));
     if (outcome != replayed_.outcome)
-        say(fmt::format("the replay ends with clocks and digest {}, and the recording with {}; the firmware or the "
-                        "board differs",
-                        outcome, replayed_.outcome));
+        say(fmt::format("the replay ends with clocks and digest {}, and the recording with {}; {}", outcome,
+                        replayed_.outcome, cause));
     return outcome != replayed_.outcome;
 }
 

@@ -22,6 +22,7 @@ public:
 
     /// Waits until each port has a client.
     void begin() override;
+    void note_change() override;
     /// Completes the recording, or compares the run with it.
     void finish(detail::verdict& outcome) override;
     /// Throws input_error if output was lost.

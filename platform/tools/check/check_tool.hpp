@@ -10,6 +10,7 @@ class check_tool : public tool {
 public:
     explicit check_tool(session_parts& parts);
 
+    void visit_state(state_visitor& state) override;
     void note_written(const processor_view& view, bus_address address, std::size_t count) override {
         checks_[view.index()].note_written(address, count);
     }
@@ -18,6 +19,7 @@ public:
 private:
     session_parts& parts_;
     std::deque<checks> checks_;
+    bool knows_what_was_written_ = true;
 };
 
 } // namespace vp68k::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "debugger.hpp"
-#include "listener.hpp"
+#include "lines/listener.hpp"
 #include "packet_stream.hpp"
 #include "resumption.hpp"
 

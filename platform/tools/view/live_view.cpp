@@ -40,6 +40,7 @@ live_view::live_view(session_parts& parts, session& run, view_options options)
       began_{std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::system_clock::now().time_since_epoch())
                  .count()} {
     shared_.target.observer = this;
+    parts.checkpoints.allow_saving("--view");
     for (const std::string& each : options_.pins)
         parts.target.tap(each, "--view-pins");
     wires_ = parts.target.wired_pins();

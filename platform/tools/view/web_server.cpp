@@ -1,6 +1,6 @@
 #include "web_server.hpp"
 
-#include "listener.hpp"
+#include "lines/listener.hpp"
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>

@@ -85,6 +85,22 @@ BOOST_FIXTURE_TEST_CASE(a_lone_part_goes_out_with_byte_enables_before_the_next_a
     });
 }
 
+BOOST_FIXTURE_TEST_CASE(a_part_that_the_model_refuses_makes_the_next_access_a_bus_error, fixture) {
+    scripted_target model{"model", answer_style::completed};
+    adapter.to_model.bind(model.socket);
+    simulate([&] {
+        model.status = tlm::TLM_COMMAND_ERROR_RESPONSE;
+        BOOST_TEST(write_word(0, 1).ok);
+        BOOST_TEST(!write_word(4, 1).ok);
+        BOOST_TEST(write_word(0, 1).ok);
+        idle(2 * register_adapter::merge_timeout);
+        model.status = tlm::TLM_OK_RESPONSE;
+        BOOST_TEST(!read_word(8).ok);
+        BOOST_TEST(read_word(8).ok);
+        BOOST_TEST(sc_core::sc_report_handler::get_count("/vp68k/register_adapter") == 2);
+    });
+}
+
 BOOST_AUTO_TEST_CASE(a_model_without_byte_enables_is_read_and_written_and_a_debugger_sees_it_as_firmware_does) {
     fixture with{{.bytes = 8, .order = byte_order::big}};
     memory model{"model", memory_kind::ram, 16};

@@ -42,6 +42,14 @@ BOOST_AUTO_TEST_CASE(offsets_make_no_code_and_sections_keep_their_own_locations)
     BOOST_TEST(program_of(" ORG 8\n DC.L 1\n NOP\n").entry == 12U);
 }
 
+// The bytes are those of vasm with -devpac.
+BOOST_AUTO_TEST_CASE(rs_counts_the_members_of_a_structure) {
+    check_bytes({{"A RS.B 1\nB RS.L 2\n RS 1\nC RS.B 3\nD RS.B 0\n DC.B A,B,C,D", "00 02 0C 0F"},
+                 {" RSSET $10\nA RS.W 1\nB RS.W 1\n RSRESET\nC RS.W 1\n DC.B A,B,C,4", "10 12 00 04"},
+                 {"RS EQU 5\n MOVEQ #RS,D0", "7005"},
+                 {"M MACRO\n DC.B \\#\n ENDM\n M\n M 7,8,9", "00 03"}});
+}
+
 BOOST_AUTO_TEST_CASE(lines_may_have_numbers) {
     check_bytes({{"0010 * a comment\n0020 GO MOVEQ #1,D0\n0030  BRA.S GO\n40 RTS\n50\n  60 ADD NOP\n 70 L: BRA.S ADD",
                   "7001 60FC 4E75 4E71 60FC"}},

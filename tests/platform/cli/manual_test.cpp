@@ -77,10 +77,12 @@ BOOST_AUTO_TEST_SUITE(manual)
 BOOST_AUTO_TEST_CASE(the_reference_has_each_command_and_flag_and_no_other) {
     const names commands = all_matches(output_of({built("bin/vp68k"), "--help"}), R"(\n  ([a-z][-a-z]*) )");
     BOOST_TEST(joined(documented("Commands")) == joined(commands));
-    for (const std::string& each : commands)
-        BOOST_TEST(joined(documented("Flags", each == "demo" || each == "serve" ? "run" : each)) ==
-                       joined(flags_of(each)),
-                   each);
+    for (const std::string& each : commands) {
+        names wanted = documented("Flags", each == "demo" || each == "serve" ? "run" : each);
+        if (each == "serve")
+            BOOST_TEST(wanted.erase("--view") + wanted.erase("--view-pins") == 2U);
+        BOOST_TEST(joined(wanted) == joined(flags_of(each)), each);
+    }
     BOOST_TEST(flags_of("run").size() > 30U);
 }
 

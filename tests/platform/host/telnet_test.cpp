@@ -1,9 +1,9 @@
 // The bytes are those of RFC 854, and a real client is the peer.
 
+#include "lines/telnet.hpp"
 #include "support/connection.hpp"
 #include "support/terminal.hpp"
 #include "support/tools.hpp"
-#include "telnet.hpp"
 
 using namespace vp68k::test;
 using namespace std::string_literals;

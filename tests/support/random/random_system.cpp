@@ -359,8 +359,9 @@ command random_system::arguments() {
                              backplane_arbiter_, 40 + below(400));
     }
     std::string devices =
-        fmt::format("[device]\ncommon = {{ bus = '{}', type = 'ram', base = 0x200000, size = 1024{} }}\n",
-                    is_shared ? "shared" : "cpu", memory_keys(true));
+        fmt::format("[device]\ncommon = {{ bus = '{}', base = 0x200000, {} }}\n", is_shared ? "shared" : "cpu",
+                    has_plugin_ ? "plugin = 'libtest_plugin.so', type = 'restless_memory', wait = 1"
+                                : "type = 'ram', size = 1024" + memory_keys(true));
     for (const std::string& name : processors_) {
         const std::string dma_bus = shares_dma ? (name == "cpu" ? "shared" : "") : one_in(3) ? "" : name;
         tables += fmt::format(

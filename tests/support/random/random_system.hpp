@@ -41,6 +41,12 @@ public:
         return *this;
     }
 
+    /// The memory that the processors have in common is then a model from the tests' plugin.
+    random_system& with_plugin() {
+        has_plugin_ = true;
+        return *this;
+    }
+
     /// For `vp68k run`. The files are in the scratch folder.
     command arguments();
     std::string noise(std::size_t length);
@@ -70,6 +76,7 @@ private:
     std::vector<std::string> processors_;
     cpu_model model_;
     bool is_68020_ = false;
+    bool has_plugin_ = false;
     bool has_mmu_ = false;
     bool has_architecture_ = false;
     std::string backplane_arbiter_; ///< empty without one

@@ -23,7 +23,8 @@ struct register_format {
 ///
 /// A read fetches the register, and the rest of it comes from that copy. A write is held until the register is
 /// complete. If it is not within `merge_timeout`, or another access comes first, the part goes out with byte enables,
-/// or by reading and writing if the peripheral refuses those.
+/// or by reading and writing if the peripheral refuses those. If that write fails, its cycle has ended, so the next
+/// one gets the error.
 class register_adapter : public sc_core::sc_module, public stateful {
 public:
     static constexpr clock_count merge_timeout = 64;
@@ -64,11 +65,13 @@ private:
     tlm::tlm_response_status send(tlm::tlm_command command, const held_register& what, register_bytes& data,
                                   register_bytes* enables = nullptr);
     tlm::tlm_response_status release();
+    void release_part();
     void release_in_time();
 
     register_format format_;
     tick merge_timeout_;
     std::optional<held_register> held_;
+    bool owes_error_ = false;
     payload_pool pool_;
     sc_core::sc_mutex one_at_a_time_{"one_at_a_time"};
     sc_core::sc_event overdue_;

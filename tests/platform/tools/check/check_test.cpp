@@ -75,6 +75,19 @@ BOOST_AUTO_TEST_CASE(execution_from_data_is_reported_with_where_it_came_from) {
                         "in RAM that was never written"));
 }
 
+BOOST_AUTO_TEST_CASE(a_checkpoint_keeps_which_ram_has_been_written) {
+    const command saving{make_rom("clr.b RAM+9; moveq #99,d0; 1: dbf d0,1b; tst.b RAM+9; tst.b RAM+8; move.w #0,EXIT"),
+                         "--until", "500clk", "--save", scratch("c")};
+    run_firmware(saving + command{"--check"});
+    const finished_run known = run_in_both_modes({"--restore", scratch("c"), "--check"});
+    BOOST_TEST(known.status == 123);
+    BOOST_TEST(contains_in_order(known.errors, {"never written, at $100008", "1 check failed"}));
+
+    run_firmware(saving);
+    run_firmware({"--restore", scratch("c"), "--check", "--until", "600clk", "--save", scratch("c")});
+    BOOST_TEST(contains(run_in_both_modes({"--restore", scratch("c"), "--check"}).errors, "were not looked for"));
+}
+
 BOOST_AUTO_TEST_CASE(ram_powers_up_with_the_contents_that_its_seed_gives) {
     // The C++ standard states the 10,000th number of this generator, from this seed: 9981545732273789042.
     const std::string rom = make_rom("move.b RAM+9999,d0; move.w d0,EXIT");

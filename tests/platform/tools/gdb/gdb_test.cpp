@@ -338,4 +338,17 @@ BOOST_AUTO_TEST_CASE(it_watches_reads_changes_and_goes_back_over_what_only_a_cac
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_replay_that_lacks_the_writes_of_gdb_names_them_as_the_cause) {
+    const std::vector<std::string> session{"break add", "continue", "set var total = 20", "delete", "continue"};
+    target recorded{{firmware(), "--record", scratch("recording")}};
+    recorded.debug(session, {"exited with code 040"});
+    BOOST_TEST(recorded.running.finish().status == 32);
+    const finished_run alone = run_firmware({firmware(), "--replay", scratch("recording")});
+    BOOST_TEST(alone.status == 123);
+    BOOST_TEST(contains(alone.errors, "a debugger, a script or a program changed that run at clock "));
+    target replayed{{firmware(), "--replay", scratch("recording")}};
+    replayed.debug(session, {"exited with code 040"});
+    BOOST_TEST(replayed.running.finish().status == 32);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,7 +1,7 @@
 #include "debugging.hpp"
 
 #include "files.hpp"
-#include "listener.hpp"
+#include "lines/listener.hpp"
 #include "support/random/random_chips.hpp"
 #include "support/random/random_glue.hpp"
 #include "support/random/random_system.hpp"
