@@ -33,6 +33,15 @@ std::size_t register_number(const detail::processor_view& view, std::string_view
     return index_of(detail::lower_case(name) == "sp" ? "a7" : name, registers_of(view), "register");
 }
 
+/// Its first long word in a register_file.
+std::size_t place_of_fp_register(const detail::processor_view& view, unsigned number) {
+    if (view.model().fpu == fpu_model::none)
+        throw input_error{origin, "the processor has no coprocessor; set cpu.fpu"};
+    if (number > 7)
+        throw input_error{origin, fmt::format("there is no FP{}; give 0 to 7", number)};
+    return detail::register_number::fp0 + std::size_t{3} * number;
+}
+
 void check_size(const detail::processor_view& view, bus_address first, std::uint64_t size, std::uint64_t least) {
     if (size < least || size > std::min<std::uint64_t>(std::uint64_t{view.address_mask()} + 1 - first, largest_target))
         throw input_error{
@@ -113,6 +122,21 @@ void session::set_register(std::string_view name, std::uint32_t value) {
     const std::size_t number = register_number(parts_->views[processor_], name);
     change([&] {
         control_->cpu(processor_).set_register(number, value);
+        control_->cpu(processor_).observe_as_needed();
+    });
+}
+
+fp_register session::get_fp_register(unsigned number) {
+    const std::size_t first = place_of_fp_register(parts_->views[processor_], number);
+    start();
+    const detail::register_file all = control_->cpu(processor_).registers();
+    return detail::fp_register_of({all.at(first), all.at(first + 1), all.at(first + 2)});
+}
+
+void session::set_fp_register(unsigned number, const fp_register& value) {
+    change([&, place = place_of_fp_register(parts_->views[processor_], number)] {
+        for (std::size_t index = 0; index < 3; ++index)
+            control_->cpu(processor_).set_register(place + index, value.in_memory().at(index));
         control_->cpu(processor_).observe_as_needed();
     });
 }

@@ -164,6 +164,7 @@ std::vector<std::string> protocol_seeds() {
 {"id":9,"method":"press","params":{"button":"abort"}}
 {"id":10,"method":"type","params":{"bytes":"71"}}
 {"id":11,"method":"chip","params":{"name":"timer"}}
+{"id":14,"method":"write_fp","params":{"number":1,"bytes":"3fff00008000000000000000"}}
 {"id":12,"method":"set_mode","params":{"mode":"at"}}
 {"id":13,"method":"take_output"})"};
 }

@@ -97,7 +97,8 @@ void feed_source(std::string_view input) {
 std::string source_for_68020() {
     std::string text =
         "A LEA ([A,PC,D0.L*4],8),A0\n BFINS D0,(A0){D1:5}\n CAS2.L D0:D1,D2:D3,(A0):(A1)\n DIVSL.L #3,D0:D1\n"
-        " FADD.X #-1.5E3,FP0\n FMOVE.P FP0,(A0){#3}\n FMOVEM.X FP0-FP2,-(SP)\n FBGT.L A\n DC.P 1E-9\n";
+        " FADD.X #-1.5E3,FP0\n FMOVE.P FP0,(A0){#3}\n FMOVEM.X FP0-FP2,-(SP)\n FBGT.L A\n DC.P 1E-9\n RSSET 2\nB RS.L "
+        "1\n";
     return text.append((10 - text.size() % 6) % 6, '\n');
 }
 

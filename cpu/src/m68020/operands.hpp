@@ -52,7 +52,7 @@ inline term low_bytes(term value, unsigned bytes) {
 
 /// What an instruction's text computes with, for an execution_unit or a recording_unit.
 template <class Cpu>
-using value_of = typename Cpu::value;
+using value_of = typename Cpu::value; // NOLINT(readability-redundant-typename): Clang 14 needs it
 
 enum class operand_place : std::uint8_t { in_register, in_memory, constant };
 

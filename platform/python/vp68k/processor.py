@@ -6,13 +6,13 @@ from typing import Any, Literal
 from .connection import Connection
 from .errors import ExpectationFailed
 from .points import Point
-from .values import Hook, Place, Stop, Time, hex_of
+from .values import Hook, Place, Stop, Time, extended_of, float_of, hex_of
 
 DEFAULT_LIMIT = "10s"
 
 
 class Registers(Mapping[str, int]):
-    """d0 to d7, a0 to a7 or sp, sr, pc, usp and ssp, and a 68010's vbr, sfc and dfc, as they are now."""
+    """d0 to d7, a0 to a7 or sp, sr, pc, usp and ssp, and the control registers that the model has, as they are now."""
 
     def __init__(self, connection: Connection, processor: str) -> None:
         self._connection = connection
@@ -76,6 +76,13 @@ class Processor:
 
     def write_int(self, place: Place, value: int, size: int = 4) -> None:
         self.write(place, value.to_bytes(size, "big", signed=value < 0))
+
+    def read_fp(self, number: int) -> float:
+        """FP0 to FP7, rounded to a Python float."""
+        return float_of(bytes.fromhex(self._call("read_fp", number=number)))
+
+    def write_fp(self, number: int, value: float) -> None:
+        self._call("write_fp", number=number, bytes=extended_of(value).hex())
 
     def interrupt(self, level: int) -> None:
         """Holds the pin `irqLEVEL` low until the processor takes that autovector."""

@@ -1,8 +1,11 @@
 """The plain values that go to and from a board."""
 
 import os
+import math
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 Time = int | str
@@ -42,6 +45,7 @@ class Stop:
 
 
 Hook = Callable[[Stop], object]
+_BIAS = 16383
 
 
 @dataclass(frozen=True)
@@ -54,3 +58,24 @@ class ChipRegister:
 def hex_of(data: bytes | str) -> str:
     """Text goes as UTF-8."""
     return (data.encode() if isinstance(data, str) else bytes(memoryview(data))).hex()
+
+
+def float_of(extended: bytes) -> float:
+    """The nearest to a 68881's 12 bytes."""
+    head, mantissa = struct.unpack(">HxxQ", extended)
+    if head & 0x7FFF == 0x7FFF:
+        size = math.nan if mantissa % 2**63 else math.inf
+    else:
+        try:
+            size = float(mantissa * Fraction(2) ** ((head & 0x7FFF) - _BIAS - 63))
+        except OverflowError:
+            size = math.inf
+    return -size if head & 0x8000 else size
+
+
+def extended_of(value: float) -> bytes:
+    sign = 0x8000 if math.copysign(1, value) < 0 else 0
+    if not math.isfinite(value):
+        return struct.pack(">HxxQ", sign | 0x7FFF, 2**64 - 1 if math.isnan(value) else 0)
+    fraction, exponent = math.frexp(abs(value))
+    return struct.pack(">HxxQ", sign | (exponent - 1 + _BIAS if fraction else 0), int(fraction * 2**64))

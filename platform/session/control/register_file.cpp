@@ -21,6 +21,10 @@ std::size_t long_words_of_registers(const cpu_model& model) {
                                         : register_number::vbr;
 }
 
+fp_register fp_register_of(const std::array<std::uint32_t, 3>& parts) {
+    return {static_cast<std::uint16_t>(parts[0] >> 16U), std::uint64_t{parts[1]} << 32U | parts[2]};
+}
+
 register_file file_of(register_set registers) {
     register_file file{};
     for (std::size_t number = 0; number < register_number::fp0; ++number)
@@ -39,7 +43,7 @@ void assign(register_set& registers, std::size_t number, std::uint32_t value, co
         fp_register& whole = registers.fp.at((number - register_number::fp0) / 3);
         std::array<std::uint32_t, 3> parts = whole.in_memory();
         parts.at((number - register_number::fp0) % 3) = value;
-        whole = {static_cast<std::uint16_t>(parts[0] >> 16U), std::uint64_t{parts[1]} << 32U | parts[2]};
+        whole = fp_register_of(parts);
     }
 }
 

@@ -26,6 +26,8 @@ using register_file = std::array<std::uint32_t, register_number::fp0 + std::size
 
 /// How much of a register_file the model has.
 std::size_t long_words_of_registers(const cpu_model& model);
+/// From its long words in memory.
+fp_register fp_register_of(const std::array<std::uint32_t, 3>& parts);
 register_file file_of(register_set registers);
 void assign(register_set& registers, std::size_t number, std::uint32_t value, const cpu_model& model);
 

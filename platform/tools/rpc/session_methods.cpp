@@ -5,6 +5,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include <vp68k/platform/input_error.hpp>
+
+#include <boost/endian/conversion.hpp>
+#include <fmt/format.h>
+
 namespace vp68k::detail {
 namespace {
 
@@ -45,6 +50,20 @@ json registers(const method_context& at, const arguments& /*given*/) {
     for (const auto& [name, value] : at.run.registers())
         values[std::string{name}] = value;
     return values;
+}
+
+json read_fp(const method_context& at, const arguments& given) {
+    const fp_register value = at.run.get_fp_register(given.number("number"));
+    return fmt::format("{:08x}", fmt::join(value.in_memory(), ""));
+}
+
+void write_fp(session& run, const arguments& given) {
+    const std::string bytes = given.bytes("bytes");
+    if (bytes.size() != 12)
+        throw input_error{"write_fp", "an extended number has 12 bytes; give them as FMOVE.X stores them"};
+    const auto* first = reinterpret_cast<const unsigned char*>(bytes.data());
+    run.set_fp_register(given.number("number"),
+                        {boost::endian::load_big_u16(first), boost::endian::load_big_u64(first + 4)});
 }
 
 json chip(const method_context& at, const arguments& given) {
@@ -88,6 +107,8 @@ constexpr auto methods = std::to_array<session_method>({
     {"registers", "processor", registers},
     {"set_register", "name value processor",
      done<[](session& run, given a) { run.set_register(a.text("name"), a.number("value")); }>},
+    {"read_fp", "number processor", read_fp},
+    {"write_fp", "number bytes processor", done<write_fp>},
     {"chip", "name", chip},
     {"set_mode", "mode", done<set_mode>},
 

@@ -99,7 +99,7 @@ json live_view::answer(const std::string& name, const json& parameters) {
     if (const auto* found = std::ranges::find(own, name, &method::name); found != own.end())
         return found->answer(*this, {parameters, found->parameters});
     if (find_in(inspection_methods(), name) != nullptr ||
-        is_among(name, {"clocks", "read", "registers", "chip", "levels"}))
+        is_among(name, {"clocks", "read", "registers", "read_fp", "chip", "levels"}))
         return look(name, parameters);
     return call_session(name, parameters);
 }
@@ -117,7 +117,7 @@ json live_view::call_session(const std::string& name, const json& parameters) {
     if (shared_.past().is_in_past() && name != "address_of")
         throw std::logic_error{"this is the past; run on to the present first"};
     if (options_.is_recorded &&
-        is_among(name, {"write", "set_register", "drive", "interrupt", "inject_bus_error", "reset"}))
+        is_among(name, {"write", "set_register", "write_fp", "drive", "interrupt", "inject_bus_error", "reset"}))
         throw std::logic_error{"a recording could not repeat that; run without --record and --replay"};
     if (found->bar != session_method::barred_in::any_call)
         return call();

@@ -1,5 +1,7 @@
 import json
+import math
 import os
+import struct
 import subprocess
 
 import pytest
@@ -138,3 +140,20 @@ def test_options_write_their_files_when_it_closes(squares, tmp_path):
         assert "_start" in board.statistics()["functions"]
         assert os.listdir(tmp_path) == []
     assert " main " in (tmp_path / "trace.txt").read_text()
+
+
+def test_it_reads_and_writes_the_registers_of_a_68881(make_board, tmp_path):
+    source = tmp_path / "fp.s"
+    source.write_text(" DC.L $200000,GO\nGO FMOVE.D FP1,$100000\n FMOVECR #0,FP2\n FMOVECR #$3F,FP3\n BRA GO\n")
+    board = make_board(firmware=source, settings={"cpu.model": "68020", "cpu.fpu": "68881"})
+    board.run_to("GO")
+    assert math.isnan(board.read_fp(0))
+    for value in (-1.5, 0.1, -0.0, 5e-324, 1.7e308, -math.inf):
+        board.write_fp(1, value)
+        board.step(4)
+        assert board.read(0x100000, 8) == struct.pack(">d", value) == struct.pack(">d", board.read_fp(1))
+    assert (board.read_fp(2), board.read_fp(3)) == (math.pi, math.inf)  # the second is 10 to the power of 4096
+    with pytest.raises(vp68k.InputError, match="no FP8"):
+        board.read_fp(8)
+    with pytest.raises(vp68k.InputError, match="no coprocessor"):
+        make_board().write_fp(0, 1)

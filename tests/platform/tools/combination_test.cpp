@@ -62,9 +62,10 @@ std::string run_in_python(const command& options, const std::string& mode) {
             board.run()
             assert board.finish() == 124
             sys.stdout.buffer.write(board.output))";
-    return output_of(command{"env", "VP68K=" + built("bin/vp68k"), "PYTHONPATH=" VP68K_SOURCE_DIR "/platform/python",
-                             "python3", "-B", "-c", program, scratch("first"), mode} +
-                     options);
+    const std::string package = "PYTHONPATH=" VP68K_SOURCE_DIR "/platform/python";
+    return output_of(
+        command{"env", "VP68K=" + built("bin/vp68k"), package, "python3", "-B", "-c", program, scratch("first"), mode} +
+        options);
 }
 
 } // namespace

@@ -5,7 +5,9 @@
 namespace vp68k {
 
 /// The base of a module between two sockets that attends to transactions, and hands on all else.
-class pass_through : public sc_core::sc_module, private tlm::tlm_fw_transport_if<>, private tlm::tlm_bw_transport_if<> {
+class pass_through : public sc_core::sc_module,
+                     protected tlm::tlm_fw_transport_if<>,
+                     protected tlm::tlm_bw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
     tlm::tlm_initiator_socket<> onward{"onward"};

@@ -113,6 +113,9 @@ public:
     std::uint32_t get_register(std::string_view name);
     /// In mid-instruction, it takes effect before the next.
     void set_register(std::string_view name, std::uint32_t value);
+    /// FP0 to FP7, by their numbers.
+    fp_register get_fp_register(unsigned number);
+    void set_fp_register(unsigned number, const fp_register& value);
     std::vector<register_view> chip_registers(std::string_view chip);
 
     /// A pin that the board has not wired can be used only if it has been named before the simulation, here or

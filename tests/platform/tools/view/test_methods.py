@@ -74,7 +74,8 @@ def test_keys_presses_and_switches_go_into_a_recording(view, tmp_path, mode, lea
     for other in ("at", "lt"):
         replay = subprocess.run([board.program, "run", "bench.s", "--board", "bench.toml", "--replay", "run.recording",
                                  "--mode", other], cwd=tmp_path, capture_output=True)
-        assert (replay.returncode, replay.stdout) == (4 if leaving == "exit" else 0, board.output.read_bytes()), replay.stderr
+        assert replay.returncode == (4 if leaving == "exit" else 0), replay.stderr
+        assert replay.stdout == board.output.read_bytes()
 
 
 def test_the_past_has_its_own_lamps_and_cannot_be_changed(view, tmp_path):
@@ -100,7 +101,8 @@ def test_the_past_has_its_own_lamps_and_cannot_be_changed(view, tmp_path):
 
 
 def test_stepping_over_a_call_that_recurses_ends_in_the_same_frame(view, tmp_path):
-    (tmp_path / "deep.s").write_text(" DC.L $200000,GO\nGO MOVEQ #3,D0\nF SUBQ #1,D0\n BEQ.S OUT\nCALL BSR F\nOUT RTS\n")
+    (tmp_path / "deep.s").write_text(
+        " DC.L $200000,GO\nGO MOVEQ #3,D0\nF SUBQ #1,D0\n BEQ.S OUT\nCALL BSR F\nOUT RTS\n")
     board = view(firmware=["deep.s"])
     board("run_to", place="CALL")
     board("go", how="step_over")
@@ -131,8 +133,8 @@ def test_the_analyser_has_the_cycles_of_the_bus_trace_also_those_to_come(view, t
     traced = [json.loads(line) for line in (tmp_path / "bus.jsonl").read_text().splitlines()]
     first = capture["from"]
     assert [(first + each["start"], each["clocks"], each["address"], each["data"]) for each in capture["cycles"]
-            if each["start"] < 200] == [(each["clock"], each["clocks"], each["address"], each["data"]) for each in traced
-                                        if first - each["clocks"] < each["clock"] < first + 200]
+            if each["start"] < 200] == [(each["clock"], each["clocks"], each["address"], each["data"])
+                                        for each in traced if first - each["clocks"] < each["clock"] < first + 200]
     traces = {each["name"]: each["levels"] for each in capture["traces"]}
     write = next(each for each in capture["cycles"] if each["device"] == "lamps")
     assert write["start"] > capture["now"] == 100
@@ -161,8 +163,9 @@ def test_a_breakpoint_can_be_set_while_it_runs(view):
 
 
 def test_a_board_that_sleeps_is_paused_and_woken(view, tmp_path):
-    (tmp_path / "nap.s").write_text(" DC.L $200000,GO\n ORG $70\n DC.L KEY\nGO MOVE.B #3,$FEFF41\n MOVE.B #$95,$FEFF41\n"
-                                    " STOP #$2000\nKEY MOVE.W #7,$FEFFF0\n")
+    (tmp_path / "nap.s").write_text(
+        " DC.L $200000,GO\n ORG $70\n DC.L KEY\nGO MOVE.B #3,$FEFF41\n MOVE.B #$95,$FEFF41\n"
+        " STOP #$2000\nKEY MOVE.W #7,$FEFFF0\n")
     board = view(firmware=["nap.s"])
     board.let_go()
     board("pause")

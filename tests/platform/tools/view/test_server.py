@@ -52,7 +52,8 @@ def test_the_address_comes_before_any_warning(view, tmp_path):
 def test_a_port_that_is_taken_is_refused(view, tmp_path):
     board = view()
     port = str(urllib.parse.urlsplit(board.address).port)
-    second = subprocess.run([board.program, "run", tmp_path / "bench.s", "--view", port], capture_output=True, text=True)
+    second = subprocess.run([board.program, "run", tmp_path / "bench.s", "--view", port],
+                            capture_output=True, text=True)
     assert second.returncode == 125 and f"--view: cannot listen on port {port}" in second.stderr
 
 
@@ -61,8 +62,9 @@ def test_clients_that_stall_hold_nothing_up(view):
     board.let_go()
     parts = urllib.parse.urlsplit(board.address)
     stalled = [connect(board.address) for _ in range(100)]
+    request = f"GET /?{parts.query} HTTP/1.1\r\nHost: {parts.netloc}\r\n\r\n".encode()
     for index, each in enumerate(stalled):  # half never finish asking, and half never read
-        each.sendall(b"POST /" if index % 2 else f"GET /?{parts.query} HTTP/1.1\r\nHost: {parts.netloc}\r\n\r\n".encode() * 40)
+        each.sendall(b"POST /" if index % 2 else request * 40)
     board.type("ab.")
     assert board.await_state("paused")["stop"]["exit_status"] == 3
 
@@ -77,7 +79,8 @@ def test_a_call_has_a_limit_and_damaged_requests_do_no_harm(view):
              '"go","params":{"how":"step"}', '"source","params":{"file":"bench.s"}', '"screen","params":{"name":"x"}']
     for _ in range(600):
         body = bytearray(f'{{"id":1,"method":{chance.choice(calls)}}}'.encode())
-        whole = bytearray(f"POST /?{parts.query} HTTP/1.1\r\nHost: {parts.netloc}\r\nContent-Length: {len(body)}\r\n\r\n".encode())
+        whole = bytearray(f"POST /?{parts.query} HTTP/1.1\r\nHost: {parts.netloc}\r\n"
+                          f"Content-Length: {len(body)}\r\n\r\n".encode())
         damaged = chance.choice([body, body, whole])
         damaged[chance.randrange(len(damaged))] = chance.choice(b'0199-"[{,\0\xFF')
         with connect(board.address) as link:
