@@ -23,6 +23,9 @@ if(VP68K_SANITISE)
     set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS")
     add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
+    add_library(vp68k_thread_stacks OBJECT tests/support/thread_stacks.cpp)
+    target_compile_options(vp68k_thread_stacks PRIVATE -fno-sanitize=all)
+    link_libraries($<BUILD_INTERFACE:$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:vp68k_thread_stacks>>)
 endif()
 
 # GCC would spend a tenth of its time collecting its own garbage, to save a fifth of its memory.

@@ -25,12 +25,8 @@ add_executable(vp68k
 file(RELATIVE_PATH data_from_bin /${CMAKE_INSTALL_BINDIR} /${VP68K_DATA_DIR})
 target_compile_definitions(vp68k PRIVATE VP68K_VERSION="${PROJECT_VERSION}" VP68K_DATA_FROM_BIN="${data_from_bin}")
 target_include_directories(vp68k PRIVATE .)
-target_link_libraries(vp68k PRIVATE vp68k_platform_internals vp68k_warnings Boost::headers CLI11::CLI11 fmt::fmt
-    nlohmann_json::nlohmann_json)
+target_link_libraries(vp68k PRIVATE vp68k_platform_internals CLI11::CLI11)
 target_compile_options(vp68k PRIVATE ${VP68K_OPTIMISE_LESS})
-if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    target_link_libraries(vp68k PRIVATE tomlplusplus::tomlplusplus) # GCC wants the macros that the header was built with
-    target_precompile_headers(vp68k REUSE_FROM vp68k_part_host)
-endif()
+vp68k_compile_as_platform(vp68k)
 vp68k_unite(vp68k)
 set_target_properties(vp68k PROPERTIES UNITY_BUILD_BATCH_SIZE 12) # it is built last, so one half for each of two cores

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <cstddef>
+#include <cstdint>
 
 // Null unless the program has AddressSanitizer.
 // NOLINTBEGIN(readability-identifier-naming)
@@ -13,7 +14,7 @@ extern "C" [[gnu::weak]] void __sanitizer_finish_switch_fiber(void* fake_stack, 
 namespace vp68k::detail {
 
 /// SystemC 2.3.4 tells AddressSanitizer that the main stack is empty, and each later exception then causes false
-/// reports.
+/// reports. Does nothing in one of SystemC's threads.
 inline void show_stack_to_sanitiser() {
     pthread_attr_t thread;
     if (&__sanitizer_start_switch_fiber == nullptr || pthread_getattr_np(pthread_self(), &thread) != 0)
@@ -22,6 +23,8 @@ inline void show_stack_to_sanitiser() {
     std::size_t size = 0;
     pthread_attr_getstack(&thread, &bottom, &size);
     pthread_attr_destroy(&thread);
+    if (reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) - reinterpret_cast<std::uintptr_t>(bottom) >= size)
+        return;
     void* fake_stack = nullptr;
     __sanitizer_start_switch_fiber(&fake_stack, bottom, size);
     __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);

@@ -4,20 +4,6 @@
 
 #include <memory>
 
-#ifdef __clang__
-#if __has_feature(address_sanitizer)
-#include <sanitizer/asan_interface.h>
-#include <sys/syscall.h>
-#include <unistd.h>
-
-/// A kernel frees the stacks of threads that are still waiting, whose guards would be reported in the next kernel's.
-extern "C" [[gnu::weak]] int munmap(void* start, std::size_t size) noexcept {
-    ASAN_UNPOISON_MEMORY_REGION(start, size);
-    return static_cast<int>(::syscall(SYS_munmap, start, size));
-}
-#endif
-#endif
-
 namespace vp68k::test {
 
 /// SystemC elaborates once in a kernel, so each further simulation in a process gets a new one.

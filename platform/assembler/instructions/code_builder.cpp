@@ -52,6 +52,10 @@ void code_builder::add_full_format(const operand& given, const full_format& form
     operand inner = given;
     if (given.mode == operand_mode::pc_indexed && format.has_base)
         inner.amount.number -= address_ + 2 * static_cast<std::uint32_t>(code_.size());
+    // Only here is the distance from the PC known to the byte, and so whether the brief format would do.
+    if (given.mode == operand_mode::pc_indexed && format.has_base && format.has_index && format.has_displacement &&
+        !format.is_indirect && given.size == '\0' && inner.amount.lies_in(-0x80, 0x7F))
+        return add(given.index | (inner.amount.number & 0xFFU));
     const operand outer{.amount = format.outer.value_or(value{}), .at = given.at};
     const unsigned inner_words = format.has_displacement ? words_for(inner.amount, given.size) : 0;
     const unsigned outer_words = format.outer ? words_for(outer.amount, format.outer_size) : 0;

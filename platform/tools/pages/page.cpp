@@ -35,8 +35,7 @@ std::string page_of(page_kind kind, const json& data) {
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'{}">
-<title>vp68k</title>
-<link rel="icon" href="data:,">
+<title>vp68k</title>{}
 <style>{}{}</style>
 </head>
 <body>{}
@@ -48,9 +47,9 @@ std::string page_of(page_kind kind, const json& data) {
 </body>
 </html>
 )",
-        is_view ? "; img-src data: blob:; connect-src 'self'" : "; img-src data:", page_parts::style,
-        is_view ? page_parts::view_style : "", is_view ? page_parts::view_body : "", text, page_parts::d3,
-        is_view ? page_parts::xterm : "",
+        is_view ? "; img-src data: blob:; connect-src 'self'" : "", is_view ? R"(<link rel="icon" href="data:,">)" : "",
+        page_parts::style, is_view ? page_parts::view_style : "", is_view ? page_parts::view_body : "", text,
+        page_parts::d3, is_view ? page_parts::xterm : "",
         std::array{page_parts::report, page_parts::sweep, page_parts::pair, page_parts::view}.at(
             static_cast<std::size_t>(kind)));
 }

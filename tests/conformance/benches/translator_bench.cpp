@@ -89,7 +89,7 @@ void translator_bench::load(const test_case& test) {
 
 std::optional<std::string> translator_bench::check(const test_case& test, unsigned steps) {
     register_set other = test.initial;
-    std::ranges::rotate(other.d, other.d.begin() + 1);
+    std::rotate(other.d.begin(), other.d.begin() + 1, other.d.end());
     other.sr ^= 0x1F;
     for (core* each : {&translating_, &on_bus_}) { // both, since it fills a 68020's cache
         load(test);

@@ -184,4 +184,13 @@ BOOST_AUTO_TEST_CASE(what_is_wrong_is_explained) {
     BOOST_TEST(contains(refusal_of("DC.D $123"), "give all 16 digits"));
 }
 
+// The brief format reaches from -128 to 127, counted from its own word.
+BOOST_AUTO_TEST_CASE(an_index_from_the_pc_is_brief_as_far_as_that_reaches) {
+    const auto at_1000 = [](const std::string& line) { return hex_of(" ORG $1000\n " + line + "\n", for_68020); };
+    BOOST_TEST(at_1000("MOVE.W $F82(PC,D1.W),D0") == "303B1080");
+    BOOST_TEST(at_1000("MOVE.W $F81(PC,D1.W),D0") == "303B1120FF7F");
+    BOOST_TEST(at_1000("BTST #1,$1083(PC,D1.W)") == "083B0001107F");
+    BOOST_TEST(at_1000("BTST #1,$1084(PC,D1.W)") == "083B000111200080");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

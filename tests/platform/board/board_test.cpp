@@ -47,7 +47,8 @@ BOOST_AUTO_TEST_CASE(quantities_are_read_as_people_write_them) {
     for (const char* text : {"524288", "512 KiB", "512k", "512 KB", "0.5 MiB", "0x80000"})
         BOOST_TEST(parse_size(text).value_or(0) == 0x80000U);
     BOOST_TEST(parse_size("0x1B").value_or(0) == 27U);
-    BOOST_TEST((!parse_size("0.3 KiB") && !parse_size("-1K") && !parse_size("inf") && !parse_size("1 GiB")));
+    BOOST_TEST((!parse_size("0.3 KiB") && !parse_size("-1K") && !parse_size("inf") && !parse_size("1 TiB")));
+    BOOST_TEST(parse_size("1 GiB").value_or(0) == 0x40000000U);
     for (const char* text : {"12500000", "12.5 MHz", "12500khz", "12.5e6 Hz"})
         BOOST_TEST(parse_frequency(text).value_or(0) == 12.5e6);
     for (const char* text : {"800000clk", "0.1s", "100 ms", "100000us", "99999999ns"})
@@ -113,7 +114,7 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_refused_with_its_line_and_a_remedy) {
              {pia + "pins.pa = 'pia.ca1'", "a port to a port"},
              {pia + "pins.ca1 = 'gnd'", R"(give "low", "high" or another pin)"},
              {"[cpu]\nclock = 8", "b.toml:2: cpu.clock cannot be \"8\"; give a frequency"},
-             {"[cpu]\nmodel = '68020'", "b.toml:2: cpu.model cannot be"},
+             {"[cpu]\nmodel = '68030'", "b.toml:2: cpu.model cannot be"},
              {"cpu = 1", "make it a table"},
              {"\n", "b.toml: the file is empty"},
              {crowded, "at most 256 devices"},

@@ -125,7 +125,7 @@ BOOST_AUTO_TEST_CASE(bad_input_gets_125_and_one_line_on_standard_error) {
              {{"run", rom, "--stats", rom}, "overwrite"},
              {{"run", rom, "--stats", "/dev/full"}, "No space"},
              {{"map", "--set", "cpu.clokc=1"}, "did you mean \"clock\""},
-             {{"boards", "none"}, "use reference, flat, kdm"}}) {
+             {{"boards", "none"}, "use reference, reference020, flat, kdm"}}) {
         const finished_process result = vp68k_command(arguments);
         BOOST_TEST(result.status == 125, message);
         BOOST_TEST(result.output == "");

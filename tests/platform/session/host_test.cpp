@@ -188,6 +188,7 @@ BOOST_AUTO_TEST_CASE(a_skipped_polling_loop_does_not_race_ahead_of_a_person) {
 
 // Unpaced, each of these would use all the processor time that it can get.
 BOOST_AUTO_TEST_CASE(a_board_that_waits_for_a_key_leaves_the_host_idle) {
+    skip_if_sanitised("the sanitisers take processor time of their own");
     for (const auto& [how, with_timer] :
          {std::pair{waiting::by_polling, false}, {waiting::asleep, true}, {waiting::asleep, false}}) {
         process running{run_command({echo_program(how, with_timer), "--serial", "tcp:0"})};

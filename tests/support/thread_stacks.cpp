@@ -1,0 +1,46 @@
+// For each program that is built with the sanitisers. SystemC never unwinds a thread that waits, so what its stack
+// holds would be reported as leaked, and the stack's guards would be found in the next one at that address.
+
+#include <dlfcn.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cstring>
+
+// NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)
+extern "C" void __asan_unpoison_memory_region(const volatile void* start, std::size_t size);
+extern "C" void __lsan_register_root_region(const void* start, std::size_t size);
+extern "C" void __lsan_unregister_root_region(const void* start, std::size_t size);
+extern "C" void __lsan_ignore_object(const void* object);
+
+namespace {
+
+bool is_in_systemc(const void* code) {
+    Dl_info found;
+    return dladdr(code, &found) != 0 && std::strstr(found.dli_fname, "libsystemc") != nullptr;
+}
+
+} // namespace
+
+extern "C" void* mmap(void* wanted, std::size_t size, int protection, int flags, int file, off_t offset) noexcept {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    auto* start = reinterpret_cast<void*>(syscall(SYS_mmap, wanted, size, protection, flags, file, offset));
+    if (start != MAP_FAILED && is_in_systemc(__builtin_return_address(0)))
+        __lsan_register_root_region(start, size);
+    return start;
+}
+
+extern "C" int munmap(void* start, std::size_t size) noexcept {
+    __asan_unpoison_memory_region(start, size);
+    if (is_in_systemc(__builtin_return_address(0))) {
+        mprotect(start, size, PROT_READ);
+        const auto* words = static_cast<const void* const*>(start);
+        for (std::size_t index = 0; index < size / sizeof *words; ++index)
+            if (words[index] != nullptr)
+                __lsan_ignore_object(words[index]);
+        __lsan_unregister_root_region(start, size);
+    }
+    return static_cast<int>(syscall(SYS_munmap, start, size));
+}
+// NOLINTEND(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)
