@@ -204,7 +204,7 @@ std::string median_and_quartiles(std::array<double, pairs_of_runs> all) {
 } // namespace
 
 // A slow spell of the machine can halve the ratio of two runs that lie seconds apart, so they are made in pairs.
-void print_boards_and_tools() {
+void print_boards_and_tools(std::string_view wanted) {
     const variant plain{"nothing", {firmware("mix")}};
     const timed_run plain_translated{plain, "on"};
     const timed_run plain_interpreted{plain, "off"};
@@ -213,6 +213,8 @@ void print_boards_and_tools() {
     fmt::print(row, "With", "Translator", "Interpreter", "Translator/interpreter");
     for (const std::vector<variant>& group : {boards(), tools()}) {
         for (const variant& each : group) {
+            if (std::string_view{each.title}.find(wanted) == std::string_view::npos)
+                continue;
             const timed_run translated{each, "on"};
             const timed_run interpreted{each, "off"};
             std::array<double, pairs_of_runs> of_translator{};

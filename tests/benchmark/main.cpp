@@ -245,7 +245,7 @@ int main(int count, char** arguments) {
             print_costs_of_driving();
         }
         if (wanted.empty() || wanted == "shares")
-            print_boards_and_tools();
+            print_boards_and_tools(count > 2 ? arguments[2] : "");
         if (wanted.empty() || wanted == "back")
             print_time_travel();
         if (wanted.empty() || wanted == "assembler")
