@@ -19,11 +19,13 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # -O3 takes longer to build, and the simulator gains nothing from it.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
+if(VP68K_SANITISE OR VP68K_TESTS) # so that the linter knows how it is compiled
+    add_library(vp68k_thread_stacks OBJECT EXCLUDE_FROM_ALL tests/support/thread_stacks.cpp)
+endif()
 if(VP68K_SANITISE)
     set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS")
     add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
-    add_library(vp68k_thread_stacks OBJECT tests/support/thread_stacks.cpp)
     target_compile_options(vp68k_thread_stacks PRIVATE -fno-sanitize=all)
     link_libraries($<BUILD_INTERFACE:$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:vp68k_thread_stacks>>)
 endif()
