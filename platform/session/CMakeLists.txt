@@ -22,6 +22,7 @@ vp68k_platform_part(session USES board SOURCES
     crashes/crash_diagnosis.cpp
     crashes/crash_watch.cpp
     crashes/report.cpp
+    crashes/report_queue.cpp
     media/device_choice.cpp
     media/disk_changes.cpp
     media/disk_drives.cpp

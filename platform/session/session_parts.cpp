@@ -26,6 +26,7 @@ session_parts::session_parts(board& target, std::vector<image> firmware, filled_
     : target{target}, images{std::move(firmware)}, written{std::move(loaded)},
       host{sc_core::sc_gen_unique_name("supervisor"), target, std::move(limits)}, disks{target, written, host, outputs},
       checkpoints{*this, restored} {
+    host.add(reports_);
     host.add(outputs);
     for (const board::host_line& each : target.host_lines())
         if (&each == target.console_line() || !each.port->has_peer())
@@ -93,13 +94,24 @@ void session_parts::flush_transmitters() {
 }
 
 void session_parts::publish(const report& found) {
+    if (views.size() > 1 && sc_core::sc_is_running()) {
+        const processor_view& view = views.at(found.processor);
+        reports_.add(view.processor().clock.start_of(view.state().clock), found);
+    } else {
+        deliver(found);
+    }
+    for (const auto& each : tools_)
+        each->note_report(found);
+}
+
+void session_parts::deliver(const report& found) {
     flush_lines();
     if (!host.is_cut_off())
         say_lines(found.text());
     if (found.is_crash && first_crash.empty())
         first_crash = found.headline;
     for (const auto& each : tools_)
-        each->note_report(found);
+        each->take_report(found);
 }
 
 report session_parts::explain(const run_result& result) const {
@@ -133,6 +145,7 @@ run_result session_parts::end() {
     if (host.ending().value_or(run_result{}).ending != run_ending::model_request)
         checkpoints.capture_end(true);
     const run_result result = host.end();
+    reports_.release_up_to(never);
     host_seconds_ = host_seconds();
     has_ended_ = true;
     flush_transmitters();

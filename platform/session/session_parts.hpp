@@ -3,6 +3,7 @@
 #include "checkpoint/checkpointer.hpp"
 #include "control/fault_injector.hpp"
 #include "crashes/crash_watch.hpp"
+#include "crashes/report_queue.hpp"
 #include "media/disk_drives.hpp"
 #include "serial_link.hpp"
 #include "tool.hpp"
@@ -85,7 +86,9 @@ private:
     void watch_for_misuse();
     void prepare();
     void report_dead_ends(verdict& outcome);
+    void deliver(const report& found);
 
+    report_queue reports_{[this](const report& found) { deliver(found); }};
     std::vector<std::unique_ptr<tool>> tools_;
     std::optional<std::chrono::steady_clock::time_point> began_;
     bool has_ended_ = false;

@@ -25,7 +25,10 @@ public:
     /// The board has been restored, if it is to be, and no time has passed.
     virtual void start() {}
 
+    /// At once, while its processor can still be stopped there.
     virtual void note_report(const report& /*found*/) {}
+    /// The same reports, in an order that is the same in every mode.
+    virtual void take_report(const report& /*found*/) {}
     /// The host has written to memory.
     virtual void note_written(const processor_view& /*view*/, bus_address /*address*/, std::size_t /*count*/) {}
     /// The host has changed the board in a way that a replay would not.

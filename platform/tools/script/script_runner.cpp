@@ -93,11 +93,14 @@ void script_runner::advance() {
 }
 
 void script_runner::note_report(const report& found) {
-    if (!found.is_crash)
+    if (!found.is_crash || !sc_core::sc_is_running())
         return;
-    if (sc_core::sc_is_running())
-        bench_.parts.views.at(found.processor).cpu().synchronise();
-    if (has_failed())
+    bench_.parts.views.at(found.processor).cpu().synchronise();
+    attention.notify(sc_core::SC_ZERO_TIME);
+}
+
+void script_runner::take_report(const report& found) {
+    if (!found.is_crash || has_failed())
         return;
     bench_.crashes.push_back(found);
     const std::span to_come = std::span{script_.steps}.subspan(next_);
@@ -110,8 +113,6 @@ void script_runner::note_report(const report& found) {
         results_[step.test].has_run = true;
         fail(step, "no step expects that: " + found.headline, "the firmware has crashed");
     }
-    if (sc_core::sc_is_running())
-        attention.notify(sc_core::SC_ZERO_TIME);
 }
 
 void script_runner::fail(const script_step& step, std::string_view seen, std::string_view circumstance) {

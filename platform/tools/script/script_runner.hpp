@@ -24,8 +24,9 @@ public:
     [[nodiscard]] bool will_reset() const override;
     [[nodiscard]] bool wants_end() const override { return has_failed() || next_ == script_.steps.size(); }
 
-    /// A crash fails the script, unless a step to come expects it.
     void note_report(const report& found) override;
+    /// A crash fails the script, unless a step to come expects it.
+    void take_report(const report& found) override;
     void judge(verdict& outcome) override;
 
 private:

@@ -198,4 +198,21 @@ BOOST_AUTO_TEST_CASE(a_stack_pointer_at_the_last_address_has_no_callers) {
     BOOST_TEST(contains_in_order(result.errors, {"double bus fault", "main+"}));
 }
 
+BOOST_AUTO_TEST_CASE(reports_of_one_instant_come_in_the_order_of_the_processors) {
+    const command three{make_rom("tst.w RAM; nop; tst.w RAM+2; illegal"), "--set", "cpu.copies=3", "--until",
+                        "2000clk"};
+    const std::vector<std::string> crashes{"cpu: illegal", "cpu_2: illegal", "cpu_3: illegal"};
+    const finished_run plain = run_in_both_modes(three);
+    BOOST_TEST(contains_in_order(plain.errors, crashes));
+    BOOST_TEST(contains(plain.statistics, crashes.front()));
+
+    const command checks{"cpu: check", "cpu_2: check", "cpu_3: check"};
+    BOOST_TEST(contains_in_order(run_in_both_modes(three + command{"--check"}).errors, checks + checks + crashes));
+
+    const std::string script = make_file("order.script", R"(expect crash "cpu: illegal"
+        expect crash "cpu_2: illegal"
+        expect crash "cpu_3: illegal")");
+    BOOST_TEST(run_in_both_modes(three + command{"--script", script}).status == 0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -153,7 +153,8 @@ BOOST_AUTO_TEST_CASE(coverage_counts_lines_and_functions_and_lcov_reads_it) {
 }
 
 BOOST_AUTO_TEST_CASE(on_random_boards_the_tools_change_no_result_and_both_modes_give_one_trace) {
-    for (unsigned seed = 1; seed <= 25; ++seed) {
+    const seed_range seeds{25};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
         BOOST_TEST_CONTEXT("seed " << seed) {
             command arguments = random_system{seed}.arguments();
             arguments.at(1) = "150000clk";
