@@ -20,14 +20,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 if(VP68K_SANITISE OR VP68K_TESTS) # so that the linter knows how it is compiled
-    add_library(vp68k_thread_stacks OBJECT EXCLUDE_FROM_ALL tests/support/thread_stacks.cpp)
+    add_library(vp68k_kernel_memory OBJECT EXCLUDE_FROM_ALL tests/support/kernel_memory.cpp)
 endif()
 if(VP68K_SANITISE)
     set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS")
     add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
-    target_compile_options(vp68k_thread_stacks PRIVATE -fno-sanitize=all)
-    link_libraries($<BUILD_INTERFACE:$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:vp68k_thread_stacks>>)
+    target_compile_options(vp68k_kernel_memory PRIVATE -fno-sanitize=all)
+    link_libraries($<BUILD_INTERFACE:$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:vp68k_kernel_memory>>)
 endif()
 
 # GCC would spend a tenth of its time collecting its own garbage, to save a fifth of its memory.

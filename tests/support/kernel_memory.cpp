@@ -23,6 +23,16 @@ bool is_in_systemc(const void* code) {
 
 } // namespace
 
+/// Nor does it free its pool of timed events, of which a kernel that is deleted drops those still to come.
+extern "C" const char* __lsan_default_suppressions() {
+    return "leak:sc_core::sc_event_timed::allocate";
+}
+
+/// The list of those that were used would be taken for a program's own output.
+extern "C" const char* __lsan_default_options() {
+    return "print_suppressions=0";
+}
+
 extern "C" void* mmap(void* wanted, std::size_t size, int protection, int flags, int file, off_t offset) noexcept {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
     auto* start = reinterpret_cast<void*>(syscall(SYS_mmap, wanted, size, protection, flags, file, offset));
