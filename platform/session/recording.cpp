@@ -30,24 +30,32 @@ void read_entry(recording& into, const std::vector<std::string>& words, const st
     };
     const std::string& kind = words.front();
     const std::size_t expected = kind == "input" ? 4 : kind == "outcome" ? 3 : 2;
-    const auto number = words.size() == expected ? parse_number(words[1]) : std::nullopt;
-    if (!number || *number >= never / 16 * 15)
-        throw refuse("this line is damaged");
+    const auto number_at = [&](std::size_t index) {
+        const bool is_whole = words.size() == expected || (kind == "quit" && words.size() > expected);
+        const auto found = is_whole ? parse_number(words[index]) : std::nullopt;
+        if (!found || *found >= never / 16 * 15)
+            throw refuse("this line is damaged");
+        return *found;
+    };
+    const std::uint64_t number = number_at(1);
     if (kind == "input") {
         const auto bytes = from_hex(words[3]);
         if (!bytes)
             throw refuse("the input is not pairs of hexadecimal digits");
-        into.inputs.push_back({*number, words[2], *bytes, line});
+        into.inputs.push_back({number, words[2], *bytes, line});
     } else if (kind == "quit") {
-        into.quit_time = *number;
+        into.quit_time = number;
+        into.last_clocks.clear();
+        for (std::size_t index = expected; index < words.size(); ++index)
+            into.last_clocks.push_back(number_at(index));
     } else if (kind == "reached") {
-        into.reached = *number;
+        into.reached = number;
     } else if (kind == "changed") {
-        into.changed = *number;
+        into.changed = number;
     } else if (kind == "until") {
-        into.until = *number;
+        into.until = number;
     } else if (kind == "outcome") {
-        into.outcome_clocks = *number;
+        into.outcome_clocks = number;
         into.outcome = words[1] + " " + words[2];
     } else {
         throw refuse(fmt::format("a line cannot begin with {}", in_quotes(kind)));
@@ -106,8 +114,12 @@ void recorder::note_change() {
 }
 
 void recorder::finish(const board& target, const run_result& result, tick end_requested_at, clock_count until) {
-    if (result.ending == run_ending::host_request && end_requested_at != never)
-        file_.write(fmt::format("quit {}\n", end_requested_at));
+    if (result.ending == run_ending::host_request && end_requested_at != never) {
+        std::string line = fmt::format("quit {}", end_requested_at);
+        for (const board::processor& each : target.processors())
+            line += fmt::format(" {}", each.cpu->core().state().clock);
+        file_.write(line + '\n');
+    }
     if (result.ending == run_ending::limit_reached)
         file_.write(fmt::format("until {}\n", until));
     file_.write(fmt::format("outcome {}\n", outcome_of(target, result)));

@@ -19,6 +19,7 @@ struct recording {
 
     std::vector<input> inputs;
     tick quit_time = never;
+    std::vector<clock_count> last_clocks; ///< of each processor after that, if it says
     clock_count until = never;
     tick reached = never; ///< only in a side file: how far the run had come
     tick changed = never; ///< when the board was first changed in a way that is not recorded

@@ -69,9 +69,32 @@ void supervisor::set_realtime(bool keeps_to_wall_clock) {
     *pacer_ = detail::pacer{keeps_to_wall_clock};
 }
 
+void supervisor::plan_end(tick moment, std::vector<clock_count> clocks) {
+    if (clocks.size() != board_.processors().size())
+        return;
+    planned_end_ = moment;
+    planned_clocks_ = std::move(clocks);
+}
+
+/// A processor that is at rest before the planned end is not limited by it, since the others would end there too.
+clock_count supervisor::limit_of(std::size_t processor) const {
+    const clock_domain& clock = board_.processors()[processor].clock;
+    const clock_count limit = clock.first_clock_from(board_.clock().start_of(limits_.until));
+    const bool runs_to_plan =
+        planned_end_ != never && planned_clocks_[processor] >= clock.first_clock_from(planned_end_);
+    return runs_to_plan ? std::min(limit, planned_clocks_[processor]) : limit;
+}
+
 void supervisor::limit_processors() {
-    for (const board::processor& each : board_.processors())
-        each.cpu->run_until(each.clock.first_clock_from(board_.clock().start_of(limits_.until)));
+    for (std::size_t index = 0; index < board_.processors().size(); ++index)
+        board_.processors()[index].cpu->run_until(limit_of(index));
+}
+
+void supervisor::end_processors() {
+    const bool is_as_planned = end_requested_at_ == planned_end_ && !(limits_.interrupted && limits_.interrupted());
+    for (std::size_t index = 0; index < board_.processors().size(); ++index)
+        if (m68000& cpu = *board_.processors()[index].cpu; !cpu.paused())
+            cpu.run_until(is_as_planned ? std::min(planned_clocks_[index], limit_of(index)) : 0);
 }
 
 void supervisor::drive_kernel() {
@@ -90,6 +113,7 @@ void supervisor::start_kernel() {
     try {
         sc_core::sc_start();
     } catch (...) {
+        detail::show_stack_to_sanitiser();
         if (is_cut_off_) // it must not remove the files of the process that it is a copy of
             std::_Exit(EXIT_FAILURE);
         if (sc_core::sc_start_of_simulation_invoked() && !sc_core::sc_end_of_simulation_invoked())
@@ -346,9 +370,7 @@ std::optional<run_result> supervisor::check() {
     if (!any_is(condition::running))
         return check_idle_board();
     if (host_wants_end())
-        for (const board::processor& each : all)
-            if (!each.cpu->paused())
-                each.cpu->run_until(0);
+        end_processors();
     return has_pending_activity() ? std::nullopt : wait_for_input();
 }
 

@@ -155,6 +155,7 @@ void feed_recording(std::string_view input) {
     const detail::recording played = detail::parse_recording(input, "recording");
     fuzz_bench bench{small_board(), {small_program()}};
     detail::player player{played, "recording", bench.parts().links};
+    bench.parts().host.plan_end(played.quit_time, played.last_clocks);
     bench.parts().host.add(player);
     bench.run();
 }
@@ -320,7 +321,7 @@ constexpr std::array<fuzz_target, 18> targets{{
     {"recording", feed_recording,
      [] {
          return texts{
-             "vp68k recording 1\ninput 0 console 6162\ninput 9000000 abort 21\nquit 99000000\nreached 5\nuntil "
+             "vp68k recording 1\ninput 0 console 6162\ninput 9000000 abort 21\nquit 99000000 800\nreached 5\nuntil "
              "2000\noutcome 5 ab\n"};
      }},
     {"disk-changes", feed_disk_changes,

@@ -23,9 +23,10 @@ bool is_in_systemc(const void* code) {
 
 } // namespace
 
-/// Nor does it free its pool of timed events, of which a kernel that is deleted drops those still to come.
+/// Nor does it free its pool of timed events, of which a kernel that is deleted drops those still to come. Its
+/// examples free neither their memories nor their payloads.
 extern "C" const char* __lsan_default_suppressions() {
-    return "leak:sc_core::sc_event_timed::allocate";
+    return "leak:sc_core::sc_event_timed::allocate\nleak:tlm/common/src/memory.cpp\nleak:tg_queue_c::enqueue";
 }
 
 /// The list of those that were used would be taken for a program's own output.

@@ -69,6 +69,7 @@ serial_ports::serial_ports(detail::session_parts& parts, const run_options& opti
         replayed_ = detail::parse_recording(detail::read_file(*path, detail::recording::size_limit), *path);
         if (replayed_.outcome.empty() && !options.until)
             replayed_.quit_time = std::min(replayed_.quit_time, replayed_.reached);
+        parts.host.plan_end(replayed_.quit_time, replayed_.last_clocks);
         parts.host.limit_to(replayed_.until);
         parts.host.add(player_.emplace(replayed_, *path, parts.links));
     }

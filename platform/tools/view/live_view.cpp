@@ -118,11 +118,8 @@ bool live_view::is_wanted_by_gdb() const {
     return shared_.has_gdb && std::ranges::any_of(shared_.target.processors, &debugged_cpu::has_stop);
 }
 
-/// A clock later, since a replay could not end between the stop at an instruction and its first cycle. GDB would not
-/// let that clock come.
 void live_view::take_leave(farewell kind) {
     farewell_ = kind;
-    ends_at_ = current_tick() + (shared_.target.is_held ? 0 : parts_.target.clock().period());
     attention.notify(sc_core::SC_ZERO_TIME);
     has_new_input_ = true;
     if (shared_.past().is_in_past())

@@ -41,8 +41,7 @@ public:
     void note_report(const report& found) override;
     void note_change() override { ++changes_; }
     bool poll_host() override;
-    [[nodiscard]] tick due() const override { return current_tick() < ends_at_ ? ends_at_ : never; }
-    [[nodiscard]] bool wants_end() const override { return current_tick() >= ends_at_; }
+    [[nodiscard]] bool wants_end() const override { return farewell_ != farewell::none; }
 
 private:
     struct method;
@@ -92,7 +91,6 @@ private:
     bool is_moving_ = true;
     bool has_new_input_ = false;
     farewell farewell_ = farewell::none;
-    tick ends_at_ = never;
 };
 
 } // namespace vp68k::detail

@@ -39,6 +39,9 @@ public:
     /// Before the run. A later limit than it has changes nothing.
     void limit_to(clock_count until);
     [[nodiscard]] clock_count limit() const { return has_limit_ ? limits_.until : never; }
+    /// Before a replay. If the host ends the run at that moment, each processor ends at its clock. Otherwise its last
+    /// instruction depends on how far ahead of the kernel it is, and so on the tools.
+    void plan_end(tick moment, std::vector<clock_count> clocks);
     void set_realtime(bool keeps_to_wall_clock);
     [[nodiscard]] bool is_realtime() const { return limits_.realtime; }
     /// Before the run, which it must outlive.
@@ -99,6 +102,8 @@ private:
     void pause_kernel();
     bool puts_off_end();
     void limit_processors();
+    void end_processors();
+    [[nodiscard]] clock_count limit_of(std::size_t processor) const;
     void notice_rest();
     [[nodiscard]] clock_count clocks_between_looks() const;
     [[nodiscard]] tick next_look() const;
@@ -148,6 +153,8 @@ private:
     bool is_paused_ = false;
     bool is_cut_off_ = false;
     tick end_requested_at_ = never;
+    tick planned_end_ = never;
+    std::vector<clock_count> planned_clocks_;
     std::optional<run_result> result_;
 };
 

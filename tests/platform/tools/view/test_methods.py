@@ -46,6 +46,23 @@ def test_looking_and_going_back_change_no_result(view, build, tmp_path, mode):
 
 
 @MODES
+@pytest.mark.parametrize("processors", [1, 2])
+@pytest.mark.parametrize("steps", range(1, 5))
+def test_a_replay_ends_at_the_instruction_at_which_the_view_was_left(view, tmp_path, mode, processors, steps):
+    (tmp_path / "loop.s").write_text(" DC.L $200000,GO\n ORG $400\nGO ADDQ.W #1,D0\n MULU D0,D1\n NOP\n BRA GO\n END GO\n")
+    firmware = ["loop.s", "--set", f"cpu.copies={processors}"]
+    board = view("--record", "run.recording", "--mode", mode, firmware=firmware)
+    board("run_until", time=1000)
+    for _ in range(steps):
+        board("go", how="step")
+    assert board.finish() == 0
+    for other in ("at", "lt"):
+        replay = subprocess.run([board.program, "run", *firmware, "--replay", "run.recording", "--mode", other],
+                                cwd=tmp_path, capture_output=True)
+        assert replay.returncode == 0, replay.stderr
+
+
+@MODES
 @pytest.mark.parametrize("leaving", ["exit", "quit running", "quit paused", "signal paused"])
 def test_keys_presses_and_switches_go_into_a_recording(view, tmp_path, mode, leaving):
     board = view("--record", "run.recording", "--mode", mode)
