@@ -1,7 +1,6 @@
 #include <vp68k/platform/supervisor.hpp>
 
 #include "pacer.hpp"
-#include "sanitiser.hpp"
 
 #include <vp68k/interconnect/detail/kernel.hpp>
 
@@ -113,14 +112,12 @@ void supervisor::start_kernel() {
     try {
         sc_core::sc_start();
     } catch (...) {
-        detail::show_stack_to_sanitiser();
         if (is_cut_off_) // it must not remove the files of the process that it is a copy of
             std::_Exit(EXIT_FAILURE);
         if (sc_core::sc_start_of_simulation_invoked() && !sc_core::sc_end_of_simulation_invoked())
             simcontext()->end(); // after an error, sc_stop() would not
         throw;
     }
-    detail::show_stack_to_sanitiser();
 }
 
 std::optional<run_result> supervisor::resume() {

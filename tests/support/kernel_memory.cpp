@@ -2,10 +2,12 @@
 // holds would be reported as leaked, and the stack's guards would be found in the next one at that address.
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <cstdint>
 #include <cstring>
 
 // NOLINTBEGIN(readability-identifier-naming, readability-inconsistent-declaration-parameter-name)
@@ -13,8 +15,26 @@ extern "C" void __asan_unpoison_memory_region(const volatile void* start, std::s
 extern "C" void __lsan_register_root_region(const void* start, std::size_t size);
 extern "C" void __lsan_unregister_root_region(const void* start, std::size_t size);
 extern "C" void __lsan_ignore_object(const void* object);
+extern "C" void __sanitizer_start_switch_fiber(void** fake_stack, const void* bottom, std::size_t size);
+extern "C" void __sanitizer_finish_switch_fiber(void* fake_stack, const void** bottom, std::size_t* size);
 
 namespace {
+
+struct host_stack {
+    host_stack() {
+        pthread_attr_t thread;
+        pthread_getattr_np(pthread_self(), &thread);
+        pthread_attr_getstack(&thread, &bottom, &size);
+        pthread_attr_destroy(&thread);
+    }
+
+    [[nodiscard]] bool holds(const void* frame) const {
+        return reinterpret_cast<std::uintptr_t>(frame) - reinterpret_cast<std::uintptr_t>(bottom) < size;
+    }
+
+    void* bottom = nullptr;
+    std::size_t size = 0;
+};
 
 bool is_in_systemc(const void* code) {
     Dl_info found;
@@ -23,7 +43,21 @@ bool is_in_systemc(const void* code) {
 
 } // namespace
 
-/// Nor does it free its pool of timed events, of which a kernel that is deleted drops those still to come. Its
+/// This is sc_cor_pkg_qt::yield(). As SystemC 2.3.4 comes back to the host's stack, it tells AddressSanitizer that
+/// that is empty, and each later exception would cause false reports.
+extern "C" [[gnu::weak]] void _ZN7sc_core13sc_cor_pkg_qt5yieldEPNS_6sc_corE(void* package, void* next) {
+    static const auto yield =
+        reinterpret_cast<void (*)(void*, void*)>(dlsym(RTLD_NEXT, static_cast<const char*>(__func__)));
+    thread_local const host_stack stack;
+    yield(package, next);
+    if (stack.holds(__builtin_frame_address(0))) {
+        void* fake_stack = nullptr;
+        __sanitizer_start_switch_fiber(&fake_stack, stack.bottom, stack.size);
+        __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
+    }
+}
+
+/// SystemC never frees its pool of timed events, of which a kernel that is deleted drops those still to come. Its
 /// examples free neither their memories nor their payloads.
 extern "C" const char* __lsan_default_suppressions() {
     return "leak:sc_core::sc_event_timed::allocate\nleak:tlm/common/src/memory.cpp\nleak:tg_queue_c::enqueue";

@@ -1,7 +1,5 @@
 #include "logic_state.hpp"
 
-#include "sanitiser.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -23,7 +21,6 @@ void report_oscillation(const std::string& name, const std::string& origin) {
     const std::string message =
         fmt::format("{}: at {}, logic.{} changes for ever in no time; put a clock into its loop", origin,
                     sc_core::sc_time_stamp().to_string(), name);
-    show_stack_to_sanitiser();
     SC_REPORT_ERROR("vp68k/logic", message.c_str());
     throw std::runtime_error{message}; // in case the report's actions let it go on
 }
