@@ -49,7 +49,8 @@ def test_looking_and_going_back_change_no_result(view, build, tmp_path, mode):
 @pytest.mark.parametrize("processors", [1, 2])
 @pytest.mark.parametrize("steps", range(1, 5))
 def test_a_replay_ends_at_the_instruction_at_which_the_view_was_left(view, tmp_path, mode, processors, steps):
-    (tmp_path / "loop.s").write_text(" DC.L $200000,GO\n ORG $400\nGO ADDQ.W #1,D0\n MULU D0,D1\n NOP\n BRA GO\n END GO\n")
+    source = " DC.L $200000,GO\n ORG $400\nGO ADDQ.W #1,D0\n MULU D0,D1\n NOP\n BRA GO\n END GO\n"
+    (tmp_path / "loop.s").write_text(source)
     firmware = ["loop.s", "--set", f"cpu.copies={processors}"]
     board = view("--record", "run.recording", "--mode", mode, firmware=firmware)
     board("run_until", time=1000)
