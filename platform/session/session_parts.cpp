@@ -94,14 +94,14 @@ void session_parts::flush_transmitters() {
 }
 
 void session_parts::publish(const report& found) {
+    for (const auto& each : tools_)
+        each->note_report(found);
     if (views.size() > 1 && sc_core::sc_is_running()) {
         const processor_view& view = views.at(found.processor);
         reports_.add(view.processor().clock.start_of(view.state().clock), found);
     } else {
         deliver(found);
     }
-    for (const auto& each : tools_)
-        each->note_report(found);
 }
 
 void session_parts::deliver(const report& found) {
