@@ -1,3 +1,4 @@
+#include "session_targets.hpp"
 #include "support/mutation.hpp"
 #include "support/tools.hpp"
 #include "targets.hpp"
@@ -15,6 +16,20 @@ BOOST_AUTO_TEST_CASE(each_accepts_its_seeds_and_survives_their_mutations) {
         for (unsigned round = 0; round < 200; ++round)
             BOOST_CHECK_NO_THROW(std::ignore = target.accepts(mutated(seeds[round % seeds.size()], random)));
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_checkpoint_with_a_time_far_ahead_is_refused_or_runs_to_its_limit) {
+    const std::set<std::string> refused = kinds_of_field_refused_with(std::uint64_t{1} << 60U);
+    for (const char* kind : {"core.clock", "core.ipl_sample_clock", "core.clocks_due", "cpu.start", "cycle.access",
+                             "bus.free_since", "fpu.busy_until", "banks.precharged_at"})
+        BOOST_TEST(refused.contains(kind), kind);
+    BOOST_TEST(!refused.contains("core.instructions"));
+}
+
+BOOST_AUTO_TEST_CASE(a_checkpoint_with_the_number_of_nothing_is_refused_or_runs_to_its_limit) {
+    const std::set<std::string> refused = kinds_of_field_refused_with(200);
+    BOOST_TEST(refused.contains("traffic.master"));
+    BOOST_TEST(!refused.contains("core.instructions"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -12,6 +12,7 @@
 #include <vp68k/platform/input_error.hpp>
 #include <vp68k/platform/tools.hpp>
 
+#include <boost/algorithm/string.hpp>
 #include <boost/endian/conversion.hpp>
 #include <nlohmann/json.hpp>
 
@@ -79,6 +80,13 @@ saved_state changed_by(std::string_view input) {
     return fields;
 }
 
+std::string kind_of_field(const std::string& path) {
+    std::vector<std::string> names;
+    boost::split(names, path, boost::is_any_of("."));
+    std::erase_if(names, [](const std::string& name) { return boost::all(name, boost::is_digit()); });
+    return names.at(names.size() - 2) + '.' + names.back();
+}
+
 } // namespace
 
 void feed_checkpoint(std::string_view input) {
@@ -97,6 +105,25 @@ std::vector<std::string> checkpoint_seeds() {
     for (std::size_t index = 0; index < sound_checkpoints().size(); ++index) // each adds 0 to two fields
         seeds.push_back(static_cast<char>(index) + std::string{"\0\x40\3\0\0\0\0\1\x10\3\0\0\0\0", 14});
     return seeds;
+}
+
+std::set<std::string> kinds_of_field_refused_with(std::uint64_t value) {
+    std::set<std::string> tried;
+    std::set<std::string> refused;
+    for (const saved_state& sound : sound_checkpoints()) {
+        for (const auto& field : sound.numbers) {
+            if (!field.first.starts_with("board.") || !tried.insert(kind_of_field(field.first)).second)
+                continue;
+            saved_state changed = sound;
+            changed.numbers.at(field.first) = value;
+            try {
+                restore_and_run(std::move(changed), tried.size() % 2 == 0 ? timing_mode::at : timing_mode::lt);
+            } catch (const input_error&) {
+                refused.insert(kind_of_field(field.first));
+            }
+        }
+    }
+    return refused;
 }
 
 void feed_protocol(std::string_view input) {

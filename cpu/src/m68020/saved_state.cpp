@@ -2,6 +2,8 @@
 #include "interpreter/saved_core.hpp"
 #include "state.hpp"
 
+#include <vp68k/interconnect/detail/saved_time.hpp>
+
 namespace vp68k::detail {
 
 // These are found by the types of their arguments, so they cannot be in an unnamed namespace.
@@ -60,7 +62,8 @@ void visit_state(state_visitor& visitor, state& now) {
     visitor("end_of_write clocks_due hidden_clocks", now.own_clocks.end_of_write, now.own_clocks.due,
             now.own_clocks.hidden);
     visitor("is_instant borrowed_clocks", now.own_clocks.is_instant, now.own_clocks.borrowed);
-    visitor.require(now.own_clocks.borrowed <= overlapped_clocks::most_borrowed);
+    visitor.require(now.own_clocks.borrowed <= overlapped_clocks::most_borrowed &&
+                    now.own_clocks.due <= longest_instruction && is_within_reach(now.fpu.busy_until, now.clock));
     visitor.bookkeeping("has_loaded_sr", now.has_loaded_sr);
 }
 

@@ -1,6 +1,7 @@
 #include "bus_control.hpp"
 
 #include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/detail/saved_time.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -155,7 +156,8 @@ void bus_control::visit_state(state_visitor& state) {
     const bool arbitrates =
         arbitration_.clock <= history_.back().seen_at || arbitration_.granted != arbitration_.before.request;
     state.require(next_look_for_reset_ >= now && (!arbitrates || arbitration_.clock >= now) &&
-                  history_.back().seen_at <= now + 2 * input_latency);
+                  history_.back().seen_at <= now + 2 * input_latency &&
+                  is_within_reach(clock_.clock_at(own_reset_ends_), now));
     if (state.is_restoring() && own_reset_ends_ > current_tick())
         own_reset_ended_.notify(to_time(own_reset_ends_ - current_tick()));
 }

@@ -3,6 +3,8 @@
 #include "interpreter/fast_path.hpp"
 #include "interpreter/processor.hpp"
 
+#include <vp68k/interconnect/detail/saved_time.hpp>
+
 #include <algorithm>
 
 namespace vp68k::detail {
@@ -194,10 +196,15 @@ void bus_interface::visit_state(state_visitor& state, bool is_at_break) {
         state.refuse_for_now("a call to a model or a tool");
     state.bookkeeping("stage", stage_);
     state.require(stage_ <= stage::in_observers);
-    if (is_in_step() && stage_ <= stage::sampling_halt)
+    const clock_count now = clock_.clock_at(current_tick());
+    if (is_in_step() && stage_ <= stage::sampling_halt) {
         state.bookkeeping("start halted clocks waited_for_e waited_for_bus", cycle_->start, cycle_->halted,
                           cycle_->clocks, cycle_->waited_for_e, cycle_->waited_for_bus);
+        state.require(is_within_reach(cycle_->start, now) && cycle_->clocks <= longest_instruction);
+    }
     cpu.engine().visit_state(state, is_in_step());
+    const core_state& own = cpu.state();
+    state.require(is_within_reach(std::max({own.clock, own.ipl_sample_clock, own.resumed.clock}), now));
 }
 
 /// With the kernel caught up first, and once HALT and the other masters allow.

@@ -1,6 +1,7 @@
 #include <vp68k/interconnect/master_port.hpp>
 
 #include <vp68k/interconnect/bus_arbiter.hpp>
+#include <vp68k/interconnect/detail/saved_time.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -229,6 +230,9 @@ void master_port::visit_state(state_visitor& state) {
                       last_.waited_for_bus, last_.request, last_.response, status, last_.data, last_.signals,
                       last_.waited_for_e);
     state.require(status >= tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE && status <= tlm::TLM_OK_RESPONSE);
+    const clock_domain& clock = arbiter_.clock_;
+    state.require(
+        detail::is_within_reach(std::max(next_start_, clock.clock_at(last_.response)), clock.clock_at(current_tick())));
     last_.status = static_cast<tlm::tlm_response_status>(status);
     if (state.is_restoring())
         restored_at_ = current_tick();

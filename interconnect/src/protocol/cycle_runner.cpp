@@ -1,5 +1,7 @@
 #include "cycle_runner.hpp"
 
+#include <vp68k/interconnect/detail/saved_time.hpp>
+
 #include <utility>
 
 namespace vp68k::detail {
@@ -271,6 +273,8 @@ void cycle_runner::visit_state(state_visitor& state) {
           route_.part_count);
     state("is_strobed", is_strobed_);
     state.require(route_.part_count <= (has_selected_ ? route_.all_parts.size() : 0) && outcome_ < outcome::abandoned);
+    state.require(is_within_reach(clock_.clock_at(std::max(request_, access_)), clock_.clock_at(current_tick())) &&
+                  route_.timing.wait <= longest_instruction);
     for (std::size_t index = 0; index < route_.part_count; ++index)
         state.group(std::to_string(index), [&] { visit_part(state, route_.all_parts.at(index)); });
     state.require(route_.part_count < 2 || parts().front().link != parts().back().link);

@@ -3,6 +3,8 @@
 #include "cycle_runner.hpp"
 #include "grants/grant_issuer.hpp"
 
+#include <vp68k/interconnect/detail/saved_time.hpp>
+
 #include <utility>
 
 namespace vp68k {
@@ -148,6 +150,7 @@ void system_bus::visit_state(state_visitor& state) {
         state.refuse_for_now("a cycle that has ended without its target's answer");
     bool has_open_cycle = is_busy_;
     state("free_since has_open_cycle", free_since_, has_open_cycle);
+    state.require(detail::is_within_reach(clock().clock_at(free_since_), clock().clock_at(now())));
     if (has_open_cycle)
         state("cycle", *cycle_);
 }

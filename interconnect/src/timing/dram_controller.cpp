@@ -2,6 +2,7 @@
 
 #include <vp68k/interconnect/access_time.hpp>
 #include <vp68k/interconnect/bus_timing.hpp>
+#include <vp68k/interconnect/detail/saved_time.hpp>
 
 #include <utility>
 
@@ -54,6 +55,8 @@ clock_count dram_controller::begin_access(std::uint32_t offset, clock_count star
 void dram_controller::visit_state(state_visitor& state) {
     state("banks", banks_);
     state.require(banks_.size() == timing_.banks);
+    for (const bank& each : banks_)
+        state.require(detail::is_within_reach(clock_.clock_at(each.precharged_at), clock_.clock_at(current_tick())));
     visit_counters(state);
 }
 

@@ -83,6 +83,8 @@ void bus_load::visit_state(state_visitor& state) {
     state.require(slices_ <= most_slices && slice_clocks_ >= shortest_slice &&
                   slice_clocks_ <= std::max(now, shortest_slice) && slices_ * slice_clocks_ <= now);
     for (bus& each : buses_) {
+        for (const traffic_route& route : each.carrier->traffic())
+            state.require(route.master < each.masters.size());
         for (std::size_t number = 0; number < each.masters.size(); ++number) {
             state("/" + each.name + "." + std::to_string(number), each.masters[number].busy_by);
             state("/" + each.name + "." + std::to_string(number) + ".waits", each.masters[number].waits);

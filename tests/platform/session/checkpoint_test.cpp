@@ -247,6 +247,18 @@ BOOST_AUTO_TEST_CASE(a_plugin_is_found_as_for_any_run_and_must_be_the_same_and_a
     BOOST_TEST((refused.status == 125 && refused.output.empty() && !fs::exists(scratch("none"))));
 }
 
+BOOST_AUTO_TEST_CASE(a_save_after_more_clocks_than_32_bits_hold_is_restored) {
+    const std::string source = make_file("idle.s", " DC.L $200000,IDLE\nIDLE BRA IDLE\n");
+    for (const std::string model : {"68000", "68010", "68020"}) {
+        const command board{source, "--mode", "lt", "--set", "cpu.model=" + model};
+        BOOST_TEST_REQUIRE(run_firmware(board + command{"--until", "5000000001clk", "--save", scratch("c")}).status ==
+                           124);
+        const command limit{"--until", "5000001000clk"};
+        BOOST_TEST(run_firmware(limit + command{"--restore", scratch("c")}).clocks ==
+                   run_firmware(board + limit).clocks);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_damaged_file_is_refused) {
     const std::string sound = content_of(saved_demo());
     const auto refusal = [](const std::string& content) {
