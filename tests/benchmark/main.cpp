@@ -184,21 +184,25 @@ measurement best_of(int runs, const command& words) {
     return best;
 }
 
+/// The median of pairs that are run back to back, so that a slow spell of the host falls on both.
+double ratio_of_times(const command& one, const command& other) {
+    std::array<double, 2 * repeats + 1> ratios{};
+    for (double& each : ratios) {
+        each = best_of(1, one).seconds;
+        each /= best_of(1, other).seconds;
+    }
+    std::ranges::sort(ratios);
+    return ratios[repeats];
+}
+
 void print_rewriting() {
     fmt::print("\n{:<44} {}\n", "Code that is", "Translator/interpreter");
     for (const workload& work :
          {workload{"patched", "rewritten before each call"}, workload{"unrepeated", "160 KB long, and run once"},
           workload{"short_lived", "rewritten after 10 calls"}, workload{"overlaid", "rewritten after 200 calls"}}) {
-        const auto seconds_in = [&](const engine& way) {
-            return best_of(1, our_command(work, program(work, "long"), way)).seconds;
-        };
-        std::array<double, 2 * repeats + 1> ratios{};
-        for (double& each : ratios) {
-            each = seconds_in(interpreter);
-            each /= seconds_in(translator);
-        }
-        std::ranges::sort(ratios);
-        fmt::print("{:<44} {:.2f}\n", work.title, ratios[repeats]);
+        const std::string firmware = program(work, "long");
+        fmt::print("{:<44} {:.2f}\n", work.title,
+                   ratio_of_times(our_command(work, firmware, interpreter), our_command(work, firmware, translator)));
     }
 }
 
@@ -219,12 +223,11 @@ void print_costs_of_driving() {
     const std::string firmware = program(workloads.front(), "long");
     command plain = our_command(workloads.front(), firmware);
     plain.insert(plain.end(), {"--script", make_file("wait", fmt::format("wait {:.0f}clk", clocks))});
-    const double usual = best_of(repeats, plain).seconds / clocks;
     fmt::print("\n{:<22} {:>7}\n", "Time in LT under", "mix");
     for (const std::string way : {"run_to_end", "run_until", "thread", "quantum", "nothing"}) {
         const double own_clocks = way == "nothing" ? clocks / 500 : clocks;
         const command words{built("bin/vp68k-driven"), way, firmware, fmt::format("{:.0f}", own_clocks)};
-        fmt::print("{:<22} {:>7.2f}\n", way, best_of(repeats, words).seconds / own_clocks / usual);
+        fmt::print("{:<22} {:>7.2f}\n", way, ratio_of_times(words, plain) * clocks / own_clocks);
     }
 }
 
