@@ -41,6 +41,19 @@ bool is_in_systemc(const void* code) {
     return dladdr(code, &found) != 0 && std::strstr(found.dli_fname, "libsystemc") != nullptr;
 }
 
+/// As sc_cor_qt begins, whose header is not installed.
+struct coroutine {
+    const void* virtual_table;
+    std::size_t stack_size;
+    const void* stack;
+};
+
+void announce_stack(const void* bottom, std::size_t size) {
+    void* fake_stack = nullptr;
+    __sanitizer_start_switch_fiber(&fake_stack, bottom, size);
+    __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
+}
+
 } // namespace
 
 /// This is sc_cor_pkg_qt::yield(). As SystemC 2.3.4 comes back to the host's stack, it tells AddressSanitizer that
@@ -50,11 +63,16 @@ extern "C" [[gnu::weak]] void _ZN7sc_core13sc_cor_pkg_qt5yieldEPNS_6sc_corE(void
         reinterpret_cast<void (*)(void*, void*)>(dlsym(RTLD_NEXT, static_cast<const char*>(__func__)));
     thread_local const host_stack stack;
     yield(package, next);
-    if (stack.holds(__builtin_frame_address(0))) {
-        void* fake_stack = nullptr;
-        __sanitizer_start_switch_fiber(&fake_stack, stack.bottom, stack.size);
-        __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
-    }
+    if (stack.holds(__builtin_frame_address(0)))
+        announce_stack(stack.bottom, stack.size);
+}
+
+/// This is sc_cor_pkg_qt::abort(). When a thread ends, SystemC does not say whose stack comes next.
+extern "C" [[gnu::weak]] void _ZN7sc_core13sc_cor_pkg_qt5abortEPNS_6sc_corE(void* package, const coroutine* next) {
+    static const auto abort =
+        reinterpret_cast<void (*)(void*, const coroutine*)>(dlsym(RTLD_NEXT, static_cast<const char*>(__func__)));
+    announce_stack(next->stack, next->stack_size);
+    abort(package, next);
 }
 
 /// SystemC never frees its pool of timed events, of which a kernel that is deleted drops those still to come. Its
