@@ -107,6 +107,7 @@ vp68k_test_suite(platform random_boards
     platform/board/bus_board_test.cpp
     platform/board/logic/equation_test.cpp
     platform/board/logic/logic_test.cpp
+    platform/board/logic/strobe_test.cpp
     platform/board/m68020_board_test.cpp
     platform/board/merging_test.cpp
     platform/board/model_test.cpp

@@ -39,6 +39,7 @@ vp68k_platform_part(board USES firmware SOURCES
     logic/equation_parser.cpp
     logic/logic_reader.cpp
     logic/logic_state.cpp
+    logic/strobed_cycles.cpp
     plugins/debug_loader.cpp
     plugins/foreign_ports.cpp
     plugins/plugin_loader.cpp

@@ -170,11 +170,8 @@ tick cycle_runner::conclude() {
     return response;
 }
 
-/// A cycle in memory is taken as the logic stood when it began, since DMI can know no better. One in a chip is taken as
-/// the logic stands now, since a port is not used across an event.
 void cycle_runner::strobe(tick response) const {
-    const bool is_in_memory = route_.part_count != 0 && answered() && parts().front().link->answer().is_dmi_allowed();
-    if (!has_selected_ || outcome_ == outcome::abandoned || !(is_strobed_ || (synchronised_ && !is_in_memory)))
+    if (!has_selected_ || outcome_ == outcome::abandoned || !is_strobed_)
         return;
     const bool is_word = bytes_moved(*payload_) >= 2 && address_ % 2 == 0;
     const bool has_data = payload_->is_write() || payload_->is_response_ok();

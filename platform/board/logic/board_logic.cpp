@@ -1,5 +1,7 @@
 #include "board_logic.hpp"
 
+#include "strobed_cycles.hpp"
+
 #include <vp68k/platform/input_error.hpp>
 
 #include <fmt/format.h>
@@ -122,8 +124,13 @@ void board_logic::decode_strobes(std::size_t bus_index) {
     for (const output& each : outputs_)
         if (each.net->bus == bus_index)
             levels.push_back(each.net->level);
+    std::set<logic_variable> resets;
+    for (std::size_t index = 0; index < network_.inputs.size(); ++index)
+        for (const char* pin : {".reset", ".in_reset"})
+            if (network_.inputs[index].pin == buses_[bus_index].processor + pin)
+                resets.insert(variable_of(variable_kind::pin, index));
     system_bus& model = *buses_[bus_index].model;
-    if (const logic_function wanted = strobed_cycles(network_, bus_index, model.widths().data_bits, levels);
+    if (const logic_function wanted = strobed_cycles(network_, bus_index, model.widths().data_bits, levels, resets);
         wanted != logic_function::zero)
         model.set_strobes(strobes_.emplace_back(*this, decodings_.emplace_back(network_, bus_index, wanted)));
 }
@@ -149,8 +156,7 @@ void board_logic::react() {
 
 void board_logic::strobes::take(const cycle& strobed) {
     owner_.catch_up();
-    if (wanted().contains(strobed.address, strobed.fc, strobed.dir))
-        owner_.state_->begin_cycle(cycles_.bus, levels_in(strobed), strobed.ends_at);
+    owner_.state_->begin_cycle(cycles_.bus, levels_in(strobed), strobed.ends_at);
     owner_.publish();
 }
 

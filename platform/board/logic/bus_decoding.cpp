@@ -13,10 +13,6 @@ constexpr unsigned function_code_count = 8;
 /// A function that tests low address lines would have a range grow for a long time.
 constexpr unsigned most_blocks_in_a_range = 64;
 
-bool is_state(logic_variable variable) {
-    return variable < bus_variable::first;
-}
-
 unsigned address_line_of(logic_variable variable) {
     return bus_variable::address(0) - variable;
 }
@@ -79,46 +75,6 @@ logic_function cycles_of(decision_diagrams& functions, const region& where) {
     return result;
 }
 
-/// Finds the cycles in which a register's inputs would change it.
-class strobe_finder {
-public:
-    explicit strobe_finder(logic_network& network) : network_{network}, functions_{network.functions} {}
-
-    void add(logic_function condition) { found = functions_.either(found, condition); }
-    /// The cycles in which that input differs from what it is between them.
-    logic_function changes(logic_function input) {
-        return functions_.difference(functions_.with(input, bus_variable::strobe, true),
-                                     network_.between_cycles(input));
-    }
-
-    void add_flip_flop(const logic_network::flip_flop& own, logic_function q) {
-        const logic_function differs = functions_.difference(own.d, q);
-        add(functions_.both(changes(own.ck), functions_.either(differs, network_.between_cycles(differs))));
-        if (has_edges_of_its_own(own))
-            add(changes(own.d));
-        add(functions_.both(changes(own.ar), functions_.either(q, network_.between_cycles(own.ar))));
-        add(functions_.both(changes(own.ap),
-                            functions_.either(functions_.negation(q), network_.between_cycles(own.ap))));
-    }
-
-    void add_counter(const logic_network::counter& own) {
-        add(functions_.both(changes(own.ck), functions_.either(own.ce, network_.between_cycles(own.ce))));
-        if (has_edges_of_its_own(own))
-            add(changes(own.ce));
-        add(changes(own.ar));
-    }
-
-    logic_function found = logic_function::zero;
-
-private:
-    bool has_edges_of_its_own(const logic_network::clocked& own) {
-        return functions_.top(network_.between_cycles(own.ck)) != decision_diagrams::no_variable;
-    }
-
-    logic_network& network_;
-    decision_diagrams& functions_;
-};
-
 } // namespace
 
 function_of_cycle::block function_of_cycle::block_at(bus_address address) const {
@@ -180,31 +136,6 @@ logic_function select_function(logic_network& network, logic_function equation, 
     const logic_field lines = lines_of(functions, bus_variable::address_lines, bus_variable::address);
     return functions.both(in_a_byte, functions.both(is_within(functions, lines, 0, address_lines),
                                                     is_among_codes(functions, function_codes::all())));
-}
-
-logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
-                              const std::vector<logic_function>& outputs) {
-    decision_diagrams& functions = network.functions;
-    strobe_finder finder{network};
-    for (std::size_t index = 0; index < network.flip_flops.size(); ++index)
-        if (network.flip_flops[index].bus == bus)
-            finder.add_flip_flop(network.flip_flops[index], functions.of(variable_of(variable_kind::flip_flop, index)));
-    for (const logic_network::counter& each : network.counters)
-        if (each.bus == bus)
-            finder.add_counter(each);
-    for (const logic_function each : outputs)
-        finder.add(finder.changes(each));
-
-    // The bus asks before it knows the data, and a grant is for whole words.
-    const logic_function wanted = functions.for_some(finder.found, [&](logic_variable variable) {
-        return variable > bus_variable::writing || (variable == bus_variable::address(0) && data_bits != 8) ||
-               (is_state(variable) && network.follows_time(variable));
-    });
-    // An acknowledge counts in any state, since revoking its grant would revoke all. It counts at any address too,
-    // since the lines that carry its level would cut each memory's grant into single words.
-    const logic_function in_cpu_space = is_among_codes(functions, {function_code::cpu_space});
-    const auto is_state_or_address = [](logic_variable variable) { return variable <= bus_variable::address(0); };
-    return functions.choose(in_cpu_space, functions.for_some(wanted, is_state_or_address), wanted);
 }
 
 bus_levels levels_in(const strobe_decoder::cycle& strobed) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// What a bus needs to know of the equations: its chip selects, and which of its cycles act on the logic.
+// Equations as a bus takes them: as sets of cycles.
 
 #include "logic_network.hpp"
 
@@ -57,10 +57,6 @@ private:
 
 /// From an equation: the function with which a byte of a cycle selects a chip. It may not depend on data.
 logic_function select_function(logic_network& network, logic_function equation, bus_address address_lines);
-
-/// The cycles of that bus that could change a register, or one of those outputs.
-logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
-                              const std::vector<logic_function>& outputs);
 
 bus_levels levels_in(const strobe_decoder::cycle& strobed);
 

@@ -46,6 +46,10 @@ constexpr logic_variable data(unsigned line) {
 }
 } // namespace bus_variable
 
+constexpr bool is_state(logic_variable variable) {
+    return variable < bus_variable::first;
+}
+
 using bus_levels = std::uint64_t;
 
 struct logic_network {

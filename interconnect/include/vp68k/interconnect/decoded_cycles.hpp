@@ -54,9 +54,9 @@ public:
         std::uint64_t ends_at; ///< the tick at which AS is negated
     };
 
-    /// Those that could change something now. They get no grants.
+    /// Those that could change something if they began now. They get no grants.
     [[nodiscard]] virtual const cycle_set& wanted() const = 0;
-    /// At the simulated time at which the target has answered. It may get cycles that it does not want.
+    /// At the simulated time at which the target has answered.
     virtual void take(const cycle& strobed) = 0;
 
 protected:

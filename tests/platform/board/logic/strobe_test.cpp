@@ -1,0 +1,171 @@
+// Bus cycles that meet logic which changes while they are under way.
+
+#include "support/random/random_glue.hpp"
+#include "support/tools.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+using namespace vp68k::test;
+
+namespace {
+
+constexpr const char* nops = ".rept 400; nop; .endr";
+
+/// The reference board with a register at PORT. It reads the counter `hits`, and its d7 is a wire from the net `out`.
+std::string board_with_hits(const std::string& equations) {
+    return make_file("strobes.toml", R"(extends = "reference"
+        [device.port]
+        type = "register"
+        base = 0xE00001
+        pins = { d0 = "logic.hits0", d1 = "logic.hits1", d2 = "logic.hits2", d6 = "logic.other", d7 = "logic.out" }
+        [logic]
+        )" + equations);
+}
+
+int hits_after(const std::string& equations, const std::string& program) {
+    const std::string rom = make_rom("PORT = 0xE00001; " + program + "; moveq #7,d7; and.b PORT,d7; move.w d7,EXIT");
+    return run_in_both_modes({rom, "--board", board_with_hits("other = '0'\n" + equations), "--until", "1s"}).status;
+}
+
+/// Of 80 million, in a loop that writes to RAM.
+std::uint64_t clocks_skipped_with(const std::string& equations) {
+    run_firmware({make_rom("1: clr.w RAM; bra.s 1b"), "--board",
+                  board_with_hits("other = '0'\nout = '0'\n" + equations), "--mode", "lt", "--until", "10s",
+                  "--engine-stats", scratch("e.json")});
+    const nlohmann::json figures = nlohmann::json::parse(content_of(scratch("e.json"))).flatten();
+    for (const auto& [path, value] : figures.items())
+        if (path.ends_with("skipped_clocks"))
+            return value;
+    return 0;
+}
+
+/// Registers whose inputs mix strobes with pins, oscillators and each other, and a program that reads them often.
+class strobe_maker {
+public:
+    explicit strobe_maker(unsigned seed) : random_{seed} {}
+
+    std::string equations() {
+        std::string text = fmt::format("wave.frequency = '{} kHz'\nphase = {{ ck = 'clk', count = {} }}\n",
+                                       20 + random_() % 900, 9 + random_() % 90);
+        text += fmt::format("out = '{}'\n", one_of({"wave", "phase == 3", "phase != 3", "phase == 2 & clk"}));
+        for (const std::string name : {"f0", "f1"}) {
+            const std::string clock = input();
+            const std::string data = gate();
+            const std::string clear = one_of({"0", "!cpu.reset", input()});
+            text += fmt::format("{} = {{ ck = '{}', d = '{} ^ {}', ar = '{}', ap = '{}' }}\n", name, clock, data,
+                                one_of({"0", name}), clear, one_of({"0", "0", input()}));
+            terms_.push_back(name);
+        }
+        const std::string clock = fmt::format("{} & {}", strobe(), gate());
+        return text + fmt::format("other = 'f0 ^ f1'\nhits = {{ ck = '{}({})', ce = '{}', ar = '{}', count = 7 }}\n",
+                                  one_of({"", "!"}), clock, one_of({"1", gate()}), one_of({"0", "!cpu.reset"}));
+    }
+
+    std::string program() {
+        std::string text = "PORT = 0xE00001; moveq #15,d6; 2:\n";
+        for (unsigned step = 0; step < 24; ++step)
+            text += one_of({"move.l d7,RAM", "tst.l RAM", "moveq #9,d1; 1: dbf d1,1b", "mulu d6,d1", "move.b d6,PORT",
+                            "move.b PIA+1,d1", "nop", step == 0 ? "reset" : "clr.b PORT"}) +
+                    "; rol.b #1,d7; add.b PORT,d7\n";
+        return text + "dbf d6,2b; andi.w #0xFF,d7; move.w d7,EXIT";
+    }
+
+private:
+    std::string one_of(const std::vector<std::string>& choices) { return choices[random_() % choices.size()]; }
+    std::string gate() { return "(" + random_equation(random_, terms_, 1) + ")"; }
+    std::string strobe() { return one_of({"as", "write", "read & fc == 6", "as & address in $100000..$100003"}); }
+    std::string input() {
+        const std::string level = gate();
+        const std::string cycles = strobe();
+        return one_of({level, level, cycles + " & " + level, "!(" + cycles + ") & " + level, cycles});
+    }
+
+    std::mt19937 random_;
+    std::vector<std::string> terms_{"port.d7", "port.d7", "port.q0", "port.q1", "wave"};
+};
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(strobes)
+
+// A NOP is one read of four clocks. By the user's manual, AS is asserted from S2 into S7: at the start of three
+// of its clocks. So of four short pulses, one in each of those clocks, three meet AS.
+BOOST_AUTO_TEST_CASE(a_gate_that_opens_in_mid_cycle_lets_that_cycle_through) {
+    const std::string pulses = R"(time = { ck = "clk", count = 65536 }
+        due = "time == 1000 # time == 1101 # time == 1202 # time == 1303"
+        out = "due & clk"
+        )";
+    for (const char* gate :
+         {"gate = 'out'", "gate = 'port.d7'", "gate = { ap = 'port.d7', ar = '!port.d7' }",
+          "gate = { ck = 'port.d7', d = '1', ar = '!port.d7 # !cpu.reset' }", "gate = { ck = 'clk', d = 'due' }",
+          "first = { ck = 'clk', d = 'due' }\n"
+          "gate = { ap = 'first', ar = '!first' }",
+          "up = { ck = 'port.d7', count = 2 }\ndown = { ck = '!port.d7', count = 2 }\ngate = 'up0 ^ down0'"})
+        BOOST_TEST(hits_after(pulses + gate + "\nhits = { ck = 'as & gate', count = 8, ar = '!cpu.reset' }", nops) == 3,
+                   gate);
+}
+
+BOOST_AUTO_TEST_CASE(a_write_passes_the_gate_that_it_opens) {
+    BOOST_TEST(hits_after("out = '0'\nhits = { ck = 'write & port.q0', count = 8 }",
+                          "clr.w RAM; st PORT; clr.w RAM; nop") == 2);
+}
+
+BOOST_AUTO_TEST_CASE(the_enable_counts_as_it_was_before_the_gate_opened) {
+    // These pulses begin in the middle of a clock, which is within AS for two of the four.
+    for (const char* gate : {"out", "port.d7"})
+        BOOST_TEST(hits_after(fmt::format(R"(time = {{ ck = "clk", count = 65536 }}
+            out = "(time == 1000 # time == 1101 # time == 1202 # time == 1303) & !clk"
+            hits = {{ ck = "as & {0}", ce = "!{0}", count = 8 }})",
+                                          gate),
+                              nops) == 2,
+                   gate);
+}
+
+BOOST_AUTO_TEST_CASE(a_cycle_of_one_processor_opens_a_gate_for_that_of_another) {
+    // The second one runs through its empty memory, and its cycles are far shorter than the first one's.
+    constexpr const char* board = R"(out = "0"
+        gate = {{ bus = "second", ap = "read & address == {}", ar = "!as" }}
+        hits = {{ ck = "as & gate", count = 8 }}
+        [cpu.second]
+        clock = "50 MHz"
+        [device.empty]
+        type = "ram"
+        base = 0
+        size = "64 KiB"
+        bus = "second")";
+    int all_hits = 0;
+    for (unsigned address = 0x400; address < 0x410; address += 2) {
+        const std::string nets = fmt::format(board, address);
+        const int in_every_cycle = hits_after("all = { ck = 'as', count = 2 }\n" + nets, nops);
+        BOOST_TEST(hits_after(nets, nops) == in_every_cycle, address);
+        all_hits += in_every_cycle;
+    }
+    BOOST_TEST((all_hits > 0 && all_hits < 8), all_hits);
+}
+
+BOOST_AUTO_TEST_CASE(a_reset_alone_takes_no_grants_from_the_registers_that_it_clears) {
+    for (const std::string reset : {"!cpu.reset", "!cpu.in_reset", "!cpu.reset # !cpu.in_reset"})
+        BOOST_TEST(clocks_skipped_with(fmt::format(R"(hits = {{ ck = "as", ce = "hits < 5", count = 8, ar = "{0}" }}
+            first = {{ ck = "as", d = "hits == 5", ar = "{0}" }}
+            second = {{ ck = "!as", d = "first", ar = "{0}" }})",
+                                                   reset)) > 70'000'000U,
+                   reset);
+}
+
+// A counter of all cycles makes the bus show the logic each of them.
+BOOST_AUTO_TEST_CASE(random_logic_ends_as_if_it_had_seen_every_cycle) {
+    const seed_range seeds{150};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
+        strobe_maker maker{seed};
+        const std::string equations = maker.equations();
+        BOOST_TEST_CONTEXT("seed " << seed << '\n' << equations) {
+            const command arguments{make_rom(maker.program()), "--board", board_with_hits(equations), "--until", "1s"};
+            const finished_run result = run_in_both_modes(arguments);
+            BOOST_TEST(result.errors == "");
+            BOOST_TEST(result.status == run_firmware(with(arguments, {"logic.all.ck=as", "logic.all.count=2"})).status);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
