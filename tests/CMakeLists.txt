@@ -20,6 +20,7 @@ add_library(random_boards STATIC
     support/random/random_architecture.cpp
     support/random/random_chips.cpp
     support/random/random_glue.cpp
+    support/random/random_strobes.cpp
     support/random/random_loops.cpp
     support/random/random_system.cpp
     support/random/random_ticks.cpp)

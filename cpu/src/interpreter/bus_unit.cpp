@@ -133,7 +133,8 @@ void bus_unit::choose_path() {
 
 void bus_unit::set_horizon(clock_count at) {
     // One clock more, so that no reset can cut off a wait state that has been counted.
-    const clock_count margin = memory_.most_wait_states() != 0 ? memory_.most_wait_states() + 1 : 0;
+    const clock_count waits = memory_.most_wait_states() != 0 ? memory_.most_wait_states() + 1 : 0;
+    const clock_count margin = waits + (sends_last_cycles_to_bus_ ? shortest_cycle_ : 0);
     control_.horizon = at;
     direct_horizon_ = std::max(at, margin) - margin;
 }

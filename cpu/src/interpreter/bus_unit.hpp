@@ -119,7 +119,7 @@ public:
     void use_on_bus(const cycle_path& path);
     void announce_data_cycles(bool wanted);
     [[nodiscard]] bool announces_data_cycles() const { return announces_data_cycles_; }
-    /// For an arbiter that knows of no grant_terms: a cycle that may be under way at the horizon is then never direct.
+    /// For strobes, and an arbiter that knows no grant_terms: no cycle that may be under way at the horizon is direct.
     void send_last_cycles_to_bus() { sends_last_cycles_to_bus_ = true; }
     [[nodiscard]] bool sends_last_cycles_to_bus() const { return sends_last_cycles_to_bus_; }
 

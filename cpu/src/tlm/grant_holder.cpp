@@ -59,7 +59,7 @@ void grant_holder::ask_for_memory(const bus_cycle& cycle) {
         rejected_.push_back(region);
         return core_.revoke(region.first, region.last);
     }
-    if (!is_vouched_for && pins_.can_lose_bus() && clocks > shortest_cycle_)
+    if (request.terms.ends_at_events || (!is_vouched_for && pins_.can_lose_bus() && clocks > shortest_cycle_))
         bus.send_last_cycles_to_bus();
     core_.grant(region);
 }

@@ -183,9 +183,15 @@ address_map::stretch address_decoder::stretch_around(const entry& where, bus_add
             result.writers = {};
     if (strobes_ == nullptr)
         return result;
-    const cycle_range strobed = strobes_->wanted().around(address);
-    return {std::max(result.first, strobed.first), std::min(result.last, strobed.last),
-            result.readers - strobed.readers, result.writers - strobed.writers};
+    const cycle_range wanted = strobes_->wanted().around(address);
+    const cycle_range watched = strobes_->watched().around(address);
+    return {std::max({result.first, wanted.first, watched.first}), std::min({result.last, wanted.last, watched.last}),
+            result.readers - wanted.readers, result.writers - wanted.writers};
+}
+
+std::array<function_codes, 2> address_decoder::watched_at(bus_address address) const {
+    const cycle_range watched = strobes_ != nullptr ? strobes_->watched().around(address) : cycle_range{};
+    return {watched.readers, watched.writers};
 }
 
 std::optional<address_decoder::window> address_decoder::open_window(const tlm::tlm_generic_payload& payload,
@@ -211,7 +217,8 @@ std::optional<address_decoder::window> address_decoder::open_window(const tlm::t
     if (!opened.takes(payload, function_code_of(payload)))
         return std::nullopt;
     opened.target = opened.link->forward_path();
-    opened.has_waits_or_route = opened.wait != decltype(opened.wait){} || opened.route != nullptr;
+    opened.watched = watched_at(address);
+    opened.needs_follow_up = opened.wait != decltype(opened.wait){} || opened.route != nullptr || opened.is_watched();
     for (unsigned bit = 0; bit < 16 && opened.link->completes_at_once(); ++bit)
         if (opened.codes.at(bit / 8).contains(static_cast<function_code>(bit % 8)))
             opened.prompt_cycles |= 1U << bit;

@@ -79,10 +79,12 @@ public:
     void set_strobes(strobe_decoder& strobes) { strobes_ = &strobes; }
     /// Null if the bus has none.
     [[nodiscard]] strobe_decoder* strobes() const { return strobes_; }
-    [[nodiscard]] bool is_strobed(const tlm::tlm_generic_payload& payload) const {
-        return strobes_ != nullptr && strobes_->wanted().contains(static_cast<bus_address>(payload.get_address()),
-                                                                  function_code_of(payload), direction_of(payload));
+    [[nodiscard]] bool is_watched(const tlm::tlm_generic_payload& payload) const {
+        return strobes_ != nullptr && strobes_->watched().contains(static_cast<bus_address>(payload.get_address()),
+                                                                   function_code_of(payload), direction_of(payload));
     }
+    /// By direction. It holds for all of stretch_around().
+    [[nodiscard]] std::array<function_codes, 2> watched_at(bus_address address) const;
     /// What the most demanding monitor sees. With any, no window is kept.
     void set_monitoring(std::optional<monitored> what);
     /// A cycle has ended. It wrote to these regions, which may be null.
@@ -114,7 +116,7 @@ public:
     /// Whether the region is plain bytes, and the bus need not see its cycles.
     [[nodiscard]] bool allows_dmi(const entry& where) const;
     [[nodiscard]] bool allows_port(const entry& where) const;
-    /// As the map gives it, less the writes that would end an overlay, and the cycles that are strobed.
+    /// As the map gives it, less the writes that would end an overlay, and the cycles that the strobes want.
     [[nodiscard]] address_map::stretch stretch_around(const entry& where, bus_address address) const;
 
     void visit_state(state_visitor& state);

@@ -20,7 +20,8 @@ struct alignas(64) memory_window {
     traffic_route* route = nullptr; ///< that of the processor, or null unless traffic is counted
     /// A bit for each TLM command and function code for which the target has so far completed at once.
     std::uint32_t prompt_cycles = 0;
-    bool has_waits_or_route = false;
+    std::array<function_codes, 2> watched{}; ///< by the bus's strobes
+    bool needs_follow_up = false;            ///< for wait states, a route or strobes
     std::uint8_t port_bytes = 2;
     tlm::tlm_fw_nonblocking_transport_if<>* target = nullptr;
 
@@ -35,6 +36,7 @@ struct alignas(64) memory_window {
         return payload.get_address() - first < size && fits_port(payload, port_bytes) &&
                codes[payload.is_write() ? 1 : 0].contains(fc);
     }
+    [[nodiscard]] bool is_watched() const { return watched != decltype(watched){}; }
     [[nodiscard]] clock_count wait_for(const tlm::tlm_generic_payload& payload) const {
         return wait[payload.is_write() ? 1 : 0];
     }

@@ -25,7 +25,13 @@ bool grant_issuer::grant_memory(tlm::tlm_generic_payload& payload, tlm::tlm_dmi&
     const auto address = static_cast<bus_address>(payload.get_address());
     const function_code fc = function_code_of(payload);
     const address_map::entry* where = decoder_.find(payload);
-    const auto bytes = where != nullptr ? decoder_.stretch_around(*where, address) : address_map::stretch{};
+    auto bytes = where != nullptr ? decoder_.stretch_around(*where, address) : address_map::stretch{};
+    if (request != nullptr && decoder_.is_watched(payload)) {
+        request->terms.ends_at_events = true;
+    } else {
+        const auto [readers, writers] = decoder_.watched_at(address);
+        bytes = {bytes.first, bytes.last, bytes.readers - readers, bytes.writers - writers};
+    }
     if (!(payload.is_write() ? bytes.writers : bytes.readers).contains(fc) || !decoder_.allows_dmi(*where) ||
         (request == nullptr && decoder_.refresh_of(*where) != nullptr))
         return refuse_dmi(dmi, access_asked_by(payload), payload.get_address(), payload.get_address());
@@ -80,7 +86,7 @@ bool grant_issuer::grant_port(tlm::tlm_generic_payload& payload, grant_request& 
     if (!decoder_.size_cycle(payload) || bytes_moved(payload) > 2 - payload.get_address() % 2)
         return false;
     const cycle_route decoded = decoder_.route_of(payload);
-    if (decoded.part_count == 0 || decoder_.is_strobed(payload) || decoded.parts().front().is_swapped())
+    if (decoded.part_count == 0 || decoder_.is_watched(payload) || decoded.parts().front().is_swapped())
         return false;
     port_route granted{.ends_with_vpa = decoded.timing.on_e && has_6800_interface_, .timing = decoded.timing};
     if (const auto* signals = payload.get_extension<bus_extension>())
@@ -106,7 +112,7 @@ bool grant_issuer::grant_autovector(const tlm::tlm_generic_payload& payload, gra
     request.route = {.ends_with_vpa = true, .timing = {.on_e = has_6800_interface_}};
     request.interrupts = &interrupts_.local_events();
     request.terms.counters = decoder_.counters_of(function_code::cpu_space, std::nullopt);
-    return decoder_.can_go_unseen() && !decoder_.is_strobed(payload) && payload.is_read() &&
+    return decoder_.can_go_unseen() && !decoder_.is_watched(payload) && payload.is_read() &&
            payload.get_data_length() == 1;
 }
 

@@ -161,7 +161,7 @@ bool cycle_runner::begin(tlm::tlm_generic_payload& payload, tick request, tick n
 
 tick cycle_runner::conclude() {
     const tick response = conclude_unreported();
-    if (decoder_.strobes() != nullptr && !through_) [[unlikely]]
+    if (decoder_.strobes() != nullptr) [[unlikely]]
         strobe(response);
     if (monitored_) [[unlikely]]
         report(response);
@@ -171,17 +171,33 @@ tick cycle_runner::conclude() {
 }
 
 void cycle_runner::strobe(tick response) const {
-    if (!has_selected_ || outcome_ == outcome::abandoned || !is_strobed_)
-        return;
-    const bool is_word = bytes_moved(*payload_) >= 2 && address_ % 2 == 0;
-    const bool has_data = payload_->is_write() || payload_->is_response_ok();
-    const unsigned value = has_data ? data_of(*payload_, is_word ? 2 : 1) : 0xFFFF;
+    if (through_)
+        announce(*payload_, *through_, request_, response);
+    else if (is_strobed_ && has_selected_ && outcome_ != outcome::abandoned)
+        decoder_.strobes()->take(lines_of(*payload_, address_, request_, response));
+}
+
+void cycle_runner::announce(const tlm::tlm_generic_payload& payload, const window& through, tick request,
+                            tick response) const {
+    const auto address = static_cast<bus_address>(payload.get_address() - through.target_first + through.first);
+    if (through.watched[payload.is_write() ? 1 : 0].contains(function_code_of(payload)))
+        decoder_.strobes()->expect(lines_of(payload, address, request, response), request);
+}
+
+strobe_decoder::cycle cycle_runner::lines_of(const tlm::tlm_generic_payload& payload, bus_address address, tick request,
+                                             tick response) const {
+    const bool is_word = bytes_moved(payload) >= 2 && address % 2 == 0;
+    const bool has_data = payload.is_write() || payload.is_response_ok();
+    const unsigned value = has_data ? data_of(payload, is_word ? 2 : 1) : 0xFFFF;
     // A byte that is written is on both halves of the bus.
-    const bool fills_bus = payload_->is_write() || decoder_.map().widths().data_bits == 8;
-    const unsigned floating = fills_bus ? 0 : address_ % 2 == 0 ? 0x00FF : 0xFF00;
-    decoder_.strobes()->take({address_, function_code_of(*payload_), direction_of(*payload_), is_word,
-                              static_cast<std::uint16_t>(is_word ? value : (value & 0xFFU) * 0x101 | floating),
-                              request_ + strobe_length_of(*payload_, response - request_)});
+    const bool fills_bus = payload.is_write() || decoder_.map().widths().data_bits == 8;
+    const unsigned floating = fills_bus ? 0 : address % 2 == 0 ? 0x00FF : 0xFF00;
+    return {address,
+            function_code_of(payload),
+            direction_of(payload),
+            is_word,
+            static_cast<std::uint16_t>(is_word ? value : (value & 0xFFU) * 0x101 | floating),
+            request + strobe_length_of(payload, response - request)};
 }
 
 void cycle_runner::count_cycle(tick response) {
@@ -235,7 +251,7 @@ bool cycle_runner::begin_in_parts(bool is_possible) {
     timeout_ = watchdog_;
     route_ = {};
     synchronised_ = has_selected_ = false;
-    is_strobed_ = decoder_.is_strobed(*payload_);
+    is_strobed_ = decoder_.is_watched(*payload_);
     payload_->set_response_status(is_possible ? check_plain_access(*payload_, decoder_.map().widths().address_count())
                                               : tlm::TLM_BURST_ERROR_RESPONSE);
     outcome_ = payload_->is_response_ok() ? outcome::by_targets : outcome::refused;

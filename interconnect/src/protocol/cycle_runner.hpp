@@ -41,6 +41,8 @@ public:
         route.by_function_code[static_cast<unsigned>(function_code_of(payload)) % 8].add(
             1, clocks - shortest_of(payload), vpa);
     }
+    /// Tells the strobes of a cycle that has passed through, if they watch it.
+    void announce(const tlm::tlm_generic_payload& payload, const window& through, tick request, tick response) const;
 
     /// AS is asserted at `request`. True if the answer is in; if not, a thread must call await_answers().
     bool begin(tlm::tlm_generic_payload& payload, tick request, tick now, call kind);
@@ -78,6 +80,8 @@ private:
     void report(tick response);
     void count_cycle(tick response);
     void strobe(tick response) const;
+    [[nodiscard]] strobe_decoder::cycle lines_of(const tlm::tlm_generic_payload& payload, bus_address address,
+                                                 tick request, tick response) const;
     tick conclude_unreported();
     bool begin_in_parts(bool is_possible);
     void resume();

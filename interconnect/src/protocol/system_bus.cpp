@@ -198,7 +198,7 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
     through.translate(payload);
     const tlm::tlm_sync_enum status = through.target->nb_transport_fw(payload, phase, delay);
     if (status != tlm::TLM_COMPLETED || forwarded_.delay->value() != forwarded_.sent_delay ||
-        forwarded_.through->has_waits_or_route) [[unlikely]]
+        forwarded_.through->needs_follow_up) [[unlikely]]
         return follow_request(status);
     return tlm::TLM_COMPLETED;
 }
@@ -231,6 +231,8 @@ tlm::tlm_sync_enum system_bus::nb_transport_fw(tlm::tlm_generic_payload& payload
     const tick response = cycle_->response_time(payload, through, sent, delay.value());
     if (through.route != nullptr)
         cycle_->count(*through.route, payload, response - sent, false);
+    if (through.is_watched()) [[unlikely]]
+        cycle_->announce(payload, through, now() + sent, now() + response);
     delay = to_time(response);
     free_since_ = now() + response;
     return tlm::TLM_COMPLETED;

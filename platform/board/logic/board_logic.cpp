@@ -130,9 +130,13 @@ void board_logic::decode_strobes(std::size_t bus_index) {
             if (network_.inputs[index].pin == buses_[bus_index].processor + pin)
                 resets.insert(variable_of(variable_kind::pin, index));
     system_bus& model = *buses_[bus_index].model;
-    if (const logic_function wanted = strobed_cycles(network_, bus_index, model.widths().data_bits, levels, resets);
-        wanted != logic_function::zero)
-        model.set_strobes(strobes_.emplace_back(*this, decodings_.emplace_back(network_, bus_index, wanted)));
+    const strobed_cycles cycles = find_strobed_cycles(network_, bus_index, model.widths().data_bits, levels, resets);
+    if (cycles.watched == logic_function::zero)
+        return;
+    const decoding& wanted = decodings_.emplace_back(network_, bus_index, cycles.wanted);
+    const decoding& watched =
+        cycles.watched == cycles.wanted ? wanted : decodings_.emplace_back(network_, bus_index, cycles.watched);
+    model.set_strobes(strobes_.emplace_back(*this, wanted, watched));
 }
 
 void board_logic::before_end_of_elaboration() {
@@ -143,7 +147,15 @@ void board_logic::before_end_of_elaboration() {
 }
 
 void board_logic::catch_up() {
-    state_->advance_to(current_tick());
+    const tick now = current_tick();
+    // One that has begun before now has changed nothing so far, so it may as well have begun at the last change.
+    for (strobes& each : strobes_)
+        if (each.next_begins_at() < now)
+            each.begin_expected(now);
+    state_->advance_to(now);
+    for (strobes& each : strobes_)
+        if (each.next_begins_at() == now)
+            each.begin_expected(now);
     update_decodings();
 }
 
@@ -156,8 +168,25 @@ void board_logic::react() {
 
 void board_logic::strobes::take(const cycle& strobed) {
     owner_.catch_up();
-    owner_.state_->begin_cycle(cycles_.bus, levels_in(strobed), strobed.ends_at);
+    owner_.state_->begin_cycle(wanted_.bus, levels_in(strobed), strobed.ends_at);
     owner_.publish();
+}
+
+void board_logic::strobes::expect(const cycle& strobed, tick begins_at) {
+    expected_ = strobed;
+    begins_at_ = begins_at;
+    if (!wanted().contains(strobed.address, strobed.fc, strobed.dir))
+        return;
+    // The logic has changed while the target took its delta cycles.
+    begins_at_ = std::max(begins_at, current_tick());
+    owner_.catch_up();
+    owner_.publish();
+}
+
+void board_logic::strobes::begin_expected(tick now) {
+    begins_at_ = never;
+    if (now <= expected_.ends_at)
+        owner_.state_->begin_cycle(wanted_.bus, levels_in(expected_), expected_.ends_at);
 }
 
 void board_logic::update_decodings() {
@@ -172,6 +201,8 @@ void board_logic::publish() {
     if (std::exchange(changed_at_, now) != now)
         changes_in_instant_ = 0;
     tick next = state_->next_change();
+    for (const strobes& each : strobes_)
+        next = std::min(next, each.next_begins_at());
     for (const decoding& each : decodings_)
         next = std::min(next, state_->next_change_of(each.function));
     for (const output& each : outputs_) {
@@ -191,6 +222,8 @@ void board_logic::publish() {
 void board_logic::visit_state(state_visitor& state) {
     if (!state.is_restoring())
         catch_up();
+    if (std::ranges::any_of(strobes_, [](const strobes& each) { return each.next_begins_at() != never; }))
+        state.refuse_for_now("a cycle that has yet to reach the bus");
     state_->visit_state(state);
     update_decodings();
 }

@@ -45,13 +45,24 @@ private:
     };
     class strobes final : public strobe_decoder {
     public:
-        strobes(board_logic& owner, const decoding& cycles) : owner_{owner}, cycles_{cycles} {}
-        [[nodiscard]] const cycle_set& wanted() const override { return cycles_.now(); }
+        strobes(board_logic& owner, const decoding& wanted, const decoding& watched)
+            : owner_{owner}, wanted_{wanted}, watched_{watched} {}
+        [[nodiscard]] const cycle_set& wanted() const override { return wanted_.now(); }
+        [[nodiscard]] const cycle_set& watched() const override { return watched_.now(); }
         void take(const cycle& strobed) override;
+        void expect(const cycle& strobed, tick begins_at) override;
+
+        /// `never` if none is expected.
+        [[nodiscard]] tick next_begins_at() const { return begins_at_; }
+        /// The logic sees the expected cycle only if it wakes while that is under way.
+        void begin_expected(tick now);
 
     private:
         board_logic& owner_;
-        const decoding& cycles_;
+        const decoding& wanted_;
+        const decoding& watched_;
+        cycle expected_{};
+        tick begins_at_ = never;
     };
 
     void wire_pins(netlist& nets);

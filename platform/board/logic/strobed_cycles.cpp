@@ -14,10 +14,13 @@ logic_variable register_of(logic_variable variable) {
                : variable;
 }
 
-/// The variables that can change during a cycle of one bus, though not through that cycle: the pins, what follows from
-/// the time, and the registers that those or another bus's strobes act on.
+/// The variables that can change during a cycle of one bus, though not through that cycle.
 class changing_state {
 public:
+    /// With no event: those that follow from the time.
+    explicit changing_state(logic_network& network) : network_{network} {}
+
+    /// With events, also the pins, and the registers that any of these or another bus's strobes act on.
     changing_state(logic_network& network, std::size_t bus, variable_set steady_pins)
         : network_{network}, steady_pins_{std::move(steady_pins)} {
         std::multimap<logic_variable, logic_variable> acts_on;
@@ -58,12 +61,12 @@ public:
 private:
     [[nodiscard]] bool contains(logic_variable variable) const {
         return kind_of(variable) == variable_kind::pin
-                   ? !steady_pins_.contains(variable)
+                   ? steady_pins_ && !steady_pins_->contains(variable)
                    : network_.follows_time(variable) || registers_.contains(register_of(variable));
     }
 
     logic_network& network_;
-    variable_set steady_pins_;
+    std::optional<variable_set> steady_pins_; ///< all of them, if it has no value
     variable_set registers_;
 };
 
@@ -73,8 +76,10 @@ public:
         : network_{network}, functions_{network.functions}, bus_{bus}, resets_{resets} {}
 
     void add_output(logic_function level) {
-        if (network_.uses_bus(level))
-            add(state_without({}).ever(changes(level)));
+        if (!network_.uses_bus(level))
+            return;
+        add(found.wanted, between_events_.ever(changes(level)));
+        add(found.watched, state_without({}).ever(changes(level)));
     }
 
     void add_flip_flop(const logic_network::flip_flop& own, logic_function q) {
@@ -95,17 +100,20 @@ public:
         });
     }
 
-    logic_function found = logic_function::zero;
+    strobed_cycles found{logic_function::zero, logic_function::zero};
 
 private:
-    void add(logic_function cycles) { found = functions_.either(found, cycles); }
+    void add(logic_function& to, logic_function cycles) { to = functions_.either(to, cycles); }
 
-    /// A reset that comes in mid-cycle holds the register clear for the rest of it, whatever else it changes. Without
-    /// that, a boot counter would need every cycle for ever.
     void add_register(const logic_network::clocked& own, const std::vector<logic_function>& inputs,
                       const auto& cycles_in) {
         if (own.bus != bus_ || std::ranges::none_of(inputs, [&](auto each) { return network_.uses_bus(each); }))
             return;
+        for (const logic_function cycles : cycles_in(between_events_))
+            add(found.wanted, cycles);
+
+        // A reset that comes in mid-cycle holds the register clear for the rest of it, whatever else it changes. If
+        // that counted, a boot counter would watch every cycle for ever.
         variable_set holding;
         logic_function is_released = logic_function::one;
         for (const logic_variable each : resets_) {
@@ -115,10 +123,10 @@ private:
             }
         }
         for (const logic_function cycles : cycles_in(state_without(holding)))
-            add(cycles);
+            add(found.watched, cycles);
         if (!holding.empty())
             for (const logic_function cycles : cycles_in(state_without({})))
-                add(functions_.both(functions_.negation(is_released), cycles));
+                add(found.watched, functions_.both(functions_.negation(is_released), cycles));
     }
 
     const changing_state& state_without(const variable_set& steady_pins) {
@@ -145,24 +153,14 @@ private:
     decision_diagrams& functions_;
     std::size_t bus_;
     const variable_set& resets_;
+    changing_state between_events_{network_};
     std::map<variable_set, changing_state> states_;
 };
 
-} // namespace
-
-logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
-                              const std::vector<logic_function>& outputs, const variable_set& resets) {
-    decision_diagrams& functions = network.functions;
-    strobe_finder finder{network, bus, resets};
-    for (std::size_t index = 0; index < network.flip_flops.size(); ++index)
-        finder.add_flip_flop(network.flip_flops[index], functions.of(variable_of(variable_kind::flip_flop, index)));
-    for (const logic_network::counter& each : network.counters)
-        finder.add_counter(each);
-    for (const logic_function each : outputs)
-        finder.add_output(each);
-
-    // The bus asks before it knows the data, and a grant is for whole words.
-    const logic_function wanted = functions.for_some(finder.found, [&](logic_variable variable) {
+/// With no more than the bus knows as it asks.
+logic_function as_bus_asks(decision_diagrams& functions, logic_function found, unsigned data_bits) {
+    // It has no data yet, and a grant is for whole words.
+    const logic_function cycles = functions.for_some(found, [&](logic_variable variable) {
         return variable > bus_variable::writing || (variable == bus_variable::address(0) && data_bits != 8);
     });
     // An acknowledge counts in any state, since revoking its grant would revoke all. It counts at any address too,
@@ -171,7 +169,23 @@ logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned 
     for (unsigned line = 0; line < 3; ++line)
         in_cpu_space = functions.both(in_cpu_space, functions.of(bus_variable::fc(line)));
     const auto is_state_or_address = [](logic_variable variable) { return variable <= bus_variable::address(0); };
-    return functions.choose(in_cpu_space, functions.for_some(wanted, is_state_or_address), wanted);
+    return functions.choose(in_cpu_space, functions.for_some(cycles, is_state_or_address), cycles);
+}
+
+} // namespace
+
+strobed_cycles find_strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
+                                   const std::vector<logic_function>& outputs, const variable_set& resets) {
+    decision_diagrams& functions = network.functions;
+    strobe_finder finder{network, bus, resets};
+    for (std::size_t index = 0; index < network.flip_flops.size(); ++index)
+        finder.add_flip_flop(network.flip_flops[index], functions.of(variable_of(variable_kind::flip_flop, index)));
+    for (const logic_network::counter& each : network.counters)
+        finder.add_counter(each);
+    for (const logic_function each : outputs)
+        finder.add_output(each);
+    return {as_bus_asks(functions, finder.found.wanted, data_bits),
+            as_bus_asks(functions, finder.found.watched, data_bits)};
 }
 
 } // namespace vp68k::detail

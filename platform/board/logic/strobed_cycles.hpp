@@ -6,9 +6,14 @@
 
 namespace vp68k::detail {
 
-/// The cycles of that bus that could change a register or one of those outputs, as a function of the state at their
-/// start. `resets` are the pins that stay low for longer than a cycle lasts.
-logic_function strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
-                              const std::vector<logic_function>& outputs, const std::set<logic_variable>& resets);
+/// Cycles of one bus, as functions of the state at their start. See strobe_decoder.
+struct strobed_cycles {
+    logic_function wanted;
+    logic_function watched;
+};
+
+/// Those that could change a register, or one of `outputs`. `resets` are pins that stay low for longer than a cycle.
+strobed_cycles find_strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
+                                   const std::vector<logic_function>& outputs, const std::set<logic_variable>& resets);
 
 } // namespace vp68k::detail

@@ -1,5 +1,6 @@
 #include "support/random/random_chips.hpp"
 #include "support/random/random_glue.hpp"
+#include "support/random/random_strobes.hpp"
 #include "support/random/random_system.hpp"
 #include "support/random/random_ticks.hpp"
 #include "support/tools.hpp"
@@ -131,6 +132,13 @@ BOOST_AUTO_TEST_CASE(random_programs_on_random_glue_do_too) {
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed)
         BOOST_TEST_CONTEXT("seed " << seed)
     check_in_pieces(random_glue(seed), random_system{seed}.noise(100), seed);
+}
+
+BOOST_AUTO_TEST_CASE(random_programs_among_random_strobes_do_too) {
+    const seed_range seeds{20};
+    for (unsigned seed = seeds.first; seed < seeds.end(); ++seed)
+        BOOST_TEST_CONTEXT("seed " << seed)
+    check_in_pieces(random_strobes(seed), "", seed);
 }
 
 BOOST_AUTO_TEST_CASE(random_programs_under_ticks_do_too) {

@@ -54,10 +54,14 @@ public:
         std::uint64_t ends_at; ///< the tick at which AS is negated
     };
 
-    /// Those that could change something if they began now. They get no grants.
+    /// Those that could change something as the logic stands. They get no grants.
     [[nodiscard]] virtual const cycle_set& wanted() const = 0;
-    /// At the simulated time at which the target has answered.
+    /// Those, and the ones that could if an event changed the logic while they were under way.
+    [[nodiscard]] virtual const cycle_set& watched() const = 0;
+    /// A watched cycle, at the simulated time at which its target has answered.
     virtual void take(const cycle& strobed) = 0;
+    /// In place of that, for one that is not wanted. It may be ahead of the kernel.
+    virtual void expect(const cycle& strobed, std::uint64_t begins_at) = 0;
 
 protected:
     ~strobe_decoder() = default;

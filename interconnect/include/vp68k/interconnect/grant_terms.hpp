@@ -18,6 +18,8 @@ struct grant_terms {
     dram_refresh* refresh = nullptr;
     /// From an arbiter: gets the end of any cycle that may be under way at the kernel's next event.
     clock_count* bus_free_at = nullptr;
+    /// From a bus with strobes: any cycle that may be under way at that event must be a transaction.
+    bool ends_at_events = false;
 
     /// `lengthening` is what the cycles have taken beyond the shortest.
     void count(std::uint64_t cycles, clock_count lengthening, bool waited_for_e = false) const {

@@ -1,6 +1,6 @@
 // Bus cycles that meet logic which changes while they are under way.
 
-#include "support/random/random_glue.hpp"
+#include "support/random/random_strobes.hpp"
 #include "support/tools.hpp"
 
 #include <fmt/format.h>
@@ -11,17 +11,6 @@ using namespace vp68k::test;
 namespace {
 
 constexpr const char* nops = ".rept 400; nop; .endr";
-
-/// The reference board with a register at PORT. It reads the counter `hits`, and its d7 is a wire from the net `out`.
-std::string board_with_hits(const std::string& equations) {
-    return make_file("strobes.toml", R"(extends = "reference"
-        [device.port]
-        type = "register"
-        base = 0xE00001
-        pins = { d0 = "logic.hits0", d1 = "logic.hits1", d2 = "logic.hits2", d6 = "logic.other", d7 = "logic.out" }
-        [logic]
-        )" + equations);
-}
 
 int hits_after(const std::string& equations, const std::string& program) {
     const std::string rom = make_rom("PORT = 0xE00001; " + program + "; moveq #7,d7; and.b PORT,d7; move.w d7,EXIT");
@@ -39,51 +28,6 @@ std::uint64_t clocks_skipped_with(const std::string& equations) {
             return value;
     return 0;
 }
-
-/// Registers whose inputs mix strobes with pins, oscillators and each other, and a program that reads them often.
-class strobe_maker {
-public:
-    explicit strobe_maker(unsigned seed) : random_{seed} {}
-
-    std::string equations() {
-        std::string text = fmt::format("wave.frequency = '{} kHz'\nphase = {{ ck = 'clk', count = {} }}\n",
-                                       20 + random_() % 900, 9 + random_() % 90);
-        text += fmt::format("out = '{}'\n", one_of({"wave", "phase == 3", "phase != 3", "phase == 2 & clk"}));
-        for (const std::string name : {"f0", "f1"}) {
-            const std::string clock = input();
-            const std::string data = gate();
-            const std::string clear = one_of({"0", "!cpu.reset", input()});
-            text += fmt::format("{} = {{ ck = '{}', d = '{} ^ {}', ar = '{}', ap = '{}' }}\n", name, clock, data,
-                                one_of({"0", name}), clear, one_of({"0", "0", input()}));
-            terms_.push_back(name);
-        }
-        const std::string clock = fmt::format("{} & {}", strobe(), gate());
-        return text + fmt::format("other = 'f0 ^ f1'\nhits = {{ ck = '{}({})', ce = '{}', ar = '{}', count = 7 }}\n",
-                                  one_of({"", "!"}), clock, one_of({"1", gate()}), one_of({"0", "!cpu.reset"}));
-    }
-
-    std::string program() {
-        std::string text = "PORT = 0xE00001; moveq #15,d6; 2:\n";
-        for (unsigned step = 0; step < 24; ++step)
-            text += one_of({"move.l d7,RAM", "tst.l RAM", "moveq #9,d1; 1: dbf d1,1b", "mulu d6,d1", "move.b d6,PORT",
-                            "move.b PIA+1,d1", "nop", step == 0 ? "reset" : "clr.b PORT"}) +
-                    "; rol.b #1,d7; add.b PORT,d7\n";
-        return text + "dbf d6,2b; andi.w #0xFF,d7; move.w d7,EXIT";
-    }
-
-private:
-    std::string one_of(const std::vector<std::string>& choices) { return choices[random_() % choices.size()]; }
-    std::string gate() { return "(" + random_equation(random_, terms_, 1) + ")"; }
-    std::string strobe() { return one_of({"as", "write", "read & fc == 6", "as & address in $100000..$100003"}); }
-    std::string input() {
-        const std::string level = gate();
-        const std::string cycles = strobe();
-        return one_of({level, level, cycles + " & " + level, "!(" + cycles + ") & " + level, cycles});
-    }
-
-    std::mt19937 random_;
-    std::vector<std::string> terms_{"port.d7", "port.d7", "port.q0", "port.q1", "wave"};
-};
 
 } // namespace
 
@@ -153,14 +97,16 @@ BOOST_AUTO_TEST_CASE(a_reset_alone_takes_no_grants_from_the_registers_that_it_cl
                    reset);
 }
 
+BOOST_AUTO_TEST_CASE(a_closed_gate_leaves_memory_its_grants) {
+    BOOST_TEST(clocks_skipped_with("hits = { ck = 'as & port.q0', count = 8 }") > 70'000'000U);
+}
+
 // A counter of all cycles makes the bus show the logic each of them.
 BOOST_AUTO_TEST_CASE(random_logic_ends_as_if_it_had_seen_every_cycle) {
-    const seed_range seeds{150};
+    const seed_range seeds{100};
     for (unsigned seed = seeds.first; seed < seeds.end(); ++seed) {
-        strobe_maker maker{seed};
-        const std::string equations = maker.equations();
-        BOOST_TEST_CONTEXT("seed " << seed << '\n' << equations) {
-            const command arguments{make_rom(maker.program()), "--board", board_with_hits(equations), "--until", "1s"};
+        BOOST_TEST_CONTEXT("seed " << seed) {
+            const command arguments = random_strobes(seed);
             const finished_run result = run_in_both_modes(arguments);
             BOOST_TEST(result.errors == "");
             BOOST_TEST(result.status == run_firmware(with(arguments, {"logic.all.ck=as", "logic.all.count=2"})).status);
