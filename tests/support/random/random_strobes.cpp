@@ -38,7 +38,8 @@ public:
                             "moveq #19,d1; 1: add.w d1,RAM; dbf d1,1b", "mulu d6,d1", "move.b d6,PORT",
                             "move.b PIA+1,d1", "nop", step == 0 ? "reset" : "clr.b PORT"}) +
                     "; rol.b #1,d7; add.b PORT,d7\n";
-        return text + "dbf d6,2b; andi.w #0xFF,d7; move.w d7,EXIT";
+        // Below the statuses that vp68k gives itself.
+        return text + "dbf d6,2b; andi.l #0xFF,d7; divu #113,d7; swap d7; move.w d7,EXIT";
     }
 
     command rest_of_board() {
