@@ -50,6 +50,22 @@ BOOST_AUTO_TEST_CASE(a_gate_that_opens_in_mid_cycle_lets_that_cycle_through) {
                    gate);
 }
 
+BOOST_AUTO_TEST_CASE(a_gate_may_open_between_the_phases_of_a_memory) {
+    // It is open for two NOPs, from each of their clocks in turn. So it meets two cycles, or parts of three.
+    int all_hits = 0;
+    for (unsigned first = 1000; first < 1004; ++first) {
+        const std::string nets = fmt::format(R"(time = {{ ck = "clk", count = 65536 }}
+            out = "time in {}..{}"
+            hits = {{ ck = "as & port.d7", count = 8 }}
+            )",
+                                             first, first + 7);
+        const int hits = hits_after(nets + "[device.rom]\nprotocol = 'four-phase'", nops);
+        BOOST_TEST(hits == hits_after("all = { ck = 'as', count = 2 }\n" + nets, nops), first);
+        all_hits += hits;
+    }
+    BOOST_TEST(all_hits > 8);
+}
+
 BOOST_AUTO_TEST_CASE(a_write_passes_the_gate_that_it_opens) {
     BOOST_TEST(hits_after("out = '0'\nhits = { ck = 'write & port.q0', count = 8 }",
                           "clr.w RAM; st PORT; clr.w RAM; nop") == 2);
