@@ -4,21 +4,21 @@ vp68k_library(cpu
     src/fpu/instructions.cpp
     src/fpu/packed_decimal.cpp
     src/fpu/real.cpp
-    src/interpreter/bus_unit.cpp
+    src/interpreter/bus/bus_unit.cpp
+    src/interpreter/bus/direct_memory.cpp
+    src/interpreter/bus/sized_cycles.cpp
+    src/interpreter/bus/step_log.cpp
     src/interpreter/core.cpp
-    src/interpreter/direct_memory.cpp
     src/interpreter/engine.cpp
     src/interpreter/exception_unit.cpp
     src/interpreter/handlers/dispatch.cpp
     src/interpreter/handlers/threaded_interpreter.cpp
     src/interpreter/idle_loop.cpp
     src/interpreter/saved_core.cpp
-    src/interpreter/step_log.cpp
     src/interpreter/instruction_probes.cpp
     src/interpreter/interrupt_input.cpp
     src/interpreter/loop_pass.cpp
     src/interpreter/processor.cpp
-    src/interpreter/sized_cycles.cpp
     src/isa/disassembly/disassembler.cpp
     src/isa/disassembly/fpu_text.cpp
     src/isa/disassembly/m68020_text.cpp

@@ -1,14 +1,9 @@
 vp68k_platform_part(assembler USES host SOURCES
     assembler.cpp
-    conditional_assembly.cpp
     diagnostics.cpp
     directives.cpp
-    line_reader.cpp
-    macros.cpp
     object_code.cpp
-    source_files.cpp
     stack_depths.cpp
-    structured_control.cpp
     symbol_table.cpp
     instructions/code_builder.cpp
     instructions/encoder.cpp
@@ -16,6 +11,11 @@ vp68k_platform_part(assembler USES host SOURCES
     instructions/instruction_choice.cpp
     instructions/instruction_writer.cpp
     instructions/m68020_instructions.cpp
+    source/conditional_assembly.cpp
+    source/line_reader.cpp
+    source/macros.cpp
+    source/source_files.cpp
+    source/structured_control.cpp
     syntax/expression.cpp
     syntax/full_operand.cpp
     syntax/operand.cpp

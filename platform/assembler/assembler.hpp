@@ -5,7 +5,7 @@
 #include "instructions/instruction_writer.hpp"
 #include "object_code.hpp"
 #include "output/listing.hpp"
-#include "structured_control.hpp"
+#include "source/structured_control.hpp"
 #include "symbol_table.hpp"
 
 namespace vp68k::assembly {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "line_reader.hpp"
+#include "source/line_reader.hpp"
 
 namespace vp68k::assembly {
 

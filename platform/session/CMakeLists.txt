@@ -5,8 +5,6 @@ vp68k_platform_part(session USES board SOURCES
     output_files.cpp
     pacer.cpp
     processor_view.cpp
-    recording.cpp
-    serial_link.cpp
     session_parts.cpp
     supervisor.cpp
     trigger.cpp
@@ -31,6 +29,8 @@ vp68k_platform_part(session USES board SOURCES
     media/kept_memory.cpp
     media/pcap_files.cpp
     media/screen.cpp
+    serial/recording.cpp
+    serial/serial_link.cpp
     symbols/call_stack.cpp
     symbols/debug_info.cpp
     symbols/dwarf.cpp)

@@ -5,7 +5,7 @@
 #include "crashes/crash_watch.hpp"
 #include "crashes/report_queue.hpp"
 #include "media/disk_drives.hpp"
-#include "serial_link.hpp"
+#include "serial/serial_link.hpp"
 #include "tool.hpp"
 
 #include <vp68k/platform/loader.hpp>

@@ -91,6 +91,7 @@ std::vector<variant> boards() {
          {"logic.up.ap=read & a11", "logic.tick.ck=clk", "logic.tick.divide=80000", "logic.request.edge=tick",
           "logic.request.irq=1", "device.rom.select=read & address < $78000",
           "device.ram.select=address in $100000..$1FFFFF & (write # up)"}},
+        {"a strobe behind a closed gate", {mix}, {"logic.touched.ap=as & !pia_low.cb2"}},
         {"1 kHz interrupts", {firmware("interrupts")}},
         {"the same from a plugin",
          {firmware("interrupts")},

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus_unit.hpp"
+#include "bus/bus_unit.hpp"
 #include "isa/exception_vector.hpp"
 
 namespace vp68k::detail {

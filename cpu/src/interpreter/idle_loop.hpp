@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bus_unit.hpp"
+#include "bus/bus_unit.hpp"
 #include "instruction_probes.hpp"
 
 #include <functional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interpreter/bus_unit.hpp"
+#include "interpreter/bus/bus_unit.hpp"
 #include "step_log.hpp"
 
 namespace vp68k::detail::m68020 {

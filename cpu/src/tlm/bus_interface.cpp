@@ -1,6 +1,6 @@
 #include "bus_interface.hpp"
 
-#include "interpreter/fast_path.hpp"
+#include "interpreter/bus/fast_path.hpp"
 #include "interpreter/processor.hpp"
 
 #include <vp68k/interconnect/detail/saved_time.hpp>

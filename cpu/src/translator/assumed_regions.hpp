@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interpreter/direct_memory.hpp"
+#include "interpreter/bus/direct_memory.hpp"
 #include "ir/trace.hpp"
 
 namespace vp68k::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "clock_meter.hpp"
-#include "line_reader.hpp"
+#include "source/line_reader.hpp"
 
 #include <memory>
 

@@ -2,7 +2,7 @@
 
 #include "commands.hpp"
 #include "files.hpp"
-#include "recording.hpp"
+#include "serial/recording.hpp"
 #include "session_parts.hpp"
 
 namespace vp68k::cli {

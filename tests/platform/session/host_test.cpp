@@ -3,7 +3,7 @@
 #include "support/tools.hpp"
 
 #include "pacer.hpp"
-#include "recording.hpp"
+#include "serial/recording.hpp"
 
 #include <vp68k/platform/input_error.hpp>
 

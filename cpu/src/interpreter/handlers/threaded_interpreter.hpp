@@ -1,7 +1,7 @@
 #pragma once
 
 #include "handlers.hpp"
-#include "interpreter/direct_memory.hpp"
+#include "interpreter/bus/direct_memory.hpp"
 #include "interpreter/instruction_probes.hpp"
 
 #include <csetjmp>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interpreter/bus_unit.hpp"
+#include "interpreter/bus/bus_unit.hpp"
 #include "translator/assumed_regions.hpp"
 #include "translator/code_marks.hpp"
 

@@ -1,6 +1,6 @@
 #include "trace_emitter.hpp"
 
-#include "interpreter/direct_memory.hpp"
+#include "interpreter/bus/direct_memory.hpp"
 
 #include <algorithm>
 #include <bit>

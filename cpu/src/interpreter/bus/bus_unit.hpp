@@ -1,7 +1,7 @@
 #pragma once
 
 #include "direct_memory.hpp"
-#include "loop_pass.hpp"
+#include "interpreter/loop_pass.hpp"
 #include "m68010/continuation.hpp"
 #include "step_log.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "handlers/packed_counters.hpp"
+#include "interpreter/handlers/packed_counters.hpp"
 #include "undo_journal.hpp"
 
 #include <vp68k/cpu/core.hpp>

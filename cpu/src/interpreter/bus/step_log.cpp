@@ -1,6 +1,6 @@
 #include "step_log.hpp"
 
-#include "saved_core.hpp"
+#include "interpreter/saved_core.hpp"
 
 #include <utility>
 
