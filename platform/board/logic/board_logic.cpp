@@ -131,12 +131,18 @@ void board_logic::decode_strobes(std::size_t bus_index) {
                 resets.insert(variable_of(variable_kind::pin, index));
     system_bus& model = *buses_[bus_index].model;
     const strobed_cycles cycles = find_strobed_cycles(network_, bus_index, model.widths().data_bits, levels, resets);
-    if (cycles.watched == logic_function::zero)
-        return;
-    const decoding& wanted = decodings_.emplace_back(network_, bus_index, cycles.wanted);
-    const decoding& watched =
-        cycles.watched == cycles.wanted ? wanted : decodings_.emplace_back(network_, bus_index, cycles.watched);
-    model.set_strobes(strobes_.emplace_back(*this, wanted, watched));
+    std::map<logic_function, const decoding*> known;
+    const auto sum_of = [&](const std::set<logic_function>& terms) {
+        sum_of_decodings sum;
+        for (const logic_function each : terms) {
+            const decoding*& term = known[each];
+            term = term != nullptr ? term : &decodings_.emplace_back(network_, bus_index, each);
+            sum.terms.push_back(term);
+        }
+        return sum;
+    };
+    if (!cycles.watched.empty())
+        model.set_strobes(strobes_.emplace_back(*this, bus_index, sum_of(cycles.wanted), sum_of(cycles.watched)));
 }
 
 void board_logic::before_end_of_elaboration() {
@@ -168,7 +174,7 @@ void board_logic::react() {
 
 void board_logic::strobes::take(const cycle& strobed) {
     owner_.catch_up();
-    owner_.state_->begin_cycle(wanted_.bus, levels_in(strobed), strobed.ends_at);
+    owner_.state_->begin_cycle(bus_, levels_in(strobed), strobed.ends_at);
     owner_.publish();
 }
 
@@ -186,7 +192,7 @@ void board_logic::strobes::expect(const cycle& strobed, tick begins_at) {
 void board_logic::strobes::begin_expected(tick now) {
     begins_at_ = never;
     if (now <= expected_.ends_at)
-        owner_.state_->begin_cycle(wanted_.bus, levels_in(expected_), expected_.ends_at);
+        owner_.state_->begin_cycle(bus_, levels_in(expected_), expected_.ends_at);
 }
 
 void board_logic::update_decodings() {

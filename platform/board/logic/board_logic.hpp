@@ -45,10 +45,10 @@ private:
     };
     class strobes final : public strobe_decoder {
     public:
-        strobes(board_logic& owner, const decoding& wanted, const decoding& watched)
-            : owner_{owner}, wanted_{wanted}, watched_{watched} {}
-        [[nodiscard]] const cycle_set& wanted() const override { return wanted_.now(); }
-        [[nodiscard]] const cycle_set& watched() const override { return watched_.now(); }
+        strobes(board_logic& owner, std::size_t bus_index, sum_of_decodings wanted, sum_of_decodings watched)
+            : owner_{owner}, bus_{bus_index}, wanted_{std::move(wanted)}, watched_{std::move(watched)} {}
+        [[nodiscard]] const cycle_set& wanted() const override { return wanted_; }
+        [[nodiscard]] const cycle_set& watched() const override { return watched_; }
         void take(const cycle& strobed) override;
         void expect(const cycle& strobed, tick begins_at) override;
 
@@ -59,8 +59,9 @@ private:
 
     private:
         board_logic& owner_;
-        const decoding& wanted_;
-        const decoding& watched_;
+        std::size_t bus_;
+        sum_of_decodings wanted_;
+        sum_of_decodings watched_;
         cycle expected_{};
         tick begins_at_ = never;
     };

@@ -129,6 +129,20 @@ std::optional<bus_address> decoding::conflict(const region& own, const region& o
     throw map_error{error.what()};
 }
 
+bool sum_of_decodings::contains(bus_address address, function_code fc, direction dir) const {
+    return std::ranges::any_of(terms, [&](const decoding* each) { return each->now().contains(address, fc, dir); });
+}
+
+cycle_range sum_of_decodings::around(bus_address address) const {
+    cycle_range sum{0, highest_address, {}, {}};
+    for (const decoding* each : terms) {
+        const cycle_range own = each->now().around(address);
+        sum = {std::max(sum.first, own.first), std::min(sum.last, own.last), sum.readers | own.readers,
+               sum.writers | own.writers};
+    }
+    return sum;
+}
+
 logic_function select_function(logic_network& network, logic_function equation, bus_address address_lines) {
     decision_diagrams& functions = network.functions;
     const logic_function in_a_byte =

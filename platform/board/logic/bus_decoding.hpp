@@ -55,6 +55,15 @@ private:
     function_of_cycle ever_;
 };
 
+/// The cycles that any of them has now.
+class sum_of_decodings final : public cycle_set {
+public:
+    [[nodiscard]] bool contains(bus_address address, function_code fc, direction dir) const override;
+    [[nodiscard]] cycle_range around(bus_address address) const override;
+
+    std::vector<const decoding*> terms;
+};
+
 /// From an equation: the function with which a byte of a cycle selects a chip. It may not depend on data.
 logic_function select_function(logic_network& network, logic_function equation, bus_address address_lines);
 

@@ -78,8 +78,8 @@ public:
     void add_output(logic_function level) {
         if (!network_.uses_bus(level))
             return;
-        add(found.wanted, between_events_.ever(changes(level)));
-        add(found.watched, state_without({}).ever(changes(level)));
+        found.wanted.insert(between_events_.ever(changes(level)));
+        found.watched.insert(state_without({}).ever(changes(level)));
     }
 
     void add_flip_flop(const logic_network::flip_flop& own, logic_function q) {
@@ -100,17 +100,15 @@ public:
         });
     }
 
-    strobed_cycles found{logic_function::zero, logic_function::zero};
+    strobed_cycles found;
 
 private:
-    void add(logic_function& to, logic_function cycles) { to = functions_.either(to, cycles); }
-
     void add_register(const logic_network::clocked& own, const std::vector<logic_function>& inputs,
                       const auto& cycles_in) {
         if (own.bus != bus_ || std::ranges::none_of(inputs, [&](auto each) { return network_.uses_bus(each); }))
             return;
         for (const logic_function cycles : cycles_in(between_events_))
-            add(found.wanted, cycles);
+            found.wanted.insert(cycles);
 
         // A reset that comes in mid-cycle holds the register clear for the rest of it, whatever else it changes. If
         // that counted, a boot counter would watch every cycle for ever.
@@ -123,10 +121,10 @@ private:
             }
         }
         for (const logic_function cycles : cycles_in(state_without(holding)))
-            add(found.watched, cycles);
+            found.watched.insert(cycles);
         if (!holding.empty())
             for (const logic_function cycles : cycles_in(state_without({})))
-                add(found.watched, functions_.both(functions_.negation(is_released), cycles));
+                found.watched.insert(functions_.both(functions_.negation(is_released), cycles));
     }
 
     const changing_state& state_without(const variable_set& steady_pins) {
@@ -170,6 +168,22 @@ logic_function as_bus_asks(decision_diagrams& functions, logic_function found, u
         in_cpu_space = functions.both(in_cpu_space, functions.of(bus_variable::fc(line)));
     const auto is_state_or_address = [](logic_variable variable) { return variable <= bus_variable::address(0); };
     return functions.choose(in_cpu_space, functions.for_some(cycles, is_state_or_address), cycles);
+}
+
+/// Those that depend on no state become one.
+std::set<logic_function> as_bus_asks(decision_diagrams& functions, const std::set<logic_function>& found,
+                                     unsigned data_bits) {
+    std::set<logic_function> terms;
+    logic_function in_any_state = logic_function::zero;
+    for (const logic_function each : found) {
+        if (const logic_function term = as_bus_asks(functions, each, data_bits); is_state(functions.top(term)))
+            terms.insert(term);
+        else
+            in_any_state = functions.either(in_any_state, term);
+    }
+    if (in_any_state != logic_function::zero)
+        terms.insert(in_any_state);
+    return terms;
 }
 
 } // namespace

@@ -6,10 +6,11 @@
 
 namespace vp68k::detail {
 
-/// Cycles of one bus, as functions of the state at their start. See strobe_decoder.
+/// Cycles of one bus, as strobe_decoder has them. Each set is a sum of functions of the state at the cycle's start. As
+/// one function, it would double in size with each register.
 struct strobed_cycles {
-    logic_function wanted;
-    logic_function watched;
+    std::set<logic_function> wanted;
+    std::set<logic_function> watched;
 };
 
 /// Those that could change a register, or one of `outputs`. `resets` are pins that stay low for longer than a cycle.

@@ -117,6 +117,19 @@ BOOST_AUTO_TEST_CASE(a_closed_gate_leaves_memory_its_grants) {
     BOOST_TEST(clocks_skipped_with("hits = { ck = 'as & port.q0', count = 8 }") > 70'000'000U);
 }
 
+BOOST_AUTO_TEST_CASE(hundreds_of_flip_flops_may_each_have_a_strobe) {
+    std::string nets = "out = '0'\nhits0 = 'bit0'\nhits1 = 'flag7 & !flag8'\nhits2 = 'bit199'\n";
+    for (unsigned index = 0; index < 200; ++index) {
+        const unsigned address = 0x100000 + 8 * index;
+        nets += fmt::format("bit{} = {{ ck = 'write & !port.q0 & address == {}', d = 'd3' }}\n", index, address);
+        nets += fmt::format("flag{} = {{ ap = 'write & address == {}', ar = 'write & address == {} # !cpu.reset' }}\n",
+                            index, address + 2, address + 4);
+    }
+    const std::string program = "move.w #8,RAM+8*199; clr.w RAM+8*7+2; clr.w RAM+8*8+2; ";
+    BOOST_TEST(hits_after(nets, program + "st PORT; move.w #8,RAM") == 0b100);
+    BOOST_TEST(hits_after(nets, program + "clr.w RAM+8*8+4; move.w #8,RAM") == 0b111);
+}
+
 // A counter of all cycles makes the bus show the logic each of them.
 BOOST_AUTO_TEST_CASE(random_logic_ends_as_if_it_had_seen_every_cycle) {
     const seed_range seeds{100};
