@@ -179,20 +179,18 @@ void board_logic::strobes::take(const cycle& strobed) {
 }
 
 void board_logic::strobes::expect(const cycle& strobed, tick begins_at) {
-    expected_ = strobed;
-    begins_at_ = begins_at;
+    expected_ = {strobed, begins_at};
     if (!wanted().contains(strobed.address, strobed.fc, strobed.dir))
         return;
     // The logic has changed while the target took its delta cycles.
-    begins_at_ = std::max(begins_at, current_tick());
+    expected_ = {strobed, std::max(begins_at, current_tick())};
     owner_.catch_up();
     owner_.publish();
 }
 
 void board_logic::strobes::begin_expected(tick now) {
-    begins_at_ = never;
-    if (now <= expected_.ends_at)
-        owner_.state_->begin_cycle(bus_, levels_in(expected_), expected_.ends_at);
+    if (const auto own = std::exchange(expected_, std::nullopt); own && now <= own->lines.ends_at)
+        owner_.state_->begin_cycle(bus_, levels_in(own->lines), own->lines.ends_at);
 }
 
 void board_logic::update_decodings() {

@@ -53,17 +53,21 @@ private:
         void expect(const cycle& strobed, tick begins_at) override;
 
         /// `never` if none is expected.
-        [[nodiscard]] tick next_begins_at() const { return begins_at_; }
+        [[nodiscard]] tick next_begins_at() const { return expected_ ? expected_->begins_at : never; }
         /// The logic sees the expected cycle only if it wakes while that is under way.
         void begin_expected(tick now);
 
     private:
+        struct expected_cycle {
+            cycle lines;
+            tick begins_at;
+        };
+
         board_logic& owner_;
         std::size_t bus_;
         sum_of_decodings wanted_;
         sum_of_decodings watched_;
-        cycle expected_{};
-        tick begins_at_ = never;
+        std::optional<expected_cycle> expected_;
     };
 
     void wire_pins(netlist& nets);

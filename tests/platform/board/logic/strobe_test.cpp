@@ -43,8 +43,7 @@ BOOST_AUTO_TEST_CASE(a_gate_that_opens_in_mid_cycle_lets_that_cycle_through) {
     for (const char* gate :
          {"gate = 'out'", "gate = 'port.d7'", "gate = { ap = 'port.d7', ar = '!port.d7' }",
           "gate = { ck = 'port.d7', d = '1', ar = '!port.d7 # !cpu.reset' }", "gate = { ck = 'clk', d = 'due' }",
-          "first = { ck = 'clk', d = 'due' }\n"
-          "gate = { ap = 'first', ar = '!first' }",
+          "first = { ck = 'clk', d = 'due' }\ngate = { ap = 'first', ar = '!first' }",
           "up = { ck = 'port.d7', count = 2 }\ndown = { ck = '!port.d7', count = 2 }\ngate = 'up0 ^ down0'"})
         BOOST_TEST(hits_after(pulses + gate + "\nhits = { ck = 'as & gate', count = 8, ar = '!cpu.reset' }", nops) == 3,
                    gate);
