@@ -126,9 +126,8 @@ void board_logic::decode_strobes(std::size_t bus_index) {
             levels.push_back(each.net->level);
     std::set<logic_variable> resets;
     for (std::size_t index = 0; index < network_.inputs.size(); ++index)
-        for (const char* pin : {".reset", ".in_reset"})
-            if (network_.inputs[index].pin == buses_[bus_index].processor + pin)
-                resets.insert(variable_of(variable_kind::pin, index));
+        if (network_.inputs[index].pin == buses_[bus_index].processor + ".in_reset")
+            resets.insert(variable_of(variable_kind::pin, index));
     system_bus& model = *buses_[bus_index].model;
     const strobed_cycles cycles = find_strobed_cycles(network_, bus_index, model.widths().data_bits, levels, resets);
     std::map<logic_function, const decoding*> known;

@@ -110,7 +110,7 @@ private:
         for (const logic_function cycles : cycles_in(between_events_))
             found.wanted.insert(cycles);
 
-        // A reset that comes in mid-cycle holds the register clear for the rest of it, whatever else it changes. If
+        // A reset that comes in mid-cycle ends it with the register clear, whatever else it changes. If
         // that counted, a boot counter would watch every cycle for ever.
         variable_set holding;
         logic_function is_released = logic_function::one;

@@ -13,7 +13,7 @@ struct strobed_cycles {
     std::set<logic_function> watched;
 };
 
-/// Those that could change a register, or one of `outputs`. `resets` are pins that stay low for longer than a cycle.
+/// Those that could change a register, or one of `outputs`. `resets` are pins that end a cycle as they fall.
 strobed_cycles find_strobed_cycles(logic_network& network, std::size_t bus, unsigned data_bits,
                                    const std::vector<logic_function>& outputs, const std::set<logic_variable>& resets);
 

@@ -112,6 +112,21 @@ BOOST_AUTO_TEST_CASE(a_reset_alone_takes_no_grants_from_the_registers_that_it_cl
                    reset);
 }
 
+BOOST_AUTO_TEST_CASE(a_cycle_goes_on_after_a_short_pulse_on_reset) {
+    // Of four pulses, one in each clock of a NOP, two end while AS is asserted. The end of that cycle then sets
+    // `armed` again. The other two end before AS, and as it is negated, so one cycle finds it clear.
+    constexpr const char* nets = R"(time = {{ ck = "clk", count = 65536 }}
+        out = "time != {} # !clk"
+        armed = {{ ck = "!as", d = "1", ar = "!cpu.reset" }}
+        hits = {{ ck = "as & !armed", count = 8, ar = "!cpu.reset" }}
+        [cpu.pins]
+        reset = "logic.out")";
+    int unarmed_cycles = 0;
+    for (unsigned clock = 1000; clock < 1004; ++clock)
+        unarmed_cycles += hits_after(fmt::format(nets, clock), nops);
+    BOOST_TEST(unarmed_cycles == 2);
+}
+
 BOOST_AUTO_TEST_CASE(a_closed_gate_leaves_memory_its_grants) {
     BOOST_TEST(clocks_skipped_with("hits = { ck = 'as & port.q0', count = 8 }") > 70'000'000U);
 }
